@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from exactflow._exact.linear.simplex import AT_ZERO, BELOW_ZERO, LinearProgram
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._exact.simplex import AT_ZERO, BELOW_ZERO, LinearProgram
 from exactflow._limits import Deadline
 from exactflow._thin.relaxation import CorePattern, Relaxation
 

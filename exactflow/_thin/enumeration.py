@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Final
 
-from exactflow._exact.disjunctions import Search, negated
+from exactflow._exact.linear.disjunctions import Search, negated
 from exactflow._exact.numbers import ONE, ZERO, Number
 from exactflow._limits import Deadline
 from exactflow._thin.graph import ThinGraph, ThinSolution

@@ -1,6 +1,6 @@
 """The cold start: a thin flow by Lemke's method."""
 
-from exactflow._exact.complementarity import CONSTANT, Terms, solve_complementarity, times
+from exactflow._exact.linear.complementarity import CONSTANT, Terms, solve_complementarity, times
 from exactflow._exact.numbers import ONE, ZERO, Number
 from exactflow._limits import Deadline
 from exactflow._thin.core import Core

@@ -8,8 +8,8 @@ bound node. The flow on level arcs then follows from flow conservation.
 
 from typing import Final, NamedTuple
 
+from exactflow._exact.linear.sparse import Row, add_term, solve_square
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._exact.sparse import Row, add_term, solve_square
 from exactflow._thin.graph import ThinGraph, ThinSolution
 
 IDLE: Final = 0

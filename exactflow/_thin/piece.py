@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from exactflow._errors import LimitReached
-from exactflow._exact import polytope
+from exactflow._exact.linear import polytope
+from exactflow._exact.linear.simplex import LinearProgram
 from exactflow._exact.numbers import ONE, Number
-from exactflow._exact.simplex import LinearProgram
 from exactflow._limits import Deadline
 from exactflow._thin.cells import Cell
 from exactflow._thin.problem import ThinFlow, ThinFlowProblem

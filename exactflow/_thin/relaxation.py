@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
-from exactflow._exact.disjunctions import at_least_zero, at_most_zero, holds, impose, negated
+from exactflow._exact.linear.disjunctions import at_least_zero, at_most_zero, holds, impose, negated
+from exactflow._exact.linear.simplex import AT_ZERO, LinearProgram, Value
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._exact.simplex import AT_ZERO, LinearProgram, Value
 from exactflow._limits import Deadline
 from exactflow._thin.core import Core
 from exactflow._thin.graph import ThinGraph, ThinSolution

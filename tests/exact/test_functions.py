@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactflow as ef
+from exactflow._exact.linear.sparse import solve_square
 from exactflow._exact.rounds import Cycle
-from exactflow._exact.sparse import solve_square
 from exactflow._exact.steps import StepFunction
 
 ROUNDS = 12

@@ -8,9 +8,9 @@ import z3
 from gmpy2 import mpq
 
 from exactflow._errors import LimitReached
-from exactflow._exact import polytope
-from exactflow._exact.disjunctions import Search, at_least_zero, at_most_zero, holds, negated
-from exactflow._exact.simplex import ABOVE_ZERO, AT_ZERO, LinearProgram
+from exactflow._exact.linear import polytope
+from exactflow._exact.linear.disjunctions import Search, at_least_zero, at_most_zero, holds, negated
+from exactflow._exact.linear.simplex import ABOVE_ZERO, AT_ZERO, LinearProgram
 from exactflow._limits import Deadline
 from tests.thin.problems import real
 

@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from exactflow._errors import LimitReached
-from exactflow._exact.complementarity import CONSTANT, Terms, solve_complementarity, times
+from exactflow._exact.linear.complementarity import CONSTANT, Terms, solve_complementarity, times
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
 from exactflow._limits import Deadline
 from exactflow._model.fields import rate_at

@@ -2,8 +2,8 @@
 
 from typing import Final
 
+from exactflow._exact.linear.tableau import Tableau
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._exact.tableau import Tableau
 from exactflow._limits import Deadline
 
 # Pair k is the variable 2k and its slack 2k + 1.

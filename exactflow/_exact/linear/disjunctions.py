@@ -5,7 +5,14 @@ from collections.abc import Iterable, Sequence
 from typing import Final
 
 from exactflow._errors import LimitReached
-from exactflow._exact.simplex import ABOVE_ZERO, AT_ZERO, BELOW_ZERO, Conflict, LinearProgram, Value
+from exactflow._exact.linear.simplex import (
+    ABOVE_ZERO,
+    AT_ZERO,
+    BELOW_ZERO,
+    Conflict,
+    LinearProgram,
+    Value,
+)
 from exactflow._limits import Deadline
 
 # A sign condition is a whole number: 4 * variable + one of these. Flipping its last bit negates.

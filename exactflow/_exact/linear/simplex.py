@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Final, NamedTuple, TypeAlias
 
+from exactflow._exact.linear.tableau import Tableau
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._exact.tableau import Tableau
 from exactflow._limits import Deadline
 
 Terms: TypeAlias = Iterable[tuple[int, Number]]

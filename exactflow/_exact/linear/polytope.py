@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Final
 
 from exactflow._errors import LimitReached
+from exactflow._exact.linear.simplex import LinearProgram, Value
+from exactflow._exact.linear.tableau import Form, Tableau
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._exact.simplex import LinearProgram, Value
-from exactflow._exact.tableau import Form, Tableau
 from exactflow._limits import Deadline
 
 MAX_EDGES: Final = 2000

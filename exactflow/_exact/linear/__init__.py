@@ -1,0 +1,1 @@
+"""Exact linear algebra: equations, linear programs, complementarity problems and polytopes."""
