@@ -11,10 +11,10 @@ _EXPORTS = {
     "_exact.functions": ("Function", "Piece"),
     "_exact.numbers": ("INFINITY",),
     "_flow.flow": ("FlowOverTime",),
-    "_formats.graphs": ("from_networkx", "to_networkx"),
-    "_formats.reader": ("read",),
-    "_formats.solution": ("read_flow", "read_solution", "write"),
-    "_formats.tables": ("records",),
+    "_formats.networks.graphs": ("from_networkx", "to_networkx"),
+    "_formats.networks.reader": ("read",),
+    "_formats.results.solution": ("read_flow", "read_solution", "write"),
+    "_formats.results.tables": ("records",),
     "_model.arc": ("Arc",),
     "_model.claims": ("Event", "Repeat"),
     "_model.network": ("Network",),
@@ -31,7 +31,7 @@ _EXPORTS = {
     "_thin.solution_set": ("ThinFlowSet", "thin_flows"),
     "_verification": ("Verdict", "Violation"),
     "_views.latex": ("to_latex",),
-    "_views.page": ("to_html",),
+    "_views.page.document": ("to_html",),
 }
 _SUBMODULES = ("catalogue", "corpus", "generators", "plots", "strategies", "symbolic")
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -44,13 +44,13 @@ if TYPE_CHECKING:
     from exactflow._exact.functions import Piece as Piece
     from exactflow._exact.numbers import INFINITY as INFINITY
     from exactflow._flow.flow import FlowOverTime as FlowOverTime
-    from exactflow._formats.graphs import from_networkx as from_networkx
-    from exactflow._formats.graphs import to_networkx as to_networkx
-    from exactflow._formats.reader import read as read
-    from exactflow._formats.solution import read_flow as read_flow
-    from exactflow._formats.solution import read_solution as read_solution
-    from exactflow._formats.solution import write as write
-    from exactflow._formats.tables import records as records
+    from exactflow._formats.networks.graphs import from_networkx as from_networkx
+    from exactflow._formats.networks.graphs import to_networkx as to_networkx
+    from exactflow._formats.networks.reader import read as read
+    from exactflow._formats.results.solution import read_flow as read_flow
+    from exactflow._formats.results.solution import read_solution as read_solution
+    from exactflow._formats.results.solution import write as write
+    from exactflow._formats.results.tables import records as records
     from exactflow._model.arc import Arc as Arc
     from exactflow._model.claims import Event as Event
     from exactflow._model.claims import Repeat as Repeat
@@ -80,7 +80,7 @@ if TYPE_CHECKING:
     from exactflow._verification import Verdict as Verdict
     from exactflow._verification import Violation as Violation
     from exactflow._views.latex import to_latex as to_latex
-    from exactflow._views.page import to_html as to_html
+    from exactflow._views.page.document import to_html as to_html
 else:
     __all__ = sorted(_HOMES)
 

@@ -10,9 +10,9 @@ from exactflow._cli.reading import add_network_arguments, network_from
 from exactflow._cli.symbolic import add_family_arguments, print_regimes
 from exactflow._errors import InputError, LimitReached, NotKnownError
 from exactflow._exact.numbers import Extended, decimal_text, short_text
-from exactflow._formats.endings import check_ending
-from exactflow._formats.files import check_writable
-from exactflow._views.text import aligned
+from exactflow._formats.text.endings import check_ending
+from exactflow._formats.text.files import check_writable
+from exactflow._views.tables.text import aligned
 
 _LONGEST_LEADING_FRACTION: Final = 40
 _RATIO_KEYWORDS: Final = ("amount", "time", "over", "select", "max_phases")

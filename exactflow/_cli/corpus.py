@@ -8,7 +8,7 @@ from typing import Any, Final
 
 import exactflow as ef
 from exactflow._cli import options
-from exactflow._formats.files import make_folder
+from exactflow._formats.text.files import make_folder
 from exactflow.generators import FAMILIES, MODELS
 
 _KEYWORDS: Final = (

@@ -9,9 +9,9 @@ from exactflow._cli import options
 from exactflow._cli.reading import add_network_arguments, network_from
 from exactflow._errors import InputError
 from exactflow._exact.numbers import short_text
-from exactflow._formats.files import make_folder
+from exactflow._formats.text.files import make_folder
 from exactflow._limits import INTERRUPTED, to_count
-from exactflow._views.text import aligned, report
+from exactflow._views.tables.text import aligned, report
 
 _DEFAULT_COUNT: Final = 10
 

@@ -4,8 +4,8 @@ from argparse import Namespace
 
 import exactflow as ef
 from exactflow._cli import options, pictures
-from exactflow._formats.endings import check_ending
-from exactflow._formats.files import check_writable, write_atomically
+from exactflow._formats.text.endings import check_ending
+from exactflow._formats.text.files import check_writable, write_atomically
 
 
 def register(commands: options.Commands) -> None:

@@ -8,12 +8,12 @@ from exactflow._cli import options
 from exactflow._cli.reading import add_network_arguments, network_from
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, short_text
-from exactflow._formats.endings import check_ending
-from exactflow._formats.files import check_writable, naming
-from exactflow._formats.json_text import read_json
-from exactflow._formats.schedules import split_schedule
+from exactflow._formats.text.endings import check_ending
+from exactflow._formats.text.files import check_writable, naming
+from exactflow._formats.text.json_text import read_json
+from exactflow._formats.text.schedules import split_schedule
 from exactflow._model.fields import to_mapping
-from exactflow._views.text import aligned
+from exactflow._views.tables.text import aligned
 
 _HEADINGS: tuple[str, ...] = ("arc", "entered", "left", "queue", "load", "storage")
 

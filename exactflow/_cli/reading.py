@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, Final
 
 from exactflow._errors import InputError, quote, suggestion
-from exactflow._formats.reader import read_with
+from exactflow._formats.networks.reader import read_with
 from exactflow._model.network import Network
 
 _PRINTED_NOTES: Final = 40

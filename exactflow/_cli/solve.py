@@ -6,9 +6,9 @@ from argparse import Namespace
 import exactflow as ef
 from exactflow._cli import options
 from exactflow._cli.reading import add_network_arguments, network_from
-from exactflow._formats.endings import check_ending
-from exactflow._formats.files import check_writable, ending
-from exactflow._views.text import report
+from exactflow._formats.text.endings import check_ending
+from exactflow._formats.text.files import check_writable, ending
+from exactflow._views.tables.text import report
 
 
 def register(commands: options.Commands) -> None:

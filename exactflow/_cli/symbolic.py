@@ -13,8 +13,8 @@ from exactflow._cli.reading import (
     network_from,
 )
 from exactflow._errors import InputError, quote, suggestion
-from exactflow._formats.files import ending
-from exactflow._formats.json_text import read_json
+from exactflow._formats.text.files import ending
+from exactflow._formats.text.json_text import read_json
 from exactflow._model.fields import to_list, to_mapping
 
 

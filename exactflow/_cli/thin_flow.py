@@ -7,15 +7,15 @@ from collections.abc import Iterator, Mapping
 from exactflow._cli import options
 from exactflow._errors import InputError
 from exactflow._exact.numbers import short_text
-from exactflow._formats.endings import check_ending
-from exactflow._formats.files import check_writable, naming, write_atomically
-from exactflow._formats.json_text import json_text, read_json
+from exactflow._formats.text.endings import check_ending
+from exactflow._formats.text.files import check_writable, naming, write_atomically
+from exactflow._formats.text.json_text import json_text, read_json
 from exactflow._limits import to_count
 from exactflow._model.fields import to_mapping
 from exactflow._thin.enumeration import DEFAULT_MAX_STEPS
 from exactflow._thin.problem import ThinFlow, ThinFlowProblem
 from exactflow._thin.solution_set import DEFAULT_MAX_VERTICES, ThinFlowSet, thin_flows
-from exactflow._views.text import aligned
+from exactflow._views.tables.text import aligned
 
 
 def register(commands: options.Commands) -> None:

@@ -5,7 +5,7 @@ from argparse import Namespace
 import exactflow as ef
 from exactflow._cli import options
 from exactflow._cli.reading import file_or_entry
-from exactflow._formats.reader import read_with
+from exactflow._formats.networks.reader import read_with
 
 
 def register(commands: options.Commands) -> None:
@@ -24,7 +24,7 @@ def register(commands: options.Commands) -> None:
 
 
 def _run(arguments: Namespace) -> int:
-    from exactflow._formats.solution import read_result
+    from exactflow._formats.results.solution import read_result
 
     result = read_result(arguments.solution)
     network = None if arguments.network is None else read_with(file_or_entry(arguments.network), {})

@@ -5,8 +5,8 @@ from argparse import Namespace
 
 import exactflow as ef
 from exactflow._cli import options, pictures
-from exactflow._formats.endings import check_ending
-from exactflow._formats.files import check_writable, write_atomically
+from exactflow._formats.text.endings import check_ending
+from exactflow._formats.text.files import check_writable, write_atomically
 
 
 def register(commands: options.Commands) -> None:
@@ -20,7 +20,7 @@ def register(commands: options.Commands) -> None:
 
 
 def _run(arguments: Namespace) -> int:
-    from exactflow._formats.solution import read_result
+    from exactflow._formats.results.solution import read_result
 
     check_writable(arguments.output, keeping=arguments.solution)
     check_ending(arguments.output, ".html", ".htm")

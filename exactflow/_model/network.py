@@ -145,7 +145,7 @@ class Network:
         )
 
     def _repr_html_(self) -> str:
-        from exactflow._views.notebook import network_html
+        from exactflow._views.tables.notebook import network_html
 
         return network_html(self)
 

@@ -169,12 +169,12 @@ class NashFlow:
         return f"<Nash flow, {self.status}: {counted(count, 'phase')}{known}>"
 
     def __str__(self) -> str:
-        from exactflow._views.text import report
+        from exactflow._views.tables.text import report
 
         return report(self)
 
     def _repr_html_(self) -> str:
-        from exactflow._views.notebook import nash_flow_html
+        from exactflow._views.tables.notebook import nash_flow_html
 
         return nash_flow_html(self)
 

@@ -137,7 +137,7 @@ class Phase:
         return f"<phase from particle {short_text(self.start)} to {short_text(self.end)}>"
 
     def _repr_html_(self) -> str:
-        from exactflow._views.notebook import phase_html
+        from exactflow._views.tables.notebook import phase_html
 
         return phase_html(self)
 

@@ -103,7 +103,7 @@ class ThinFlow:
         return f"<thin flow: {'; '.join(parts)}>"
 
     def _repr_html_(self) -> str:
-        from exactflow._views.notebook import thin_flow_html
+        from exactflow._views.tables.notebook import thin_flow_html
 
         return thin_flow_html(self)
 

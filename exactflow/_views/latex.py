@@ -6,11 +6,11 @@ from exactflow._errors import InputError, quote
 from exactflow._results.nash import NashFlow
 from exactflow._results.phase import Phase
 from exactflow._thin.thin_flow import ThinFlow
-from exactflow._views import tex
-from exactflow._views.remarks import remarks
-from exactflow._views.tables import Cell, Symbol, Table, phase_table, shortened
-from exactflow._views.thin_state import thin_state
-from exactflow._views.tikz import tikz_picture
+from exactflow._views.drawing.tikz import tikz_picture
+from exactflow._views.tables import tex
+from exactflow._views.tables.content import Cell, Symbol, Table, phase_table, shortened
+from exactflow._views.tables.remarks import remarks
+from exactflow._views.tables.thin_state import thin_state
 
 _MOST_LINES_ON_A_PAGE: Final = 26
 _MOST_LETTERS_IN_A_LINE: Final = 32

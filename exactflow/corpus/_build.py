@@ -10,8 +10,8 @@ from typing import Final, NamedTuple
 
 import exactflow
 from exactflow._errors import InputError
-from exactflow._formats.files import PathLike
-from exactflow._formats.json_text import json_text
+from exactflow._formats.text.files import PathLike
+from exactflow._formats.text.json_text import json_text
 from exactflow._limits import to_count
 from exactflow._results.choices import is_unique
 from exactflow._results.nash import NashFlow

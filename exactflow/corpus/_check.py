@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 import exactflow
 from exactflow._errors import InputError
-from exactflow._formats.files import PathLike, naming
+from exactflow._formats.text.files import PathLike, naming
 from exactflow._model.network import Network
 from exactflow._results.choices import is_unique
 from exactflow._results.nash import NashFlow

@@ -11,8 +11,8 @@ from gmpy2 import mpq
 
 from exactflow._errors import InputError, NotKnownError, quote
 from exactflow._exact.numbers import Number, decimal_text, short_text, to_number
-from exactflow._formats.arrivals import Arrival, read_arrivals
-from exactflow._formats.files import PathLike
+from exactflow._formats.results.arrivals import Arrival, read_arrivals
+from exactflow._formats.text.files import PathLike
 from exactflow._results.nash import NashFlow
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Final, Literal, TypeAlias
 
 from exactflow._errors import InputError
-from exactflow._formats.files import PathLike, path_text, read_bytes, write_atomically
+from exactflow._formats.text.files import PathLike, path_text, read_bytes, write_atomically
 from exactflow.corpus._plan import Recipe
 
 Kind: TypeAlias = Literal["network", "solution"]

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, Final, Literal, NamedTuple
 
 from exactflow._errors import InputError, quote
-from exactflow._formats.files import PathLike, naming
-from exactflow._formats.json_text import json_text, parse_json, read_json
+from exactflow._formats.text.files import PathLike, naming
+from exactflow._formats.text.json_text import json_text, parse_json, read_json
 from exactflow._limits import to_count
 from exactflow._model.fields import check_format, to_fields, to_list, to_mapping
 from exactflow._results.nash import NashFlow

@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 
 from exactflow._errors import InputError, quote, suggestion
-from exactflow._formats.files import read_text
+from exactflow._formats.text.files import read_text
 from exactflow._model.network import Network
 from exactflow.corpus._tasks import failure_from
 

@@ -14,11 +14,10 @@ from exactflow._exact.functions import Function
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
 from exactflow._flow.flow import FlowOverTime
 from exactflow._results.nash import NashFlow
-from exactflow._views import colours
-from exactflow._views.curves import Curve, trace
-from exactflow._views.road import full_spans
-from exactflow._views.tables import number_text, shortened
-from exactflow._views.timeline import (
+from exactflow._views.drawing import colours
+from exactflow._views.drawing.curves import Curve, trace
+from exactflow._views.drawing.jam import full_spans
+from exactflow._views.drawing.timeline import (
     Window,
     clock_window,
     particle_window,
@@ -29,6 +28,7 @@ from exactflow._views.timeline import (
     to_nash,
     travel_curve,
 )
+from exactflow._views.tables.content import number_text, shortened
 from exactflow.plots._frame import (
     Scale,
     heading,

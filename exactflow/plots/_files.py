@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from exactflow._errors import InputError, quote
-from exactflow._formats.files import PathLike, ending, path_text, write_atomically
+from exactflow._formats.text.files import PathLike, ending, path_text, write_atomically
 
 _DOTS_PER_INCH: Final = 160
 _WITHOUT_DATES: Final[dict[str, dict[str, None]]] = {

@@ -12,9 +12,9 @@ from matplotlib.ticker import MaxNLocator
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
-from exactflow._views import colours
-from exactflow._views.tables import number_text
-from exactflow._views.timeline import Window, exponent_of
+from exactflow._views.drawing import colours
+from exactflow._views.drawing.timeline import Window, exponent_of
+from exactflow._views.tables.content import number_text
 
 # Names are the user's: they are never read as formulas.
 PLAIN: Final[dict[str, Any]] = {"parse_math": False, "usetex": False}

@@ -10,7 +10,7 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
-from exactflow._views.room import Room, around
+from exactflow._views.drawing.captions import Room, around
 from exactflow.plots._frame import PLAIN
 
 _POINTS_PER_INCH: Final = 72

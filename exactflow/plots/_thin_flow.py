@@ -15,9 +15,8 @@ from matplotlib.patheffects import Stroke as Casing
 from exactflow._exact.numbers import Number
 from exactflow._results.phase import Phase
 from exactflow._thin.thin_flow import ThinFlow
-from exactflow._views import colours
-from exactflow._views.tables import LETTERS, Letter, number_text
-from exactflow._views.thin_scene import (
+from exactflow._views.drawing import colours
+from exactflow._views.drawing.thin_scene import (
     CASING,
     CLASS_COLOURS,
     NUMBER_WIDTH,
@@ -26,7 +25,8 @@ from exactflow._views.thin_scene import (
     ThinDrawing,
     along,
 )
-from exactflow._views.thin_state import ArcClass, thin_state
+from exactflow._views.tables.content import LETTERS, Letter, number_text
+from exactflow._views.tables.thin_state import ArcClass, thin_state
 from exactflow.plots._frame import heading, to_axes
 from exactflow.plots._overlay import Overlay
 

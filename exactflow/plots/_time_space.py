@@ -15,12 +15,12 @@ from matplotlib.patches import Patch, Polygon
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
 from exactflow._flow.flow import FlowOverTime
 from exactflow._results.nash import NashFlow
-from exactflow._views import colours
-from exactflow._views.curves import Curve, Detail, trace
-from exactflow._views.paths import busiest_path, to_path
-from exactflow._views.road import Road, Spot, full_spans
-from exactflow._views.tables import shortened
-from exactflow._views.timeline import AnyFlow, bare, clock_window, to_flow
+from exactflow._views.drawing import colours
+from exactflow._views.drawing.curves import Curve, Detail, trace
+from exactflow._views.drawing.jam import Road, Spot, full_spans
+from exactflow._views.drawing.paths import busiest_path, to_path
+from exactflow._views.drawing.timeline import AnyFlow, bare, clock_window, to_flow
+from exactflow._views.tables.content import shortened
 from exactflow.plots._frame import PLAIN, UNKNOWN, ZENO, Scale, heading, time_axis, to_axes
 
 _TRAJECTORIES: Final = 45

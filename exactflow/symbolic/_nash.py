@@ -16,7 +16,7 @@ from exactflow._results.long_run import LongRun
 from exactflow._results.nash import NashFlow
 from exactflow._results.phase import Phase, _Values
 from exactflow._solvers.nash.run import Outcome
-from exactflow._views.text import aligned
+from exactflow._views.tables.text import aligned
 from exactflow.symbolic._piecewise import piecewise, to_argument
 from exactflow.symbolic._regimes import Regime
 from exactflow.symbolic._sweep import Answer, attached

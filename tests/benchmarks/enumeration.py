@@ -17,7 +17,7 @@ import exactflow as ef
 from exactflow._limits import Deadline
 from exactflow._thin.core import Core
 from exactflow._thin.lemke import cold_start
-from exactflow._views.text import aligned
+from exactflow._views.tables.text import aligned
 
 MAX_STEPS = 2000
 SIOUX_FALLS_TRIPS = 8

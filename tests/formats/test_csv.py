@@ -6,7 +6,7 @@ import pytest
 from gmpy2 import mpq
 
 import exactflow as ef
-from exactflow._formats.csv_network import network_csv
+from exactflow._formats.networks.csv_network import network_csv
 from tests.formats.samples import CSV, PROBLEM, SMALL
 
 HEADER, *ROWS = CSV.splitlines()

@@ -6,8 +6,8 @@ import threading
 import pytest
 
 import exactflow as ef
-from exactflow._formats import files
-from exactflow._formats.files import check_writable, read_text, write_atomically
+from exactflow._formats.text import files
+from exactflow._formats.text.files import check_writable, read_text, write_atomically
 from tests.formats.samples import CSV, GRAPHML, JSON, MATSIM, PROBLEM, TNTP, TRIP
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")

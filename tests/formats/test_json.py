@@ -4,7 +4,7 @@ import pytest
 from gmpy2 import mpq
 
 import exactflow as ef
-from exactflow._formats.json_text import json_text, parse_json
+from exactflow._formats.text.json_text import json_text, parse_json
 from tests.formats.samples import JSON, SMALL
 
 

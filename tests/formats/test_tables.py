@@ -10,8 +10,8 @@ from gmpy2 import mpq
 import exactflow as ef
 from exactflow._exact.rounds import Cycle
 from exactflow._exact.steps import StepFunction
-from exactflow._formats import tables
-from exactflow._formats.tables import table_csv
+from exactflow._formats.results import tables
+from exactflow._formats.results.tables import table_csv
 
 
 @pytest.fixture(scope="module")

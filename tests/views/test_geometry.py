@@ -8,12 +8,18 @@ from hypothesis import given, settings
 
 import exactflow as ef
 from exactflow import catalogue, strategies
-from exactflow._views.curves import Detail, trace
-from exactflow._views.layout import course, lay_out
-from exactflow._views.paths import busiest_path, to_path
-from exactflow._views.road import Road, full_spans
-from exactflow._views.room import distance
-from exactflow._views.timeline import Window, clock_window, phase_curve, round_starts, used_arcs
+from exactflow._views.drawing.captions import distance
+from exactflow._views.drawing.curves import Detail, trace
+from exactflow._views.drawing.jam import Road, full_spans
+from exactflow._views.drawing.layout import course, lay_out
+from exactflow._views.drawing.paths import busiest_path, to_path
+from exactflow._views.drawing.timeline import (
+    Window,
+    clock_window,
+    phase_curve,
+    round_starts,
+    used_arcs,
+)
 from tests.views.examples import solved
 
 

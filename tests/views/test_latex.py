@@ -4,7 +4,7 @@ import subprocess
 import pytest
 
 import exactflow as ef
-from exactflow._views import tex
+from exactflow._views.tables import tex
 from tests.views import examples
 from tests.views.examples import solved
 

@@ -11,7 +11,8 @@ from gmpy2 import mpq
 
 import exactflow as ef
 from exactflow import catalogue
-from exactflow._views import colours, page_store
+from exactflow._views.drawing import colours
+from exactflow._views.page import store
 from tests.views import examples
 from tests.views.examples import solved
 
@@ -243,7 +244,7 @@ def data_of(page):
 
 
 def test_a_long_run_is_thinned_to_fit_and_a_shorter_stretch_is_whole(monkeypatch):
-    monkeypatch.setattr(page_store, "_MOST_POINTS", 1_000)
+    monkeypatch.setattr(store, "_MOST_POINTS", 1_000)
     curves = data_of(ef.to_html(examples.many_phases(600)))["curves"]
     assert sum(len(curve["times"]) for curve in curves) < 3_000
     assert any(curve["skips"] for curve in curves)
@@ -252,8 +253,8 @@ def test_a_long_run_is_thinned_to_fit_and_a_shorter_stretch_is_whole(monkeypatch
 
 
 def test_the_longest_numbers_are_rounded_first(monkeypatch):
-    monkeypatch.setattr(page_store, "_MOST_DIGITS", 200)
-    store = page_store.Store(mpq(0))
+    monkeypatch.setattr(store, "_MOST_DIGITS", 200)
+    kept = store.Store(mpq(0))
     for number in (mpq(1, 3) ** 500, mpq(1, 7) ** 50, mpq(1, 3)):
-        store.number(number)
-    assert store.numbers() == [f"~{Decimal(3) ** -500:.12e}", f"1/{7**50}", "1/3"]
+        kept.number(number)
+    assert kept.numbers() == [f"~{Decimal(3) ** -500:.12e}", f"1/{7**50}", "1/3"]

@@ -1,0 +1,1 @@
+"""Networks in the forms that people have them. Each reader fills in a `Draft`."""

@@ -1,0 +1,192 @@
+"""A network as a CSV table with one arc to a row, in both directions."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any, Final
+
+from gmpy2 import mpq
+
+from exactflow._errors import InputError, counted, quote
+from exactflow._exact.numbers import Extended, Number, decimal_text
+from exactflow._formats.networks.draft import (
+    PROBLEM_FIELDS,
+    REQUIRED_FIELDS,
+    Draft,
+    listed,
+)
+from exactflow._formats.text import cells
+from exactflow._formats.text.headers import Headers, report_unused, simplified
+from exactflow._formats.text.schedules import schedule_text, split_schedule
+from exactflow._formats.text.sheet import Row, Sheet, check_widths, read_sheet
+from exactflow._model.arc import NUMBER_FIELDS
+from exactflow._model.fields import UnboundedSchedule, check_format
+from exactflow._model.network import FORMAT, VERSION, Network
+
+_NAMES: Final = ("id", "tail", "head")
+_POSITIONS: Final = ("tail_x", "tail_y", "head_x", "head_y")
+# These hold one value for the whole table, in any row.
+_SETTINGS: Final = (*PROBLEM_FIELDS, "format", "version")
+_FIELDS: Final = (*_NAMES, *NUMBER_FIELDS, *_POSITIONS, *_SETTINGS, "notes")
+_POSITION_DIGITS: Final = 20
+
+
+def read_csv(text: str, draft: Draft) -> Network:
+    headers = Headers(_FIELDS, draft.options.get("names"))
+    sheet = _without_comments(read_sheet(text, headers, ",".join(REQUIRED_FIELDS)), draft)
+    columns = headers.find(sheet.header, "column")
+    if "tail" not in columns and "source" in columns:
+        columns["tail"] = columns.pop("source")  # As in an edge list of networkx or Gephi.
+    headers.require(REQUIRED_FIELDS, columns, sheet.header, "column")
+    check_widths(sheet)
+    table = _Table(sheet, columns, draft)
+    table.read_settings()
+    for row in sheet.rows:
+        table.read_arc(row)
+    report_unused(draft, columns, sheet.header, "column")
+    if table.style.assumed:
+        draft.notes.append(table.style.assumed)
+    if "format" not in columns:
+        _report_loose_ends(draft)
+    draft.notes[:0] = [note for row in sheet.rows if (note := table.note(row))]
+    return draft.network()
+
+
+def network_csv(network: Network) -> str:
+    """The source, the sink and the inflow stand in the first row, and the notes one to a row."""
+    columns = {
+        field: [cells.text_cell(getattr(arc, field)) for arc in network.arcs] for field in _NAMES
+    }
+    for field in NUMBER_FIELDS:
+        columns[field] = [_rate_cell(getattr(arc, field)) for arc in network.arcs]
+    columns["source"] = [cells.text_cell(network.source)]
+    columns["sink"] = [cells.text_cell(network.sink)]
+    columns["inflow"] = [_rate_cell(network.inflow)]
+    if network.positions:
+        for field in _POSITIONS:
+            places = [network.positions.get(getattr(arc, field[:4])) for arc in network.arcs]
+            columns[field] = [_position_cell(at[field[-1] == "y"]) if at else "" for at in places]
+    columns |= {"format": [FORMAT], "version": [str(VERSION)]}
+    if network.notes:
+        columns["notes"] = [cells.text_cell(note.replace("\0", " ")) for note in network.notes]
+    return cells.csv_text([list(columns), *zip_longest(*columns.values(), fillvalue="")])
+
+
+def _rate_cell(rate: Extended | UnboundedSchedule) -> str:
+    return schedule_text(rate) if isinstance(rate, tuple) else cells.exact_cell(rate)
+
+
+def _position_cell(coordinate: Number) -> str:
+    text = decimal_text(coordinate, _POSITION_DIGITS)
+    return text if "e" not in text and mpq(text) == coordinate else cells.exact_cell(coordinate)
+
+
+def _report_loose_ends(draft: Draft) -> None:
+    """In a typed table, these are most often one node spelt in two ways."""
+    tails, heads = {arc.tail for arc in draft.arcs}, {arc.head for arc in draft.arcs}
+    if loose := (tails ^ heads) - {draft.problem("source"), draft.problem("sink")}:
+        draft.warnings.append(
+            f"Arcs only enter or only leave {listed(sorted(loose))}, so check the spelling."
+        )
+
+
+def _without_comments(sheet: Sheet, draft: Draft) -> Sheet:
+    rows = []
+    for row in sheet.rows:
+        first = row.cells[0].strip()
+        if not first.startswith("#") or cells.is_spreadsheet_error(first):
+            rows.append(row)
+        elif sum(bool(cell.strip()) for cell in row.cells) >= len(REQUIRED_FIELDS):
+            raise InputError(
+                f'{row.where(0)} starts with "#", so the row may be an arc or a comment. Put an '
+                "apostrophe in front of the name, or remove the row."
+            )
+    if skipped := len(sheet.rows) - len(rows):
+        draft.notes.append(f'Skipped {counted(skipped, "comment")} starting with "#".')
+    return sheet._replace(rows=rows)
+
+
+class _Table:
+    def __init__(self, sheet: Sheet, columns: dict[str, int], draft: Draft) -> None:
+        self._sheet, self._columns, self._draft = sheet, columns, draft
+        numeric = [columns[f] for f in (*NUMBER_FIELDS, *_POSITIONS, "inflow") if f in columns]
+        self.style = cells.NumberStyle(
+            (row.cell(column) for row in sheet.rows for column in numeric),
+            sheet.delimiter,
+            draft.options.get("decimal_mark"),
+        )
+
+    def read_settings(self) -> None:
+        settings: dict[str, Any] = {}
+        for field, cell, where in self._setting_cells():
+            value = self._rate(cell, where) if field == "inflow" else cells.cell_text(cell, where)
+            if settings.setdefault(field, value) != value:
+                raise InputError(
+                    f"{where}: {quote(cell.strip())} differs from the {field} given before. A "
+                    "network has only one, so give it once."
+                )
+        if settings.get("version") == "1.0":  # pandas makes floats of a column with gaps.
+            settings["version"] = "1"
+        check_format(settings, FORMAT, VERSION)
+        self._draft.stated = {f: settings[f] for f in PROBLEM_FIELDS if f in settings}
+
+    def read_arc(self, row: Row) -> None:
+        fields: dict[str, Any] = {}
+        for field in (*_NAMES, *NUMBER_FIELDS):
+            if filled := self._filled(row, field):
+                fields[field] = cells.cell_text(*filled) if field in _NAMES else self._rate(*filled)
+        if not fields:
+            return
+        for field in REQUIRED_FIELDS:
+            if field not in fields:
+                raise InputError(
+                    f"{row.where(self._columns[field], field)} is empty. Fill it in, or remove "
+                    "the row if it is no arc. Only storage and inflow_capacity can be unbounded."
+                )
+        self._draft.add_arc(f"Line {row.line}", fields)
+        for end in ("tail", "head"):
+            self._read_position(row, end, fields[end])
+
+    def note(self, row: Row) -> str:
+        filled = self._filled(row, "notes")
+        return cells.cell_text(*filled) if filled else ""
+
+    def _filled(self, row: Row, field: str) -> tuple[str, str] | None:
+        """A cell that is not empty, and its place."""
+        cell = row.cell(self._columns.get(field))
+        return (cell, row.where(self._columns[field], field)) if cell.strip() else None
+
+    def _rate(self, cell: str, where: str) -> object:
+        value = split_schedule(cell, where)
+        if isinstance(value, str):
+            return self._draft.number(self.style.plain(value, where), where)
+        return self._draft.rate([[self.style.plain(p, where) for p in e] for e in value], where)
+
+    def _setting_cells(self) -> Iterator[tuple[str, str, str]]:
+        """From rows like "source,s" above the header, and from the columns of those names."""
+        titles = 0
+        for row in self._sheet.above:
+            filled = [column for column, cell in enumerate(row.cells) if cell.strip()]
+            keys = [simplified(row.cells[c]).removesuffix("rate") for c in filled[::2]]
+            if len(filled) % 2 or not set(keys) <= set(PROBLEM_FIELDS):
+                titles += not row.cells[0].startswith("sep=")
+                continue
+            for field, column in zip(keys, filled[1::2], strict=True):
+                yield field, row.cells[column], row.where(column, field)
+        if titles:
+            self._draft.notes.append(f"Skipped {counted(titles, 'row')} above the header.")
+        for row in self._sheet.rows:
+            for field in _SETTINGS:
+                if cell := self._filled(row, field):
+                    yield field, *cell
+
+    def _read_position(self, row: Row, end: str, node: str) -> None:
+        x, y = self._filled(row, f"{end}_x"), self._filled(row, f"{end}_y")
+        if not x and not y:
+            return
+        where = f"Line {row.line}, position of {quote(node)}"
+        if not x or not y:
+            raise InputError(f"{where}: one coordinate is missing. Give both, or neither.")
+        before = self._draft.positions.get(node)
+        self._draft.place(node, self.style.plain(*x), self.style.plain(*y), where)
+        if before not in (None, self._draft.positions[node]):
+            raise InputError(f"{where}: an earlier row places it elsewhere. Make the two agree.")

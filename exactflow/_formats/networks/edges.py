@@ -1,0 +1,132 @@
+"""A graph with attributes, whether it is a networkx object or a GraphML file, as a network."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Rational
+from typing import Any, Final, NamedTuple
+
+from exactflow._errors import InputError, counted, quote
+from exactflow._exact.numbers import Number, decimal_text, to_number
+from exactflow._formats.networks.draft import PROBLEM_FIELDS, Draft
+from exactflow._formats.text.headers import Headers, report_unused
+from exactflow._model.arc import NUMBER_FIELDS
+from exactflow._model.fields import check_format, to_name
+from exactflow._model.network import FORMAT, VERSION, Network
+
+# networkx lists edges by their tails, so the order of the arcs is kept in an attribute.
+ORDER: Final = "arc_order"
+_FIELDS: Final = ("id", *NUMBER_FIELDS)
+_REQUIRED: Final = ("transit_time", "outflow_capacity")
+
+
+class Edge(NamedTuple):
+    """`key` is the graph's own name for the edge, if it has one."""
+
+    where: str
+    tail: str
+    head: str
+    key: object
+    attributes: Mapping[Any, Any]
+    is_directed: bool
+
+
+def network_of(
+    settings: Mapping[Any, Any],
+    nodes: Iterable[tuple[str, Mapping[Any, Any]]],
+    edges: Sequence[Edge],
+    draft: Draft,
+    defaults: Mapping[str, str] | None = None,
+) -> Network:
+    """`settings` are the graph's attributes, and `defaults` those of an edge that lacks them."""
+    _read_settings(settings, draft)
+    for node, attributes in nodes:
+        _read_position(node, attributes, draft)
+    if edges:
+        _read_edges(edges, defaults or {}, draft)
+    return draft.network()
+
+
+def _read_settings(settings: Mapping[Any, Any], draft: Draft) -> None:
+    if settings.get("format") == FORMAT:
+        check_format(settings, FORMAT, VERSION)
+    draft.stated = {field: settings[field] for field in PROBLEM_FIELDS if field in settings}
+    if "inflow" in settings:
+        draft.stated["inflow"] = draft.rate(settings["inflow"], "The graph's inflow")
+    notes = settings.get("notes", ())
+    if isinstance(notes, str | list | tuple):
+        lines = notes.split("\n") if isinstance(notes, str) else notes
+        draft.notes[:0] = [line for line in lines if isinstance(line, str) and line]
+
+
+def _read_position(node: str, attributes: Mapping[Any, Any], draft: Draft) -> None:
+    where = f"Node {quote(node)}, position"
+    position = attributes.get("pos", attributes.get("position"))
+    if isinstance(position, str):
+        position = position.strip("()[]! ").split(",")
+    exact: Any = attributes.get("x"), attributes.get("y")
+    if all(c is not None for c in exact) and (position is None or _is_drawn_at(exact, position)):
+        position = exact
+    if position is None:
+        return
+    coordinates = list(position) if isinstance(position, Iterable) else []
+    if len(coordinates) not in (2, 3):
+        raise InputError(f"{where} is {quote(position)}. Give two coordinates, (x, y).")
+    # networkx's layouts are arrays, some of them of floats that are not Python's.
+    x, y = (c.item() if hasattr(c, "item") else c for c in coordinates[:2])
+    draft.place(node, x, y, where)
+
+
+def drawn(x: Number, y: Number) -> tuple[float, float]:
+    return float(decimal_text(x, 17)), float(decimal_text(y, 17))
+
+
+def _is_drawn_at(exact: tuple[Any, Any], position: object) -> bool:
+    """Whether `pos` is still what `to_networkx` made of x and y, and not a new layout."""
+    if type(position) is not tuple or not all(isinstance(c, Rational) for c in exact):
+        return False
+    return position == drawn(to_number(exact[0], "x"), to_number(exact[1], "y"))
+
+
+def _read_edges(edges: Sequence[Edge], defaults: Mapping[str, str], draft: Draft) -> None:
+    present = dict.fromkeys([*(name for edge in edges for name in edge.attributes), *defaults])
+    names = [name for name in present if isinstance(name, str) and name != ORDER]
+    headers = Headers(_FIELDS, draft.options.get("names"))
+    found = headers.find(names, "attribute")
+    headers.require(_REQUIRED, found, names, "attribute")
+    report_unused(draft, found, names, "attribute")
+    keys = [edge.key for edge in edges if isinstance(edge.key, str) and edge.key]
+    has_ids = len(set(keys)) == len(keys) and "id" not in draft.options.get("names", ())
+    for edge in sorted(edges, key=_place_in_order):
+        fields: dict[str, Any] = {"tail": edge.tail, "head": edge.head}
+        if has_ids and isinstance(edge.key, str) and edge.key:
+            fields["id"] = edge.key
+        for field, position in found.items():
+            value = edge.attributes.get(names[position], defaults.get(names[position]))
+            if not _is_empty(value):
+                where = f"{edge.where}, {names[position][:60]}"
+                fields[field] = to_name(value, where) if field == "id" else draft.rate(value, where)
+        for field in _REQUIRED:
+            if field not in fields:
+                raise InputError(f"{edge.where} lacks {quote(names[found[field]])}. Add it.")
+        draft.add_arc(edge.where, fields)
+        if not edge.is_directed and edge.tail != edge.head:
+            id = f"{fields['id']} reversed" if "id" in fields else None
+            draft.add_arc(edge.where, fields | {"tail": edge.head, "head": edge.tail, "id": id})
+    if undirected := sum(not edge.is_directed for edge in edges):
+        draft.notes.append(
+            f"Took {counted(undirected, 'undirected edge')} as an arc in each direction, each "
+            "with the full capacity and storage."
+        )
+
+
+def _place_in_order(edge: Edge) -> tuple[bool, int]:
+    place = edge.attributes.get(ORDER)
+    if isinstance(place, str) and place.isdecimal() and len(place) < 19:
+        place = int(place)
+    return (False, place) if isinstance(place, int) else (True, 0)
+
+
+def _is_empty(value: object) -> bool:
+    """pandas leaves NaN where a cell was empty."""
+    if isinstance(value, str):
+        return not value
+    return value is None or (isinstance(value, float) and value != value)

@@ -1,0 +1,101 @@
+"""GraphML. It is written by networkx, but read here: networkx would expand entities, round
+long numbers to floats, and name no line."""
+
+import io
+import re
+from collections import defaultdict
+from typing import Any, Final
+
+from exactflow._errors import InputError, quote
+from exactflow._formats.networks.draft import Draft
+from exactflow._formats.networks.edges import Edge, network_of
+from exactflow._formats.networks.graphs import to_networkx
+from exactflow._formats.text.xml_elements import Element, elements
+from exactflow._model.network import Network
+
+MAX_DEFAULT_LENGTH: Final = 200
+
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def read_graphml(text: str, draft: Draft) -> Network:
+    graph = _Graph()
+    for element in elements(text):
+        graph.take(element)
+    if graph.settings is None:
+        raise InputError("The file has no <graph>. Give a GraphML file with one.")
+    return network_of(graph.settings, graph.nodes, graph.edges, draft, graph.edge_defaults)
+
+
+def network_graphml(network: Network) -> bytes:
+    import networkx
+
+    for name in (*network.nodes, *(arc.id for arc in network.arcs)):
+        if _NOT_IN_XML.search(name):
+            raise InputError(f"XML cannot hold the name {quote(name)}. Write JSON instead.")
+    graph = to_networkx(network, numbers=str)
+    if network.notes:
+        graph.graph["notes"] = _NOT_IN_XML.sub(" ", graph.graph["notes"])
+    content = io.BytesIO()
+    # Not `write_graphml`, whose output depends on whether lxml is installed.
+    networkx.write_graphml_xml(graph, content, named_key_ids=True)
+    return content.getvalue()
+
+
+class _Graph:
+    """Gathers the elements, which arrive children first."""
+
+    def __init__(self) -> None:
+        self.settings: dict[str, Any] | None = None
+        self.nodes: list[tuple[str, dict[str, Any]]] = []
+        self.edges: list[Edge] = []
+        self.edge_defaults: dict[str, str] = {}
+        self._names: dict[str, str | None] = {}
+        self._data: dict[str, dict[str, Any]] = defaultdict(dict)
+
+    def take(self, element: Element) -> None:
+        match element.parent_name, element.name:
+            case "graphml", "key":
+                self._take_key(element)
+            case "key", "default":
+                self._data["key"]["default"] = element.text.strip()
+            case "graph" | "node" | "edge", "data":
+                if (key := element.required("key")) not in self._names:
+                    raise InputError(f"{element.where}: no <key> has the id {quote(key)}. Add one.")
+                if name := self._names[key]:
+                    self._data[element.parent_name][name] = element.text
+            case _, "Geometry" if {"x", "y"} <= element.attributes.keys():
+                # yEd's y axis points down.
+                x, y = element.attributes["x"], element.attributes["y"]
+                self._data["node"]["pos"] = x, y[1:] if y.startswith("-") else f"-{y}"
+            case "graph", "node":
+                self.nodes.append((element.required("id"), self._data.pop("node", {})))
+            case "graph", "edge":
+                self._take_edge(element)
+            case "graphml", "graph" if self.settings is None:
+                self.settings = self._data.pop("graph", {})
+            case _, "graph" | "hyperedge":
+                raise InputError(
+                    f"{element.where}: a network is one flat graph, and this <{element.name}> "
+                    "goes beyond that. Remove it, or ungroup its nodes."
+                )
+
+    def _take_key(self, element: Element) -> None:
+        id, attributes = element.required("id"), element.attributes
+        is_drawing = "yfiles.type" in attributes
+        name = self._names[id] = None if is_drawing else attributes.get("attr.name", id)
+        default = self._data.pop("key", {}).get("default")
+        if name and default and attributes.get("for", "all") in ("edge", "all"):
+            if len(default) > MAX_DEFAULT_LENGTH:
+                raise InputError(
+                    f"{element.where}: the default is past the limit of {MAX_DEFAULT_LENGTH} "
+                    "characters. Shorten it, or give the value on each edge."
+                )
+            self.edge_defaults[name] = default
+
+    def _take_edge(self, element: Element) -> None:
+        usual = element.parent.attributes.get("edgedefault") if element.parent else None
+        directed = element.attributes.get("directed", "false" if usual == "undirected" else "true")
+        ends = element.required("source"), element.required("target")
+        key, data = element.attributes.get("id"), self._data.pop("edge", {})
+        self.edges.append(Edge(element.where, *ends, key, data, directed in ("true", "1")))

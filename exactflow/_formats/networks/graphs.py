@@ -1,0 +1,122 @@
+"""networkx graphs, in both directions."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from exactflow._errors import InputError, quote
+from exactflow._exact.numbers import INFINITY
+from exactflow._model.arc import NUMBER_FIELDS
+from exactflow._model.fields import to_fields, to_name
+from exactflow._model.network import FORMAT, VERSION, Network, check_network
+
+if TYPE_CHECKING:
+    import networkx
+
+    from exactflow._formats.networks.draft import Draft
+
+
+def from_networkx(
+    graph: "networkx.Graph[Any]",
+    *,
+    source: object = None,
+    sink: object = None,
+    inflow: object = None,
+    names: Mapping[str, str | None] | None = None,
+    snap: bool | int = False,
+) -> Network:
+    """The network of a networkx graph, with its parallel edges and its nodes' positions.
+
+    Edges carry `transit_time`, `outflow_capacity` and any other field of an `Arc`. `names` says
+    which attribute holds a field: `{"transit_time": "weight"}`. The source, the sink and the
+    inflow default to the graph's attributes of those names. `snap` is as in `read`.
+    """
+    from exactflow._formats.networks.reader import is_graph, read
+
+    if not is_graph(graph):
+        raise InputError(f"{quote(graph)} is not a networkx graph. Give one, or use read.")
+    return read(graph, source=source, sink=sink, inflow=inflow, names=names, snap=snap)
+
+
+def to_networkx(
+    network: Network,
+    *,
+    names: Mapping[str, str] | None = None,
+    numbers: Callable[[Any], object] | None = None,
+) -> "networkx.MultiDiGraph[str]":
+    """The network as a `MultiDiGraph` whose keys are the arcs' ids. `from_networkx` undoes it.
+
+    An unbounded value is left out, as networkx does with capacities. `names` renames attributes.
+    Numbers stay exact unless `numbers` converts them: `float` suits numerical libraries, and
+    `str` gives a graph that networkx can write as GraphML without loss. A node with a position
+    has `x` and `y` and, except under `str`, the floats `pos` for `networkx.draw`.
+    """
+    import networkx
+
+    from exactflow._formats.networks.edges import ORDER, drawn
+    from exactflow._formats.text.schedules import rate_text
+
+    check_network(network)
+    renamed = to_fields(names or {}, "names", (), NUMBER_FIELDS)
+    taken = ["id", ORDER, *(renamed.get(field, field) for field in NUMBER_FIELDS)]
+    if not all(isinstance(name, str) for name in taken) or len(set(taken)) < len(taken):
+        raise InputError(f'names must give each field a text of its own, not "id" or "{ORDER}".')
+    if numbers is not None and not callable(numbers):
+        raise InputError(f"numbers is {quote(numbers)}. Give a type, such as float or str.")
+
+    def converted(value: Any) -> object:
+        if numbers is str:
+            return rate_text(value)
+        if isinstance(value, tuple):
+            return tuple(converted(part) for part in value)
+        if numbers is None or value is INFINITY:
+            return float(value) if numbers is float else value
+        # Other libraries misread an `mpq`, but all know `Fraction`.
+        return numbers(Fraction(int(value.numerator), int(value.denominator)))
+
+    graph: networkx.MultiDiGraph[str] = networkx.MultiDiGraph()
+    graph.graph.update(format=FORMAT, version=VERSION, source=network.source, sink=network.sink)
+    graph.graph["inflow"] = converted(network.inflow)
+    if network.notes:
+        graph.graph["notes"] = "\n".join(network.notes) if numbers is str else network.notes
+    graph.add_nodes_from(network.nodes)
+    for node, (x, y) in network.positions.items():
+        graph.nodes[node].update(x=converted(x), y=converted(y))
+        if numbers is not str:
+            graph.nodes[node]["pos"] = drawn(x, y)
+    for place, arc in enumerate(network.arcs):
+        values = {renamed.get(field, field): getattr(arc, field) for field in NUMBER_FIELDS}
+        attributes = {name: converted(v) for name, v in values.items() if v is not INFINITY}
+        graph.add_edge(arc.tail, arc.head, key=arc.id)
+        graph.edges[arc.tail, arc.head, arc.id].update(attributes | {"id": arc.id, ORDER: place})
+    return graph
+
+
+def read_graph(graph: Any, draft: "Draft") -> Network:
+    from exactflow._formats.networks.edges import Edge, network_of
+
+    names = {node: _node_name(node) for node in graph}
+    nodes: dict[str, object] = {}
+    for node, name in names.items():
+        if nodes.setdefault(name, node) is not node:
+            raise InputError(
+                f"The nodes {quote(nodes[name])} and {quote(node)} would both be named "
+                f"{quote(name)}. Relabel one of them."
+            )
+    settings = dict(graph.graph)
+    for given in (settings, draft.options):
+        given.update({end: _node_name(given[end]) for end in ("source", "sink") if end in given})
+    if graph.is_multigraph():
+        listed = graph.edges(keys=True, data=True)
+    else:
+        listed = ((tail, head, None, data) for tail, head, data in graph.edges(data=True))
+    edges = []
+    for tail, head, key, data in listed:
+        ends = names[tail], names[head]
+        edges.append(Edge(f"Edge {quote('->'.join(ends))}", *ends, key, data, graph.is_directed()))
+    return network_of(settings, ((names[n], graph.nodes[n]) for n in graph), edges, draft)
+
+
+def _node_name(node: object) -> str:
+    """Any object can be a node, such as the pairs of a grid."""
+    return to_name(node if type(node) is int else str(node), "A node")

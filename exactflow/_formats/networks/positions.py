@@ -1,0 +1,70 @@
+"""Node positions from a file of their own: a TNTP node file, or a table of node, x and y."""
+
+import os
+from typing import Final
+
+from exactflow._errors import InputError, counted, quote
+from exactflow._formats.networks.draft import Draft
+from exactflow._formats.text.cells import NumberStyle, cell_text
+from exactflow._formats.text.files import PathLike, ending, lines_of, naming, path_text, read_text
+from exactflow._formats.text.headers import Headers
+from exactflow._formats.text.sheet import check_widths, read_sheet
+from exactflow._model.network import Network
+
+_FIELDS: Final = ("node", "x", "y")
+
+
+def with_positions(
+    network: Network, path: PathLike, encoding: str | None, decimal: object
+) -> Network:
+    text, draft = read_text(path, encoding), Draft({})
+    with naming(path):
+        if ending(path) in (".csv", ".tsv"):
+            _read_table(text, draft, decimal)
+        else:
+            _read_node_file(text, draft)
+        found = {node: draft.positions[node] for node in network.nodes if node in draft.positions}
+        if not found:
+            raise InputError("It places none of the network's nodes. Give the file that does.")
+    name, nodes = quote(os.path.basename(path)), counted(len(network.nodes), "node")
+    note = f"Positions of {len(found):,} of {nodes} are from {name}."
+    return network.replace(positions={**network.positions, **found}, notes=(note, *network.notes))
+
+
+def node_file_beside(path: PathLike) -> str | None:
+    """For "City_net.tntp", the file "City_node.tntp" if it is there."""
+    folder, name = os.path.split(path_text(path))
+    stem, net, rest = name.rpartition("_net.")
+    candidates = (os.path.join(folder, f"{stem}_{word}.{rest}") for word in ("node", "nodes"))
+    return next((file for file in candidates if net and os.path.isfile(file)), None)
+
+
+def _read_node_file(text: str, draft: Draft) -> None:
+    for number, line in enumerate(lines_of(text), 1):
+        words = line.partition("~")[0].partition(";")[0].split()
+        if not words or (not draft.positions and not words[0][0].isdigit()):
+            continue
+        if len(words) < len(_FIELDS):
+            raise InputError(f"Line {number} has too few fields. Give a node, its x and its y.")
+        _place(draft, words[0].lstrip("0") or "0", words[1], words[2], f"Line {number}")
+
+
+def _read_table(text: str, draft: Draft, decimal: object) -> None:
+    headers = Headers(_FIELDS)
+    sheet = read_sheet(text, headers, ",".join(_FIELDS))
+    columns = headers.find(sheet.header, "column")
+    if len(columns) < len(_FIELDS):
+        raise InputError("The header lacks one of node, x and y. Add it.")
+    check_widths(sheet)
+    numbers = (row.cell(columns[axis]) for row in sheet.rows for axis in "xy")
+    style = NumberStyle(numbers, sheet.delimiter, decimal)
+    for row in sheet.rows:
+        node, x, y = ((row.cell(columns[f]), row.where(columns[f], f)) for f in _FIELDS)
+        _place(draft, cell_text(*node), style.plain(*x), style.plain(*y), f"Line {row.line}")
+
+
+def _place(draft: Draft, node: str, x: str, y: str, where: str) -> None:
+    before = draft.positions.get(node)
+    draft.place(node, x, y, where)
+    if before not in (None, draft.positions[node]):
+        raise InputError(f"{where}: {quote(node)} has another position already. Remove one.")

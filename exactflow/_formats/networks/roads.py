@@ -1,0 +1,92 @@
+"""What the road formats share: the choice of a model, units, and links without a limit."""
+
+from collections.abc import Sequence
+from typing import Any, Final
+
+from exactflow._errors import InputError, counted, quote, suggestion
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text, to_number
+from exactflow._formats.networks.draft import Draft
+from exactflow._model.fields import as_schedule, greatest, to_amount
+
+MODELS: Final = ("point-queue", "spillback", "waves")
+SECONDS: Final = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
+
+_SHORT_UNITS: Final = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "d": "day"}
+_GREATEST_STAND_IN: Final = 10**100
+_NEEDS_STORAGE: Final = ("storage_factor", "inflow_capacity_factor", "cell_size")
+_NEEDS_WAVES: Final = ("gap_factor", "wave_speed")
+
+
+def chosen_model(draft: Draft) -> str:
+    model = draft.options.get("model", MODELS[0])
+    if not isinstance(model, str) or model not in MODELS:
+        raise InputError(f"There is no model {quote(model)}. {suggestion(model, MODELS)}")
+    for option in draft.options:
+        if option in _NEEDS_WAVES and model != "waves":
+            needed = '"waves"'
+        elif option in _NEEDS_STORAGE and model == "point-queue":
+            needed = '"spillback" or "waves"'
+        else:
+            continue
+        raise InputError(
+            f"The option {option} does not apply to the model {quote(model)}. Leave it out, or "
+            f"choose the model {needed}."
+        )
+    if model == "point-queue":
+        draft.notes.append("Point queues: no link has a limit on storage or inflow (option model).")
+    return model
+
+
+def chosen_unit(draft: Draft, option: str, default: str) -> str:
+    """A key of `SECONDS`."""
+    value = draft.options.get(option, default)
+    word = value.lower() if isinstance(value, str) else ""
+    unit = _SHORT_UNITS.get(word, word.removesuffix("s"))
+    if unit not in SECONDS:
+        raise InputError(f"{option} is {quote(value)}. {suggestion(word, SECONDS)}")
+    return unit
+
+
+def chosen_amount(draft: Draft, option: str, default: object) -> Number:
+    value = to_number(draft.options.get(option, default), option)
+    to_amount(value, option, positive=True, unbounded=False)
+    return value
+
+
+def read_amount(draft: Draft, text: object, where: str) -> Extended:
+    """A number of 0 or more. Road files use 0 and infinity to close links or lift limits."""
+    return to_amount(draft.number(text, where), where, positive=False, unbounded=True)
+
+
+def scale_inflow(draft: Draft, factor: Number, unit: str) -> None:
+    """Bring the inflow from the unit of the file's capacities into that of the network."""
+    given = draft.problem("inflow")
+    draft.options["inflow"] = [(time, rate * factor) for time, rate in as_schedule(given)]
+    if factor != 1:
+        draft.notes.append(
+            f"Capacities and the inflow were multiplied by {short_text(factor)}, so that every "
+            f"rate is in vehicles per {unit}."
+        )
+
+
+def bound_capacities(draft: Draft, links: Sequence[tuple[str, dict[str, Any]]]) -> None:
+    """Replace unbounded outflow capacities, which the model lacks, in `(place, fields)` pairs.
+
+    The stand-in is more than the source and all bounded links can deliver together.
+    """
+    unbounded = [link for link in links if link[1]["outflow_capacity"] is INFINITY]
+    if not unbounded:
+        return
+    capacities = (fields["outflow_capacity"] for _, fields in links)
+    total = sum((c for c in capacities if c is not INFINITY), ZERO)
+    stand_in = ONE + (total + greatest(draft.problem("inflow"))) // 1
+    if stand_in > _GREATEST_STAND_IN:
+        raise InputError(f"{unbounded[0][0]}: the capacity is unbounded. Give a finite one.")
+    draft.notes.append(
+        f"The outflow capacity of {counted(len(unbounded), 'link')} is unbounded and was set to "
+        f"{short_text(stand_in)}, which exceeds the inflow and all other capacities "
+        "together. With spillback its size matters, as merging links share by capacity."
+    )
+    for where, fields in unbounded:
+        fields["outflow_capacity"] = stand_in
+        draft.changes.append(f"{where}: the unbounded outflow capacity was made finite.")

@@ -1,0 +1,221 @@
+"""TNTP network files, the format of the Transportation Networks for Research collection."""
+
+import re
+from collections import Counter
+from typing import Any, Final, NamedTuple
+
+from gmpy2 import mpq
+
+from exactflow._errors import InputError, counted, quote
+from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text
+from exactflow._formats.networks import roads
+from exactflow._formats.networks.draft import Draft
+from exactflow._formats.text.files import lines_of
+from exactflow._limits import to_count
+from exactflow._model.network import Network
+
+_COLUMNS: Final = ("tail", "head", "capacity", "length", "free-flow time")
+_STANDARD_WIDTH: Final = 10
+_METADATA = re.compile(r"\s*+<([^<>]*+)>(.*)")
+_WHOLE = re.compile(r"[0-9]{1,18}")
+
+
+class _Row(NamedTuple):
+    line: int
+    fields: list[str]
+
+
+class _Rule(NamedTuple):
+    """A link's limits, as multiples of its capacity and its free-flow time."""
+
+    inflow_capacity: Number
+    storage: Number
+    gap_time: Number
+
+
+def read_tntp(text: str, draft: Draft) -> Network:
+    metadata, rows = _split(text)
+    source = draft.problem("source")
+    per_unit = _units(draft)
+    rule = _rule(draft)
+    first_thru = _first_thru_node(metadata, draft)
+    links: list[tuple[str, dict[str, Any]]] = []
+    zone_links = 0
+    for row in _aligned(rows):
+        where = f"Line {row.line}"
+        if (link := _link(row, draft, per_unit)) is None:
+            continue
+        if link["tail"] != source and int(link["tail"]) < first_thru:
+            zone_links += 1
+        else:
+            links.append((where, link))
+    roads.bound_capacities(draft, links)
+    for where, link in links:
+        capacity, time = link["outflow_capacity"], link["transit_time"]
+        if rule and time and link["tail"] != source:
+            link["inflow_capacity"] = rule.inflow_capacity * capacity
+            link["storage"] = rule.storage * capacity * time
+            link["gap_time"] = rule.gap_time * time
+        draft.add_arc(where, link)
+    if zone_links:
+        draft.notes.append(
+            f"Nodes below {first_thru} are zones, which no trip may cross (option "
+            f"first_thru_node). Dropped {counted(zone_links, 'link')} out of zones other than "
+            "the source."
+        )
+    _warn(metadata, rows, draft)
+    return draft.network()
+
+
+def fields_of(line: str) -> list[str]:
+    """A row's fields. One that is empty between two tabs is kept, so that the rest stay put."""
+    return [word for cell in line.strip().split("\t") for word in cell.split() or [""]]
+
+
+def _split(text: str) -> tuple[dict[str, str], list[_Row]]:
+    metadata, rows = {}, []
+    for number, line in enumerate(lines_of(text), 1):
+        content = line.partition("~")[0]
+        if match := _METADATA.match(content):
+            metadata[" ".join(match[1].upper().split())] = match[2].strip()
+            continue
+        content, _, rest = content.partition(";")
+        if rest.strip("; \t\n"):
+            raise InputError(
+                f'Line {number} goes on after its ";". Give each link a line of its own, with '
+                'tabs between its fields, and start a comment with "~".'
+                + (" This looks like a table of trips." if "TOTAL OD FLOW" in metadata else "")
+            )
+        if content.strip():
+            rows.append(_Row(number, fields_of(content)))
+    if rows and rows[0].fields[0][0].isalpha() and len(rows[0].fields) >= len(_COLUMNS):
+        _check_header(rows.pop(0))
+    if not any(len(row.fields) >= len(_COLUMNS) for row in rows):
+        raise InputError(
+            f"No line has the fields of a link: {', '.join(_COLUMNS)}. Give the network file, "
+            'whose name ends in "_net.tntp". A node file goes with the option positions.'
+        )
+    return metadata, rows
+
+
+def _check_header(row: _Row) -> None:
+    """A header that lacks its "~" is skipped, unless it shows another kind of table."""
+    if not re.search(r"cap.*len", " ".join(row.fields[:12]).lower()[:200]):
+        raise InputError(
+            f"Line {row.line} is neither a link nor a header that names {', '.join(_COLUMNS)}. "
+            'Give the network file, and start a comment with "~".'
+        )
+
+
+def _aligned(rows: list[_Row]) -> list[_Row]:
+    """Refuse a row that lacks a field, since its other fields would be taken for the wrong ones."""
+    words = [row._replace(fields=[field for field in row.fields if field]) for row in rows]
+    if all(len(row.fields) == _STANDARD_WIDTH for row in words):
+        return words
+    widths = Counter(len(row.fields) for row in rows)
+    width = max(widths, key=lambda width: (width >= len(_COLUMNS), widths[width], width))
+    usual = next(row for row in rows if len(row.fields) == width)
+    for row in rows:
+        if len(row.fields) != width:
+            raise InputError(
+                f"Line {row.line} has {counted(len(row.fields), 'field')}, but line {usual.line} "
+                f"has {width}, so it is unclear which is which. Give every link the same fields."
+            )
+    return rows
+
+
+def _link(row: _Row, draft: Draft, per_unit: Number) -> dict[str, Any] | None:
+    """The fields of an arc, or `None` for a closed link."""
+    where = f"Line {row.line}"
+    tail, head = (_node(row, column) for column in (0, 1))
+    name = f"{tail}->{head}"
+    capacity = roads.read_amount(draft, _field(row, 2), f"{where}, capacity")
+    if capacity == 0:
+        if not row.fields[4]:
+            draft.notes.append(
+                f"{where} has an empty free-flow time. Its capacity of 0 closes the link anyway."
+            )
+        draft.drop(where, name, "with a capacity of 0")
+        return None
+    time = roads.read_amount(draft, _field(row, 4), f"{where}, free-flow time")
+    if time is INFINITY:
+        draft.drop(where, name, "with an unbounded free-flow time")
+        return None
+    scaled = capacity if capacity is INFINITY else capacity * per_unit
+    return {"tail": tail, "head": head, "transit_time": time, "outflow_capacity": scaled}
+
+
+def _field(row: _Row, column: int) -> str:
+    if not row.fields[column]:
+        raise InputError(
+            f"Line {row.line}: the {_COLUMNS[column]} is empty. Fill it in, or remove the line."
+        )
+    return row.fields[column]
+
+
+def _node(row: _Row, column: int) -> str:
+    if not _WHOLE.fullmatch(text := _field(row, column)):
+        raise InputError(
+            f"Line {row.line}: the {_COLUMNS[column]} is {quote(text)}. Give a node's number, "
+            'or start a comment with "~".'
+        )
+    return str(int(text))
+
+
+def _units(draft: Draft) -> Number:
+    """The factor that turns the file's capacities into vehicles per unit of time."""
+    unit = roads.chosen_unit(draft, "time_unit", "minute")
+    period = roads.chosen_unit(draft, "capacity_period", "hour")
+    draft.notes.append(
+        f"TNTP states no units. Times were taken as {unit}s (option time_unit), and capacities "
+        f"and the inflow as vehicles per {period} (option capacity_period)."
+    )
+    factor = mpq(roads.SECONDS[unit], roads.SECONDS[period])
+    roads.scale_inflow(draft, factor, unit)
+    return factor
+
+
+def _rule(draft: Draft) -> _Rule | None:
+    model = roads.chosen_model(draft)
+    if model == "point-queue":
+        return None
+    inflow = roads.chosen_amount(draft, "inflow_capacity_factor", 1)
+    gap = roads.chosen_amount(draft, "gap_factor", 3) if model == "waves" else ZERO
+    storage = roads.chosen_amount(draft, "storage_factor", 5 if gap else 4)
+    if storage <= (bound := inflow + max(inflow, mpq(1)) * gap):
+        raise InputError(
+            f"With a storage_factor of {short_text(storage)}, travelling flow"
+            f"{' and gaps' if gap else ''} alone could fill a link. Give a storage_factor above "
+            f"{short_text(bound)}."
+        )
+    draft.notes.append(
+        f"TNTP has no storage. Assumed: inflow capacity = {short_text(inflow)} x capacity (option "
+        f"inflow_capacity_factor), storage = {short_text(storage)} x capacity x free-flow time "
+        "(option storage_factor)"
+        + (f", gap time = {short_text(gap)} x free-flow time (option gap_factor)" if gap else "")
+        + ". Links that leave the source or take no time have no such limits."
+    )
+    return _Rule(inflow, storage, gap)
+
+
+def _first_thru_node(metadata: dict[str, str], draft: Draft) -> int:
+    if "first_thru_node" in draft.options:
+        return to_count(draft.options["first_thru_node"], "first_thru_node")
+    text = metadata.get("FIRST THRU NODE")
+    if text is None:
+        draft.notes.append("The file has no <FIRST THRU NODE>, so every node may be crossed.")
+        return 0
+    if not _WHOLE.fullmatch(text):
+        raise InputError(f"<FIRST THRU NODE> is {quote(text)}. Give a node's number.")
+    return int(text)
+
+
+def _warn(metadata: dict[str, str], rows: list[_Row], draft: Draft) -> None:
+    promised = metadata.get("NUMBER OF LINKS", "")
+    if _WHOLE.fullmatch(promised) and int(promised) != len(rows):
+        draft.notes.append(
+            f"<NUMBER OF LINKS> is {int(promised):,}, but the file has {len(rows):,}. It may "
+            "have been cut short or edited."
+        )
+    if "time_unit" not in draft.options and all(arc.transit_time < 1 for arc in draft.arcs):
+        draft.notes.append("Every free-flow time is below 1, so the unit may well be the hour.")

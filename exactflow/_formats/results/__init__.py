@@ -1,0 +1,1 @@
+"""Files of results: solutions, flows, their tables, and another program's arrival times."""

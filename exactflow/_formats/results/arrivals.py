@@ -1,0 +1,93 @@
+"""Another program's arrival times: a table of particle and arrival, as people save it."""
+
+import re
+from contextlib import suppress
+from itertools import product
+from typing import Final, NamedTuple
+
+from exactflow._errors import InputError
+from exactflow._exact.numbers import Number, parse_number
+from exactflow._formats.text.cells import NumberStyle, is_spreadsheet_error
+from exactflow._formats.text.digits import DigitBudget
+from exactflow._formats.text.files import PathLike, decode, naming, read_bytes
+from exactflow._formats.text.headers import Headers
+from exactflow._formats.text.sheet import Row, Sheet, _rows, check_widths, read_sheet
+
+_SYNONYMS: Final = {
+    "particle": "theta θ departure departuretime depart deptime entry entrytime start starttime",
+    "arrival": "arrivaltime arrtime arrive exit exittime endtime label",
+}
+_FIELDS: Final = tuple(_SYNONYMS)
+_SEARCHED_CHARACTERS: Final = 2**16
+_NUMBER_LIKE = re.compile(r"\s*+[+-]?[.,]?[0-9][0-9.,/eE+-]*+\s*+")
+_SPACES = re.compile(r"(?<=[^\s#]) ++(?=\S)")
+
+
+class Arrival(NamedTuple):
+    particle: Number
+    time: Number
+    where: str
+
+
+class _ArrivalHeaders(Headers):
+    def __init__(self, names: object) -> None:
+        super().__init__(_FIELDS, names)
+        self._known |= {word: f for f in self._own.values() for word in _SYNONYMS[f].split()}
+
+
+def read_arrivals(
+    path: PathLike, names: object, decimal_mark: object, encoding: str | None
+) -> tuple[list[Arrival], list[str]]:
+    """The rows, and notes on what had to be assumed."""
+    headers, data = _ArrivalHeaders(names), read_bytes(path)
+    with naming(path):
+        text, notes = decode(data, encoding)
+        DigitBudget().charge(text)
+        sheet = _sheet(text, headers, notes)
+        sheet = sheet._replace(rows=[row for row in sheet.rows if not _is_comment(row)])
+        columns = headers.find(sheet.header, "column")
+        headers.require(_FIELDS, columns, sheet.header, "column")
+        check_widths(sheet)
+        cells = (row.cell(column) for row in sheet.rows for column in columns.values())
+        style = NumberStyle(cells, sheet.delimiter, decimal_mark)
+        arrivals = []
+        for row in sheet.rows:
+            particle, time = (_number(row, columns[field], field, style) for field in _FIELDS)
+            arrivals.append(Arrival(particle, time, f"line {row.line}"))
+    return arrivals, notes + ([style.assumed] if style.assumed else [])
+
+
+def _sheet(text: str, headers: Headers, notes: list[str]) -> Sheet:
+    """Programs also write columns with spaces between them, and two columns with no header."""
+    versions = (text, _SPACES.sub("\t", text))
+    refusals = []
+    for version in versions:
+        try:
+            return read_sheet(version, headers, ",".join(_FIELDS))
+        except InputError as refusal:
+            refusals.append(refusal)
+    for version, delimiter in product(versions, ";\t|,"):
+        if _starts_with_two_numbers(version, delimiter):
+            notes.append("There is no header. The columns were read as particle, arrival.")
+            return Sheet(delimiter, [], list(_FIELDS), list(_rows(version, delimiter)))
+    raise refusals[0]
+
+
+def _starts_with_two_numbers(text: str, delimiter: str) -> bool:
+    with suppress(InputError):
+        for row in _rows(text[:_SEARCHED_CHARACTERS], delimiter):
+            if not _is_comment(row):
+                return len(row.cells) == 2 and all(map(_NUMBER_LIKE.fullmatch, row.cells))
+    return False
+
+
+def _is_comment(row: Row) -> bool:
+    first = row.cells[0].strip()
+    return first.startswith("#") and not is_spreadsheet_error(first)
+
+
+def _number(row: Row, column: int, field: str, style: NumberStyle) -> Number:
+    cell, where = row.cell(column), row.where(column, field)
+    if not cell.strip():
+        raise InputError(f"{where} is empty. Fill it in, or remove the row.")
+    return parse_number(style.plain(cell, where), where)

@@ -1,0 +1,230 @@
+"""Results as tables: a Nash flow's phases, or a function's breakpoints."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Final, NamedTuple
+
+from exactflow._errors import InputError, NotKnownError, quote
+from exactflow._exact.functions import Function, Piece
+from exactflow._exact.numbers import (
+    INFINITY,
+    ZERO,
+    Extended,
+    Number,
+    decimal_text,
+    short_text,
+    size_in_bits,
+    to_extended,
+    to_number,
+)
+from exactflow._formats.text.cells import csv_text, exact_cell, text_cell
+from exactflow._formats.text.files import PathLike, write_atomically
+from exactflow._results.nash import NashFlow
+from exactflow._results.phase import Phase
+
+VERSION: Final = 1
+MAX_UNROLLED_ROWS: Final = 20_000
+MAX_UNROLLED_BITS: Final = 2**25
+
+_DECIMAL_DIGITS: Final = 15
+
+
+class _Exact(NamedTuple):
+    """A number, which fills two columns. `None` leaves both empty."""
+
+    value: Extended | None
+
+
+_Row = dict[str, _Exact | str | int]
+
+
+def records(
+    thing: NashFlow | Function,
+    *,
+    start: object = None,
+    end: object = None,
+    arcs: Iterable[object] | None = None,
+    nodes: Iterable[object] | None = None,
+) -> list[dict[str, Any]]:
+    """One dictionary for each phase of a Nash flow, or each linear piece of a function.
+
+    `pandas.DataFrame` takes the list. Each number is there twice: exactly, as under "start", and
+    as a float, as under "start_decimal".
+
+    `start` and `end` choose a stretch of particles or of time, in which repeats are written out.
+    Without them a repeat gives the phases of its first round, and a function with endless
+    breakpoints is refused. `arcs` and `nodes` choose whose columns a table of phases has, by
+    default those that ever carry flow.
+    """
+    return [
+        dict(entry for name, cell in row.items() for entry in _record_entries(name, cell))
+        for row in _rows(thing, start, end, arcs, nodes)
+    ]
+
+
+def write_table(thing: NashFlow | Function, path: PathLike, **selection: Any) -> None:
+    """Write `records(thing, **selection)` as CSV."""
+    write_atomically(path, table_csv(thing, **selection))
+
+
+def table_csv(
+    thing: NashFlow | Function,
+    *,
+    start: object = None,
+    end: object = None,
+    arcs: Iterable[object] | None = None,
+    nodes: Iterable[object] | None = None,
+) -> str:
+    rows = [
+        dict(entry for name, cell in row.items() for entry in _csv_entries(name, cell))
+        for row in _rows(thing, start, end, arcs, nodes)
+    ]
+    kind = "phases" if isinstance(thing, NashFlow) else "function"
+    first, *others = rows or [{}]
+    first |= {"format": f"exactflow-{kind}", "version": str(VERSION)}
+    return csv_text([list(first), list(first.values()), *([*r.values(), "", ""] for r in others)])
+
+
+def _record_entries(name: str, cell: _Exact | str | int) -> list[tuple[str, object]]:
+    if not isinstance(cell, _Exact):
+        return [(name, cell)]
+    return [(name, cell.value), (_decimal_name(name), _float(cell.value))]
+
+
+def _csv_entries(name: str, cell: _Exact | str | int) -> list[tuple[str, str]]:
+    if not isinstance(cell, _Exact):
+        return [(name, text_cell(str(cell)))]
+    if cell.value is None:
+        return [(name, ""), (_decimal_name(name), "")]
+    decimal = decimal_text(cell.value, _DECIMAL_DIGITS)
+    return [(name, exact_cell(cell.value)), (_decimal_name(name), decimal)]
+
+
+def _decimal_name(name: str) -> str:
+    """The word goes before an arc's or a node's name, where it cannot clash with another's."""
+    quantity, colon, owner = name.partition(":")
+    return f"{quantity}_decimal{colon}{owner}"
+
+
+def _float(value: Extended | None) -> float:
+    try:
+        return float("nan" if value is None else value)
+    except OverflowError:
+        return float(decimal_text(value or ZERO))
+
+
+def _rows(thing: object, start: object, end: object, arcs: Any, nodes: Any) -> Iterable[_Row]:
+    if isinstance(thing, NashFlow):
+        return _phase_rows(thing, _phases(thing, start, end), arcs, nodes)
+    if not isinstance(thing, Function):
+        raise InputError(
+            f"{quote(thing)} has no form as a table. Give a Nash flow, or a function such as "
+            'nash.queue("e1").'
+        )
+    if arcs is not None or nodes is not None:
+        raise InputError("arcs and nodes choose the columns of a table of phases. Leave them out.")
+    return _piece_rows(thing, start, end)
+
+
+def _piece_rows(function: Function, start: object, end: object) -> Iterator[_Row]:
+    first, last = _stretch(start, end, function.horizon, function.accumulation_points)
+    if function.accumulation_points:
+        _starts(first, last, lambda time: function.piece_from(time).end)
+    for piece in function.pieces(first, last):
+        yield {
+            "start": _Exact(piece.start),
+            "end": _Exact(piece.end),
+            "value": _Exact(piece.value),
+            "slope": _Exact(piece.slope),
+            "end_value": _Exact(_end_value(piece)),
+        }
+
+
+def _end_value(piece: Piece) -> Extended | None:
+    if not piece.slope:
+        return piece.value
+    return None if piece.end is INFINITY else piece.value + piece.slope * (piece.end - piece.start)
+
+
+def _phases(nash: NashFlow, start: object, end: object) -> Iterable[Phase]:
+    if start is None and end is None:
+        return nash.phases
+    first, last = _stretch(start, end, nash.horizon, [repeat.end for repeat in nash.repeats])
+    if not nash.repeats:
+        return [phase for phase in nash.phases if phase.end > first and phase.start < last]
+    return map(nash.phase_at, _starts(first, last, lambda particle: nash.phase_at(particle).end))
+
+
+def _phase_rows(nash: NashFlow, phases: Iterable[Phase], arcs: Any, nodes: Any) -> Iterator[_Row]:
+    network, used = nash.network, nash._used_arcs
+    ends = {network.source, network.sink, *(node for arc in used for node in (arc.tail, arc.head))}
+    arc_ids = [network.arc(id).id for id in _chosen(arcs, [arc.id for arc in used])]
+    names = _chosen(nodes, [node for node in network.nodes if node in ends])
+    labels = {network._node(node): nash.label(node) for node in names}
+    arrival = nash.label(network.sink)
+    for phase in phases:
+        repeat = next((r for r in nash.repeats if r.start <= phase.start < r.end), None)
+        flow, slope, factor = phase.flow, phase.label_slope, phase.spillback_factor
+        yield {
+            "phase": phase._index + 1,
+            "start": _Exact(phase.start),
+            "end": _Exact(phase.end),
+            "travel_time": _Exact(arrival(phase.start) - phase.start),
+            "ended_by": _ending(nash, phase),
+            "repeat_ratio": _Exact(repeat.ratio if repeat else None),
+            "repeat_end": _Exact(repeat.end if repeat else None),
+            **{f"flow:{id}": _Exact(flow[id]) for id in arc_ids},
+            **{f"label:{node}": _Exact(label(phase.start)) for node, label in labels.items()},
+            **{f"label_slope:{node}": _Exact(slope[node]) for node in labels},
+            **{f"spillback_factor:{node}": _Exact(factor[node]) for node in labels},
+        }
+
+
+def _ending(nash: NashFlow, phase: Phase) -> str:
+    events = [str(event) for event in phase.ended_by]
+    if phase.end is INFINITY:
+        return "never"
+    return "; ".join(events + [f"not known further ({nash.status})"] * (phase.end == nash.horizon))
+
+
+def _chosen(given: object, default: list[str]) -> Iterable[object]:
+    if given is None:
+        return default
+    return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _stretch(
+    start: object, end: object, horizon: Extended, accumulation_points: Iterable[Extended]
+) -> tuple[Number, Extended]:
+    first = ZERO if start is None else to_number(start, "start")
+    last = to_extended(horizon if end is None else end, "end")
+    if max(first, last) > horizon:
+        raise NotKnownError(
+            f"The result is known until {short_text(horizon)}. Choose a start and an end up to "
+            "there, or solve further."
+        )
+    if first < 0 or first > last or (first == last and end is not None):
+        raise InputError("Give a start of 0 or more, and an end after it.")
+    for point in accumulation_points:
+        if first < point <= last:
+            remedy = "a finite end" if point is INFINITY else "an end before it or a start from it"
+            raise InputError(
+                f"The rows would go on for ever, towards {short_text(point, 40)}. Give {remedy}."
+            )
+    return first, last
+
+
+def _starts(first: Number, last: Extended, end_from: Callable[[Number], Extended]) -> list[Number]:
+    """Walk through a stretch that may hold repeats, and refuse one that is too long to list."""
+    starts: list[Number] = []
+    time: Extended = first
+    bits = 0
+    while time is not INFINITY and time < last:
+        starts.append(time)
+        bits += size_in_bits(time)
+        if len(starts) > MAX_UNROLLED_ROWS or bits > MAX_UNROLLED_BITS:
+            raise InputError(
+                f"Written out, the repeats are past the limit of {MAX_UNROLLED_ROWS:,} rows or "
+                f"{MAX_UNROLLED_BITS:,} bits of breakpoints. Give a shorter stretch."
+            )
+        time = end_from(time)
+    return starts

@@ -1,0 +1,1 @@
+"""What all formats are made of: files, JSON, sheets and their cells, XML, and pickles."""

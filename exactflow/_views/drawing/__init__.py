@@ -1,0 +1,1 @@
+"""The geometry of pictures, which plots, TikZ and the page share."""

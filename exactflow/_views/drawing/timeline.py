@@ -1,0 +1,152 @@
+"""Which stretch of time a picture shows, and what is marked on it."""
+
+from typing import Final, NamedTuple, TypeAlias
+
+from exactflow._errors import InputError, quote
+from exactflow._exact.functions import DerivedFunction, Piece
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text, to_number
+from exactflow._exact.rounds import Cycle, round_at
+from exactflow._flow.flow import FlowOverTime
+from exactflow._model.arc import Arc
+from exactflow._model.claims import Repeat
+from exactflow._results.nash import NashFlow
+from exactflow._views.drawing.curves import FINE, Curve, Detail, trace
+from exactflow._views.tables.content import number_text
+
+AnyFlow: TypeAlias = NashFlow | FlowOverTime
+
+_ROUNDS_SHOWN: Final = 3
+
+
+class Window(NamedTuple):
+    start: Number
+    end: Number
+
+    @property
+    def length(self) -> Number:
+        return self.end - self.start
+
+
+def to_flow(flow: object) -> AnyFlow:
+    if not isinstance(flow, NashFlow | FlowOverTime):
+        raise InputError(f"{quote(flow)} is not a flow. Give the result of solve or load_network.")
+    return flow
+
+
+def to_nash(nash: object) -> NashFlow:
+    if not isinstance(nash, NashFlow):
+        raise InputError(f"{quote(nash)} has no phases. Give the result of solve.")
+    return nash
+
+
+def bare(flow: AnyFlow) -> FlowOverTime:
+    return flow.flow if isinstance(flow, NashFlow) else flow
+
+
+def used_arcs(flow: AnyFlow) -> list[Arc]:
+    rates = bare(flow)._rates
+    return [arc for arc in flow.network.arcs if arc.id in rates.inflow or arc.id in rates.outflow]
+
+
+def particle_window(nash: NashFlow, start: object, end: object) -> Window:
+    """By default every listed phase, a few rounds of an endless repeat, and a little more."""
+    return _window(start, end, _last_particle(nash))
+
+
+def clock_window(flow: AnyFlow, start: object, end: object) -> Window:
+    """By default until the particles of `particle_window` have arrived."""
+    if isinstance(flow, NashFlow):
+        last = _last_particle(flow)
+        if flow.horizon is not INFINITY:
+            return _window(start, end, flow.label(flow.network.sink)(flow.horizon) * 21 / 20)
+        return _window(start, end, flow.label(flow.network.sink)(last))
+    if flow.horizon is not INFINITY:
+        return _window(start, end, flow.horizon * 21 / 20)
+    changes = [ZERO]
+    for rate in (*flow._rates.inflow.values(), *flow._rates.outflow.values()):
+        tail = rate.values[-1]
+        changes.append(rate.starts[-1] + (2 * tail.length if isinstance(tail, Cycle) else ZERO))
+    return _window(start, end, max(changes) * 5 / 4)
+
+
+def _last_particle(nash: NashFlow) -> Number:
+    if nash.horizon is not INFINITY:
+        return nash.horizon * 21 / 20
+    if nash.repeats and (repeat := nash.repeats[-1]).end is INFINITY:
+        rounds = _ROUNDS_SHOWN if repeat.ratio == 1 else 1 + repeat.ratio
+        return repeat.start + rounds * repeat.length
+    return nash.phases[-1].start * 3 / 2 or nash.label(nash.network.sink)(0) or ONE
+
+
+def _window(start: object, end: object, usual_end: Number) -> Window:
+    first = to_number(start, "start")
+    if first < 0:
+        raise InputError(f"start is {short_text(first)}. Give a time of 0 or more.")
+    if end is None:
+        length = usual_end - first if usual_end > first else usual_end or ONE
+        unit = power_of_ten(length) / 10
+        return Window(first, first - (-length // unit) * unit)
+    last = to_number(end, "end")
+    if last <= first:
+        raise InputError(
+            f"end is {short_text(last)}, which is not after the start, {short_text(first)}. "
+            "Give a later time."
+        )
+    return Window(first, last)
+
+
+def exponent_of(value: Number) -> int:
+    """The greatest whole k with 10^k at most the positive `value`."""
+    exponent = value.numerator.num_digits() - value.denominator.num_digits() + 2
+    while (10 * ONE) ** exponent > value:
+        exponent -= 1
+    return exponent
+
+
+def power_of_ten(value: Number) -> Number:
+    return (10 * ONE) ** exponent_of(value)
+
+
+def phase_curve(nash: NashFlow, window: Window, detail: Detail = FINE) -> Curve:
+    """Steps whose value is the index of the particle's phase, through all rounds of repeats."""
+
+    def piece_from(particle: Number) -> Piece:
+        phase = nash.phase_at(particle)
+        return Piece(particle, phase.end, ONE * phase._index, ZERO)
+
+    points = [repeat.end for repeat in nash.repeats]
+    index = DerivedFunction(
+        piece_from, horizon=nash.horizon, is_continuous=False, accumulation_points=points
+    )
+    return trace(index, *window, detail)
+
+
+def round_starts(repeat: Repeat, window: Window, most: int = 60) -> list[Number]:
+    """Where the repeat's rounds start in the window, as far as they can be told apart."""
+    if window.start >= repeat.end:
+        return []
+    position = max(ZERO, window.start - repeat.start) / repeat.length
+    _, scale, before = round_at(position, repeat.ratio)
+    time, length = repeat.start + before * repeat.length, scale * repeat.length
+    starts: list[Number] = []
+    while time <= window.end and len(starts) <= most:
+        if time >= window.start:
+            starts.append(time)
+        if repeat.ratio <= 1 and length * most < window.length:
+            break
+        time, length = time + length, length * repeat.ratio
+    return starts
+
+
+def repeat_name(repeat: Repeat) -> str:
+    if repeat.ratio == 1:
+        return f"period {number_text(repeat.length, 11)}"
+    return f"rounds with ratio {number_text(repeat.ratio, 11)}"
+
+
+def travel_curve(label: Curve) -> Curve:
+    """The time on the way, from the time of arrival."""
+    values = [
+        arrival - particle for particle, arrival in zip(label.times, label.values, strict=True)
+    ]
+    return Curve(label.times, values, skips=label.skips)

@@ -1,0 +1,1 @@
+"""The self-contained web page that animates a flow."""

@@ -1,0 +1,237 @@
+"""All that the page shows, as JSON. Its script only reads values off these curves.
+
+A number is a place in "numbers" and a curve a place in "curves". Floats serve the drawing alone:
+positions, lengths as shares of an arc, and times as shares of the window.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, Final
+
+from exactflow._exact.functions import Function
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
+from exactflow._exact.steps import StepFunction
+from exactflow._flow.calculus import NO_FLOW, levels
+from exactflow._model.arc import Arc
+from exactflow._model.fields import UnboundedSchedule
+from exactflow._results.nash import NashFlow
+from exactflow._views.drawing.curves import Curve, trace
+from exactflow._views.drawing.jam import Road, full_spans
+from exactflow._views.drawing.layout import course, lay_out
+from exactflow._views.drawing.timeline import (
+    AnyFlow,
+    Window,
+    bare,
+    phase_curve,
+    power_of_ten,
+    repeat_name,
+    round_starts,
+    travel_curve,
+    used_arcs,
+)
+from exactflow._views.page.store import Store, affordable_detail
+from exactflow._views.tables.content import ending, number_text
+from exactflow._views.tables.remarks import remarks
+
+FORMAT: Final = "exactflow-page"
+VERSION: Final = 1
+
+_LEAST_SLIDER_STEPS: Final = 400
+_LONGEST_POINT_QUEUE: Final = ONE * 4 / 5
+_FAR_OUTSIDE: Final = 10**6
+_MOST_STEPS_OF_A_SCHEDULE: Final = 8
+_FACTS: Final = ("transit_time", "outflow_capacity", "inflow_capacity", "storage", "gap_time")
+
+
+def page_data(flow: AnyFlow, window: Window) -> dict[str, Any]:
+    return _PageData(flow, window).document()
+
+
+class _PageData:
+    def __init__(self, flow: AnyFlow, window: Window) -> None:
+        self.flow, self.window, self.store = flow, window, Store(window.start)
+        network = flow.network
+        self.layout = lay_out(network.arcs, network.source, network.sink, network.positions)
+        self.places = {node: place for place, node in enumerate(network.nodes)}
+        self.used = {arc.id: arc for arc in used_arcs(flow)}
+        # Most nodes follow another one, and their labels differ from its label by a constant.
+        self.slopes: dict[str, StepFunction] = {}
+        if isinstance(flow, NashFlow):
+            self.slopes = {n: flow._history.label(n).slopes for n in flow._claims.initial_labels}
+        self.label_curves: dict[StepFunction, tuple[int, int]] = {}
+        self.detail = affordable_detail(list(self._needs()))
+        self.queues = {id: self._trace(flow.queue(id)) for id in self.used}
+
+    def document(self) -> dict[str, Any]:
+        flow, store, network = self.flow, self.store, self.flow.network
+        rates = bare(flow)._rates
+        peak = max((max(levels(rate)) for rate in rates.inflow.values()), default=ZERO)
+        longest = max(
+            (
+                max(self.queues[id].values, default=ZERO)
+                for id, arc in self.used.items()
+                if arc.storage is INFINITY
+            ),
+            default=ZERO,
+        )
+        step = power_of_ten(self.window.length / _LEAST_SLIDER_STEPS)
+        document = {
+            "format": FORMAT,
+            "version": VERSION,
+            "summary": self._summary(),
+            "start": str(self.window.start),
+            "length": str(self.window.length),
+            "step": str(step),
+            "peak": store.number(peak if peak > 0 else ONE),
+            "mostParallel": max(
+                Counter(frozenset((a.tail, a.head)) for a in network.arcs).values()
+            ),
+            "source": self.places[network.source],
+            "sink": self.places[network.sink],
+            "nodes": [self._node(node) for node in network.nodes],
+            "arcs": [self._arc(arc, longest / _LONGEST_POINT_QUEUE) for arc in network.arcs],
+            "marks": list(self._marks()),
+        }
+        if isinstance(flow, NashFlow):
+            document["phaseCurve"] = store.curve(phase_curve(flow, self.window))
+            document["endings"] = [ending(p) if p.ended_by else "" for p in flow.phases]
+        return document | {"curves": store.curves, "numbers": store.numbers()}
+
+    def _needs(self) -> Iterator[int | None]:
+        """For each curve, about how many points it has."""
+        rates = bare(self.flow)._rates
+
+        def count(*functions: StepFunction) -> int | None:
+            if any(function.accumulation_points for function in functions):
+                return None
+            start, end = self.window
+            return 2 + sum(start < time < end for f in functions for time in f.starts)
+
+        for id in self.used:
+            entering, leaving = rates.inflow.get(id, NO_FLOW), rates.outflow.get(id, NO_FLOW)
+            yield from 2 * [count(entering), count(leaving), count(entering, leaving)]
+        for slopes in set(self.slopes.values()):
+            yield from 2 * [count(slopes)]
+
+    def _trace(self, function: Function, earlier: Number = ZERO) -> Curve:
+        return trace(function, max(ZERO, self.window.start - earlier), self.window.end, self.detail)
+
+    def _share(self, duration: Number) -> float:
+        share = min(max(duration / self.window.length, -_FAR_OUTSIDE * ONE), _FAR_OUTSIDE * ONE)
+        return float(f"{float(share):.7g}")
+
+    def _summary(self) -> list[str]:
+        flow, network = self.flow, self.flow.network
+        size = f"{network.model} model, {len(network.nodes):,} nodes, {len(network.arcs):,} arcs."
+        if isinstance(flow, NashFlow):
+            lines = [f"Nash flow, {size}", *remarks(flow)]
+        elif flow.horizon is INFINITY:
+            lines = [f"Flow over time, {size}"]
+        else:
+            lines = [f"Flow over time, {size}", f"Known before time {number_text(flow.horizon)}."]
+        return [line.replace(" (*)", "").replace(" ~", " \N{ALMOST EQUAL TO}") for line in lines]
+
+    def _marks(self) -> Iterator[dict[str, Any]]:
+        def mark(time: Extended, kind: str, text: str) -> Iterator[dict[str, Any]]:
+            if time is not INFINITY and self.window.start <= time <= self.window.end:
+                yield {"time": self.store.time(time), "kind": kind, "text": text}
+
+        if isinstance(self.flow, NashFlow):
+            for repeat in self.flow.repeats:
+                yield from mark(repeat.end, "zeno", f"Zeno point {number_text(repeat.end, 11)}")
+                for count, time in enumerate(round_starts(repeat, self.window)):
+                    yield from mark(time, "round", "" if count else repeat_name(repeat))
+        else:
+            rates = self.flow._rates.inflow.values()
+            for point in sorted({point for rate in rates for point in rate.accumulation_points}):
+                yield from mark(point, "zeno", f"Zeno point {number_text(point, 11)}")
+        yield from mark(
+            self.flow.horizon, "horizon", f"horizon {number_text(self.flow.horizon, 11)}"
+        )
+
+    def _node(self, node: str) -> dict[str, Any]:
+        flow, store = self.flow, self.store
+        entry: dict[str, Any] = {"name": node, "at": _point(self.layout.nodes[node])}
+        if any(arc.id in self.used for arc in flow.network.entering(node)):
+            entry["factor"] = store.curve(self._trace(flow.spillback_factor(node)))
+        if isinstance(flow, NashFlow) and node in self.slopes:
+            label, slopes = flow.label(node), self.slopes[node]
+            if slopes not in self.label_curves:
+                curve = self._trace(label)
+                both = store.curve(curve, label(0)), store.curve(travel_curve(curve), label(0))
+                self.label_curves[slopes] = both
+            entry["label"], entry["travel"] = self.label_curves[slopes]
+            entry["base"] = store.number(label(0))
+        return entry
+
+    def _arc(self, arc: Arc, point_queue_scale: Number) -> dict[str, Any]:
+        nodes, (bend, lane) = self.layout.nodes, self.layout.shapes[arc.id]
+        entry: dict[str, Any] = {
+            "id": arc.id,
+            "tail": self.places[arc.tail],
+            "head": self.places[arc.head],
+            "lane": lane,
+            "keepsRight": lane or bend < 0,
+            "facts": [_fact(getattr(arc, name)) for name in _FACTS],
+        }
+        if bend or arc.tail == arc.head:
+            entry["course"] = [_point(p) for p in course(nodes[arc.tail], nodes[arc.head], bend)]
+        flow = self.flow
+        known = flow._last_entry(arc.id) if isinstance(flow, NashFlow) else flow.horizon
+        if known is not INFINITY and known <= self.window.end:
+            entry["known"] = self.store.time(known)
+        if arc.id in self.used:
+            entry |= self._arc_curves(arc) | self._jam(arc, point_queue_scale)
+        return entry
+
+    def _arc_curves(self, arc: Arc) -> dict[str, Any]:
+        flow, id = self.flow, arc.id
+        curves = {
+            "inflow": self._trace(flow.inflow(id), arc.transit_time),
+            "outflow": self._trace(flow.outflow(id), arc.gap_time),
+            "entered": self._trace(flow.cumulative_inflow(id)),
+            "left": self._trace(flow.cumulative_outflow(id)),
+            "queue": self.queues[id],
+            "load": self._trace(flow.load(id)),
+        }
+        entry: dict[str, Any] = {key: self.store.curve(curve) for key, curve in curves.items()}
+        entry["transit"] = self._share(arc.transit_time)
+        points = {p for f in (flow.inflow, flow.outflow) for p in f(id).accumulation_points}
+        entry["zeno"] = [self.store.time(p) for p in sorted(points) if p is not INFINITY]
+        if arc.storage is not INFINITY:
+            spans = full_spans(curves["load"], arc)
+            entry["full"] = [[self.store.time(time) for time in span] for span in spans]
+            entry["storage"] = self.store.number(arc.storage)
+            entry["gap"] = self._share(arc.gap_time)
+        return entry
+
+    def _jam(self, arc: Arc, point_queue_scale: Number) -> dict[str, Any]:
+        """The share of the arc that its queue covers, and the amount that would cover it all."""
+        road, queue = Road(self.flow, arc, self.window, self.detail), self.queues[arc.id]
+        if road.storage is not None:
+            scale = road.storage
+            spots = [(spot.time, spot.depth) for strip in road.strips() for spot in strip.back]
+        else:
+            scale = (point_queue_scale if arc.storage is INFINITY else arc.storage) or ONE
+            spots = [(t, z / scale) for t, z in zip(queue.times, queue.values, strict=True)]
+        points = dict.fromkeys(
+            (
+                self._share(time - self.window.start),
+                float(f"{float(min(max(depth, ZERO), ONE)):.3g}"),
+            )
+            for time, depth in spots
+        )
+        jam = {"times": [time for time, _ in points], "depths": [depth for _, depth in points]}
+        return {"jam": jam, "scale": self.store.number(scale)}
+
+
+def _point(point: complex) -> list[float]:
+    return [round(point.real, 3) + 0.0, round(-point.imag, 3) + 0.0]
+
+
+def _fact(value: Extended | UnboundedSchedule) -> str:
+    if not isinstance(value, tuple):
+        return number_text(value, 30)
+    steps = [f"{number_text(rate)} from {number_text(time)}" for time, rate in value]
+    rest = ["\N{HORIZONTAL ELLIPSIS}"] * (len(steps) > _MOST_STEPS_OF_A_SCHEDULE)
+    return ", ".join(steps[:_MOST_STEPS_OF_A_SCHEDULE] + rest)
