@@ -3,7 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from exactflow import _display, _version
+
+__version__ = _version.RELEASE
+
+# Objects show themselves through the views, which are loaded only when one is shown.
+_display.set_viewer(
+    lambda thing, medium: import_module(f"{__name__}._views.viewer").view(thing, medium)
+)
 
 # Each name is imported when it is first used, so that a program pays only for what it needs.
 _EXPORTS = {

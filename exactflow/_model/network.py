@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Final
 
+from exactflow._display import shown
 from exactflow._errors import InputError, counted, quote, suggestion
 from exactflow._exact.numbers import INFINITY, Number, to_number
 from exactflow._model import assumptions
@@ -145,9 +146,7 @@ class Network:
         )
 
     def _repr_html_(self) -> str:
-        from exactflow._views.tables.notebook import network_html
-
-        return network_html(self)
+        return shown(self, "html")
 
     def _node(self, node: object, where: str = "node") -> str:
         name = to_name(node, where)

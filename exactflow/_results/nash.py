@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from exactflow._display import shown
 from exactflow._errors import InputError, NotKnownError, counted, quote
 from exactflow._exact.functions import Function
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text, to_number
@@ -169,14 +170,10 @@ class NashFlow:
         return f"<Nash flow, {self.status}: {counted(count, 'phase')}{known}>"
 
     def __str__(self) -> str:
-        from exactflow._views.tables.text import report
-
-        return report(self)
+        return shown(self, "text")
 
     def _repr_html_(self) -> str:
-        from exactflow._views.tables.notebook import nash_flow_html
-
-        return nash_flow_html(self)
+        return shown(self, "html")
 
     def __hash__(self) -> int:
         return hash((self.network, self.horizon))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from exactflow._display import shown
 from exactflow._errors import quote, suggestion
 from exactflow._exact.numbers import INFINITY, Extended, Number, short_text
 from exactflow._model.arc import Arc
@@ -137,9 +138,7 @@ class Phase:
         return f"<phase from particle {short_text(self.start)} to {short_text(self.end)}>"
 
     def _repr_html_(self) -> str:
-        from exactflow._views.tables.notebook import phase_html
-
-        return phase_html(self)
+        return shown(self, "html")
 
     def _label(self, node: str) -> Number:
         return self._nash._history.label_at(node, self.start)

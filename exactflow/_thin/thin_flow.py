@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Final, TypeVar
 
+from exactflow._display import shown
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import Number, short_text, to_number
 from exactflow._model.fields import check_format, to_fields, to_mapping, to_name
@@ -103,9 +104,7 @@ class ThinFlow:
         return f"<thin flow: {'; '.join(parts)}>"
 
     def _repr_html_(self) -> str:
-        from exactflow._views.tables.notebook import thin_flow_html
-
-        return thin_flow_html(self)
+        return shown(self, "html")
 
     def _used(self) -> dict[str, Number]:
         return {arc: amount for arc, amount in self.flow.items() if amount}

@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Final, NamedTuple
 
-import exactflow
 from exactflow._errors import InputError
 from exactflow._formats.text.files import PathLike
 from exactflow._formats.text.json_text import json_text
@@ -16,6 +15,7 @@ from exactflow._limits import to_count
 from exactflow._results.choices import is_unique
 from exactflow._results.nash import NashFlow
 from exactflow._results.solve import solve, verify
+from exactflow._version import RELEASE
 from exactflow.corpus._folder import KINDS, MANIFEST, Folder, checksum, file_name
 from exactflow.corpus._manifest import (
     Corpus,
@@ -68,7 +68,7 @@ def build(
     """
     plan = check_total(to_plan(families, sizes, models, seed, count))
     limits = to_count(max_phases, "max_phases", 1), to_count(max_steps, "max_steps")
-    settings = Settings(exactflow.__version__, *limits)
+    settings = Settings(RELEASE, *limits)
     runner = Runner(executor, workers, time_limit, progress)
     site = _Site(Folder(folder), plan, settings)
     try:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
-import exactflow
 from exactflow._errors import InputError
 from exactflow._formats.text.files import PathLike, naming
 from exactflow._model.network import Network
 from exactflow._results.choices import is_unique
 from exactflow._results.nash import NashFlow
 from exactflow._results.solve import verify
+from exactflow._version import RELEASE
 from exactflow.corpus._folder import KINDS, MANIFEST, Folder, file_name
 from exactflow.corpus._manifest import (
     Corpus,
@@ -136,7 +136,7 @@ def _faults(settings: Settings, job: _Job) -> Iterator[str]:
         return
     facts: dict[str, object] = {"status": nash.status, "phases": len(nash.phases)}
     # Another release may decide what this corpus had to leave open.
-    if entry.unique is not None or settings.release == exactflow.__version__:
+    if entry.unique is not None or settings.release == RELEASE:
         facts["unique"] = is_unique(nash, max_steps=settings.max_steps)
     for key, fact in facts.items():
         if (claim := getattr(entry, key)) != fact:

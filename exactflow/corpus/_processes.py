@@ -15,8 +15,8 @@ from multiprocessing import get_context, parent_process, resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-import exactflow
 from exactflow._errors import InputError
+from exactflow._version import RELEASE
 from exactflow.corpus._tasks import (
     ATTEMPTS,
     SECONDS_BETWEEN_PULSES,
@@ -91,7 +91,7 @@ class _Worker:
         context = get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self._process = context.Process(
-            target=_serve, args=(far_end, packed_task, exactflow.__version__), daemon=True
+            target=_serve, args=(far_end, packed_task, RELEASE), daemon=True
         )
         with _interrupts_held():
             self._process.start()

@@ -16,9 +16,9 @@ from functools import partial
 from itertools import chain, islice
 from typing import Any, Final, Literal, TypeAlias
 
-import exactflow
 from exactflow._errors import InputError, LimitReached, quote
 from exactflow._limits import Deadline, to_count
+from exactflow._version import RELEASE
 from exactflow.corpus._processes import core_count, on_processes, pickled
 from exactflow.corpus._tasks import (
     ATTEMPTS,
@@ -102,7 +102,7 @@ class Runner:
         else:
             for job in jobs:
                 pulse()
-                yield job, attempt(task, job, exactflow.__version__)
+                yield job, attempt(task, job, RELEASE)
 
 
 def _on_executor(
@@ -163,7 +163,7 @@ def _on_executor(
 def _submit(executor: Executor, task: Task, job: object) -> Future[Any]:
     try:
         # As one callable, since Dask takes arguments apart in search of its own objects.
-        return executor.submit(partial(attempt, task, job, exactflow.__version__))
+        return executor.submit(partial(attempt, task, job, RELEASE))
     except BrokenExecutor:
         raise
     except Exception as error:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Final, NamedTuple, NoReturn, TypeAlias
 
-import exactflow
+from exactflow._version import RELEASE
 
 Task: TypeAlias = Callable[[Any], Any]
 
@@ -24,8 +24,8 @@ WORKER_LOST: Final = Failure("each worker that took it died, perhaps for lack of
 
 def attempt(task: Task, job: object, version: str) -> Any:
     """What `task(job)` returns, or a `Failure`. `version` is that of the caller's exactflow."""
-    if version != exactflow.__version__:
-        return Failure(f"its worker has exactflow {exactflow.__version__}, and not {version}")
+    if version != RELEASE:
+        return Failure(f"its worker has exactflow {RELEASE}, and not {version}")
     try:
         with _interrupts_passing_through():
             return task(job)

@@ -128,7 +128,7 @@ def test_another_corpus_is_not_overwritten(change, reference, copy):
 
 
 def test_releases_are_not_mixed(copy, monkeypatch):
-    monkeypatch.setattr(ef, "__version__", "99")
+    monkeypatch.setattr("exactflow.corpus._build.RELEASE", "99")
     with pytest.raises(ef.InputError, match="built by exactflow"):
         corpus.build(copy, **SMALL)
 

@@ -1,0 +1,23 @@
+"""Which view shows which object: the other end of the hook in `exactflow._display`."""
+
+from exactflow._display import Medium
+from exactflow._model.network import Network
+from exactflow._results.nash import NashFlow
+from exactflow._results.phase import Phase
+from exactflow._thin.thin_flow import ThinFlow
+from exactflow._views.tables import notebook, text
+
+
+def view(thing: object, medium: Medium) -> str:
+    match thing, medium:
+        case NashFlow() as nash, "text":
+            return text.report(nash)
+        case NashFlow() as nash, "html":
+            return notebook.nash_flow_html(nash)
+        case Network() as network, "html":
+            return notebook.network_html(network)
+        case Phase() as phase, "html":
+            return notebook.phase_html(phase)
+        case ThinFlow() as thin_flow, "html":
+            return notebook.thin_flow_html(thin_flow)
+    raise TypeError(f"No view shows a {type(thing).__name__} as {medium}.")
