@@ -1,4 +1,4 @@
-"""Jobs on worker processes of this machine.
+"""A pool of worker processes on this machine.
 
 `ProcessPoolExecutor` does not serve: when one worker dies it fails every job, without saying
 whose worker it was, and it cannot stop a job that is running.
@@ -8,8 +8,7 @@ import os
 import pickle
 import signal
 import threading
-from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing import get_context, parent_process, resource_tracker
 from multiprocessing.connection import Connection, wait
@@ -17,75 +16,71 @@ from typing import Any
 
 from exactflow._errors import InputError
 from exactflow._version import RELEASE
-from exactflow.corpus._tasks import (
-    ATTEMPTS,
-    SECONDS_BETWEEN_PULSES,
-    WORKER_LOST,
-    Task,
-    attempt,
-    failure_from,
-)
+from exactflow.corpus._pool import SECONDS_BETWEEN_PULSES, WORKER_LOST, Assignment, Loss
+from exactflow.corpus._tasks import Task, attempt, failure_from, not_portable, pickled
 
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def pickled(task: Task) -> bytes:
-    try:
-        return pickle.dumps(task)
-    except (pickle.PicklingError, AttributeError, TypeError) as error:
-        raise _not_portable(failure_from(error).message) from None
+class ProcessPool:
+    """Up to `size` processes with one job each. They start as they are needed."""
 
+    isolates_jobs = True
 
-def on_processes(
-    task: Task, jobs: Iterator[Any], count: int, pulse: Callable[[], None]
-) -> Generator[tuple[Any, Any], None, None]:
-    """Each job with its result. The job of a worker that dies goes to a new one."""
-    packed = pickled(task)
-    workers: list[_Worker] = []
-    again: deque[tuple[Any, int]] = deque()
-    finished: list[tuple[Any, Any]] = []
-    try:
-        while True:
-            idle = [worker for worker in workers if worker.job is None]
-            while idle or len(workers) < count:
-                job, losses = again.popleft() if again else (next(jobs, None), 0)
-                if job is None:
-                    break
-                if not idle:
-                    workers.append(_Worker(packed))
-                (idle.pop() if idle else workers[-1]).give(job, losses)
-            # Only now, so that the workers go on while the caller writes files.
-            yield from finished
-            finished = []
-            busy = {worker.pipe: worker for worker in workers if worker.job is not None}
-            if not busy:
-                return
-            pulse()
-            ready = wait(list(busy), SECONDS_BETWEEN_PULSES)
-            for worker in (worker for pipe, worker in busy.items() if pipe in ready):
-                try:
-                    finished += worker.receive()
-                except (EOFError, OSError):
-                    workers.remove(worker)
-                    worker.stop()
-                    if worker.losses + 1 < ATTEMPTS:
-                        again.append((worker.job, worker.losses + 1))
-                    elif worker.has_started:
-                        finished.append((worker.job, WORKER_LOST))
-                    else:
-                        raise InputError(
-                            "The worker processes do not start. Each imports your script, so put "
-                            'its work under `if __name__ == "__main__":`, or leave out workers.'
-                        ) from None
-    finally:
-        for worker in workers:
+    def __init__(self, task: Task, size: int) -> None:
+        self._packed_task, self._size = pickled(task), size
+        self._workers: list[_Worker] = []
+        self._assignments: dict[_Worker, Assignment] = {}
+
+    @property
+    def vacancies(self) -> int:
+        return self._size - len(self._assignments)
+
+    def start(self, assignment: Assignment) -> None:
+        worker = next((idle for idle in self._workers if idle not in self._assignments), None)
+        if worker is None:
+            self._workers.append(worker := _Worker(self._packed_task))
+        self._assignments[worker] = assignment
+        if worker.has_started:
+            worker.send(assignment.job)
+
+    def collect(self) -> Iterator[tuple[Assignment, Any]]:
+        ready = wait([worker.pipe for worker in self._assignments], SECONDS_BETWEEN_PULSES)
+        for worker in [worker for worker in self._assignments if worker.pipe in ready]:
+            try:
+                message = worker.pipe.recv()
+            except (EOFError, OSError):
+                yield self._remove_dead(worker), Loss(WORKER_LOST)
+                continue
+            if worker.has_started:
+                yield self._assignments.pop(worker), message
+            elif message is None:
+                worker.has_started = True
+                worker.send(self._assignments[worker].job)
+            else:
+                raise not_portable(message)
+
+    def close(self) -> None:
+        for worker in self._workers:
             worker.stop()
+
+    def _remove_dead(self, worker: "_Worker") -> Assignment:
+        """The job that it had."""
+        self._workers.remove(worker)
+        worker.stop()
+        assignment = self._assignments.pop(worker)
+        if assignment.is_last_attempt and not worker.has_started:
+            raise InputError(
+                "The worker processes do not start. Each imports your script, so put "
+                'its work under `if __name__ == "__main__":`, or leave out workers.'
+            ) from None
+        return assignment
 
 
 class _Worker:
-    """Its first message says whether it could load the task. Each later one is a result."""
+    """Its first message is None, or why it could not load the task. Each later one is a result."""
 
     def __init__(self, packed_task: bytes) -> None:
         context = get_context("spawn")
@@ -97,26 +92,11 @@ class _Worker:
             self._process.start()
         far_end.close()
         self.has_started = False
-        self.job: Any = None
-        self.losses = 0
 
-    def give(self, job: object, losses: int) -> None:
-        self.job, self.losses = job, losses
-        if self.has_started:
-            # A worker that has died is noticed when its answer is awaited.
-            with suppress(OSError):
-                self.pipe.send(job)
-
-    def receive(self) -> list[tuple[Any, Any]]:
-        message = self.pipe.recv()
-        if self.has_started:
-            job, self.job = self.job, None
-            return [(job, message)]
-        if message is not None:
-            raise _not_portable(message)
-        self.has_started = True
-        self.give(self.job, self.losses)
-        return []
+    def send(self, job: object) -> None:
+        # A worker that has died is noticed when its answer is awaited.
+        with suppress(OSError):
+            self.pipe.send(job)
 
     def stop(self) -> None:
         self._process.kill()
@@ -156,10 +136,3 @@ def _end_with_parent() -> None:
     if (parent := parent_process()) is not None:
         parent.join()
         os._exit(1)
-
-
-def _not_portable(cause: str) -> InputError:
-    return InputError(
-        f"The predicate cannot be sent to another process ({cause}). Define it with def at the "
-        "top level of a module or script, or run without workers, or on Dask."
-    )

@@ -1,41 +1,25 @@
-"""Running many jobs: here, on worker processes, or on any `concurrent.futures` executor."""
+"""Running many jobs: in this process, or on a pool of workers."""
 
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    BrokenExecutor,
-    Executor,
-    Future,
-    ProcessPoolExecutor,
-    wait,
-)
+from concurrent.futures import BrokenExecutor, Executor
 from contextlib import closing
-from functools import partial
 from itertools import chain, islice
 from typing import Any, Final, Literal, TypeAlias
 
 from exactflow._errors import InputError, LimitReached, quote
 from exactflow._limits import Deadline, to_count
 from exactflow._version import RELEASE
-from exactflow.corpus._processes import core_count, on_processes, pickled
-from exactflow.corpus._tasks import (
-    ATTEMPTS,
-    SECONDS_BETWEEN_PULSES,
-    WORKER_LOST,
-    Task,
-    attempt,
-    failure_from,
-)
+from exactflow.corpus._pool import Assignment, ExecutorPool, Loss, Pool
+from exactflow.corpus._processes import ProcessPool, core_count
+from exactflow.corpus._tasks import Task, attempt
 
 Workers: TypeAlias = int | Literal["all"] | None
 Progress: TypeAlias = Callable[[int, int], object] | None
 _Results: TypeAlias = Generator[tuple[Any, Any], None, None]
 
 _MAX_WORKERS: Final = 1024
-# An executor does not tell how many workers it has.
-_JOBS_IN_FLIGHT: Final = 1024
 
 
 class Runner:
@@ -95,76 +79,79 @@ class Runner:
         return None
 
     def _results(self, task: Task, jobs: Iterator[Any], pulse: Callable[[], None]) -> _Results:
-        if self._executor is not None:
-            yield from _on_executor(task, jobs, self._executor, pulse)
-        elif self._workers is not None:
-            yield from on_processes(task, jobs, self._workers, pulse)
-        else:
+        if self._executor is None and self._workers is None:
             for job in jobs:
                 pulse()
                 yield job, attempt(task, job, RELEASE)
-
-
-def _on_executor(
-    task: Task, jobs: Iterator[Any], executor: Executor, pulse: Callable[[], None]
-) -> _Results:
-    """A task's own errors come back as results, so any other error is the executor's.
-
-    A job that met one runs again alone, since a worker's death also hits the jobs beside it.
-    """
-    if isinstance(executor, ProcessPoolExecutor):
-        pickled(task)
-    running: dict[Future[Any], tuple[Any, int]] = {}
-    waiting: deque[tuple[Any, int]] = deque()
-    is_alone = False
-    try:
-        while True:
-            pulse()
-            if waiting and not running:
-                future, is_alone = _submit(executor, task, waiting[0][0]), True
-                running[future] = waiting.popleft()
-            elif not waiting and not (is_alone and running):
-                is_alone = False
-                # A few at a time, so that results are taken in while a slow executor is fed.
-                for job in islice(jobs, min(_JOBS_IN_FLIGHT - len(running), 64)):
-                    waiting.append((job, 0))  # Not lost if the executor breaks now.
-                    future = _submit(executor, task, job)
-                    running[future] = waiting.pop()
-            if not running:
+            return
+        if self._executor is not None:
+            dispatcher = _Dispatcher(ExecutorPool(task, self._executor), jobs)
+            try:
+                yield from dispatcher.results(pulse)
                 return
-            wait(running, SECONDS_BETWEEN_PULSES, FIRST_COMPLETED)
-            for future in [future for future in running if future.done()]:
-                if future.cancelled():
-                    raise LimitReached("the executor cancelled its work")
-                error = future.exception()
-                if isinstance(error, BrokenExecutor | KeyboardInterrupt):
-                    raise error
-                job, losses = running.pop(future)
-                if error is None:
-                    yield job, future.result()
-                elif (
-                    is_alone and type(error).__name__ == "KilledWorker"
-                ):  # Dask tries often itself.
-                    yield job, WORKER_LOST
-                elif losses + 1 < ATTEMPTS:
-                    waiting.append((job, losses + 1))
-                else:
-                    yield job, failure_from(error)
-    except BrokenExecutor:
-        message = "The executor broke, so worker processes of this machine take over."
-        warnings.warn(message, RuntimeWarning, stacklevel=5)
-    finally:
-        for future in running:
-            future.cancel()
-    unfinished = [job for job, _ in chain(running.values(), waiting)]
-    yield from on_processes(task, chain(unfinished, jobs), core_count(), pulse)
+            except BrokenExecutor:
+                message = "The executor broke, so worker processes of this machine take over."
+                warnings.warn(message, RuntimeWarning, stacklevel=4)
+            jobs = dispatcher.unfinished_jobs()
+        pool = ProcessPool(task, self._workers or core_count())
+        yield from _Dispatcher(pool, jobs).results(pulse)
 
 
-def _submit(executor: Executor, task: Task, job: object) -> Future[Any]:
-    try:
-        # As one callable, since Dask takes arguments apart in search of its own objects.
-        return executor.submit(partial(attempt, task, job, RELEASE))
-    except BrokenExecutor:
-        raise
-    except Exception as error:
-        raise LimitReached(f"the executor takes no work ({failure_from(error).message})") from None
+class _Dispatcher:
+    """Keeps a pool busy, and hands out again the jobs that it loses.
+
+    Where a worker's death also hits the jobs beside it, a lost job runs again alone, so that only
+    the job that is to blame fails.
+    """
+
+    def __init__(self, pool: Pool, jobs: Iterator[Any]) -> None:
+        self._pool = pool
+        self._fresh = jobs
+        self._lost: deque[Assignment] = deque()
+        self._running: list[Assignment] = []
+        self._finished: deque[tuple[Any, Any]] = deque()
+
+    def results(self, pulse: Callable[[], None]) -> _Results:
+        """Each job with its result or `Failure`."""
+        with closing(self._pool):
+            self._hand_out()
+            while self._running:
+                pulse()
+                try:
+                    self._take_back()
+                    # Before the results are passed on, so that workers go on while they are saved.
+                    self._hand_out()
+                finally:
+                    while self._finished:
+                        yield self._finished.popleft()
+
+    def unfinished_jobs(self) -> Iterator[Any]:
+        begun = [assignment.job for assignment in (*self._running, *self._lost)]
+        return chain(begun, self._fresh)
+
+    def _hand_out(self) -> None:
+        for assignment in islice(self._next_assignments(), self._pool.vacancies):
+            self._running.append(assignment)  # First, so that it is kept if the pool breaks now.
+            self._pool.start(assignment)
+
+    def _next_assignments(self) -> Iterator[Assignment]:
+        while self._lost:
+            is_alone = not self._pool.isolates_jobs
+            if is_alone and self._running:
+                return
+            assignment = self._lost.popleft()
+            assignment.is_alone = is_alone
+            yield assignment
+        if not any(assignment.is_alone for assignment in self._running):
+            yield from map(Assignment, self._fresh)
+
+    def _take_back(self) -> None:
+        for assignment, result in self._pool.collect():
+            self._running.remove(assignment)
+            if not isinstance(result, Loss):
+                self._finished.append((assignment.job, result))
+            elif assignment.is_last_attempt:
+                self._finished.append((assignment.job, result.failure))
+            else:
+                assignment.losses += 1
+                self._lost.append(assignment)

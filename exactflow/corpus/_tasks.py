@@ -1,25 +1,22 @@
 """One job, run so that neither its failure nor a Ctrl-C can pass for a result."""
 
+import pickle
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Final, NamedTuple, NoReturn, TypeAlias
 
+from exactflow._errors import InputError
 from exactflow._version import RELEASE
 
 Task: TypeAlias = Callable[[Any], Any]
 
-ATTEMPTS: Final = 3
-SECONDS_BETWEEN_PULSES: Final = 0.2
 _LONGEST_MESSAGE: Final = 500
 
 
 class Failure(NamedTuple):
     message: str
-
-
-WORKER_LOST: Final = Failure("each worker that took it died, perhaps for lack of memory")
 
 
 def attempt(task: Task, job: object, version: str) -> Any:
@@ -31,6 +28,20 @@ def attempt(task: Task, job: object, version: str) -> Any:
             return task(job)
     except (Exception, SystemExit) as error:
         return failure_from(error)
+
+
+def pickled(task: Task) -> bytes:
+    try:
+        return pickle.dumps(task)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise not_portable(failure_from(error).message) from None
+
+
+def not_portable(cause: str) -> InputError:
+    return InputError(
+        f"The predicate cannot be sent to another process ({cause}). Define it with def at the "
+        "top level of a module or script, or run without workers, or on Dask."
+    )
 
 
 def failure_from(error: BaseException) -> Failure:

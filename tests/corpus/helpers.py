@@ -34,3 +34,8 @@ def dies_on_the_second(network):
 def hangs_on_the_second(network):
     time.sleep(600 * (seed_of(network) == 1))
     return True
+
+
+def hangs_on_the_first_and_dies_on_the_second(network):
+    time.sleep(600 * (seed_of(network) == 0))
+    return dies_on_the_second(network)

@@ -167,3 +167,29 @@ def test_jobs_that_an_executor_loses_run_again_alone():
         found = corpus.search(bool, **ONE_KIND, executor=executor)
     assert (order, seeds(found)) == ([0, 1, 2, 3, 0, 1, 2], [0, 2, 3])
     assert str(*found.failures).startswith("parallel-6-point-queue-1: each worker")
+
+
+def test_results_are_kept_when_the_executor_then_refuses_work():
+    class TakesOneBatch(ThreadPoolExecutor):
+        taken = 0
+
+        def submit(self, job):
+            if self.taken == 64:
+                raise RuntimeError("closed")
+            self.taken += 1
+            (done := Future()).set_result(True)
+            return done
+
+    with TakesOneBatch() as executor:
+        found = corpus.search(bool, **ONE_KIND | {"count": 70}, executor=executor)
+    assert (found.status, seeds(found)) == ("limit", list(range(64)))
+
+
+def test_a_lost_job_does_not_wait_for_a_busy_worker():
+    def interrupt(done, total):
+        if done == 3:
+            raise KeyboardInterrupt
+
+    predicate = helpers.hangs_on_the_first_and_dies_on_the_second
+    found = corpus.search(predicate, **ONE_KIND, workers=2, progress=interrupt, time_limit=60)
+    assert (found.reason, seeds(found), len(found.failures)) == ("it was interrupted", [2, 3], 1)
