@@ -14,8 +14,16 @@ _display.set_viewer(
 
 # Each name is imported when it is first used, so that a program pays only for what it needs.
 _EXPORTS = {
+    "_analysis.anarchy": ("braess_ratio", "price_of_anarchy"),
+    "_analysis.choices": ("choices", "is_unique"),
+    "_analysis.equilibria": ("equilibria",),
+    "_analysis.loading": ("load_network", "turning_fractions"),
+    "_analysis.optimum": ("social_optimum",),
+    "_analysis.solve": ("solve",),
+    "_analysis.verify": ("verify",),
     "_errors": ("InputError", "LimitReached", "NotKnownError"),
-    "_exact.functions": ("Function", "Piece"),
+    "_exact.functions.function": ("Function", "Piece"),
+    "_exact.functions.suprema": ("Supremum",),
     "_exact.numbers": ("INFINITY",),
     "_flow.flow": ("FlowOverTime",),
     "_formats.networks.graphs": ("from_networkx", "to_networkx"),
@@ -26,14 +34,11 @@ _EXPORTS = {
     "_model.claims": ("Event", "Repeat"),
     "_model.network": ("Network",),
     "_model.street": ("street_arc",),
-    "_results.anarchy": ("braess_ratio", "price_of_anarchy", "Supremum"),
-    "_results.choices": ("choices", "equilibria", "is_unique"),
-    "_results.loading": ("LoadedFlow", "load_network", "turning_fractions"),
+    "_results.loaded": ("LoadedFlow",),
     "_results.long_run": ("LongRun",),
     "_results.nash": ("NashFlow",),
-    "_results.optimum": ("SocialOptimum", "social_optimum"),
+    "_results.optimum": ("SocialOptimum",),
     "_results.phase": ("Phase",),
-    "_results.solve": ("solve", "verify"),
     "_thin.problem": ("ThinArc", "ThinFlow", "ThinFlowProblem"),
     "_thin.solution_set": ("ThinFlowSet", "thin_flows"),
     "_verification": ("Verdict", "Violation"),
@@ -44,11 +49,28 @@ _SUBMODULES = ("catalogue", "corpus", "generators", "plots", "strategies", "symb
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 
 if TYPE_CHECKING:
+    from exactflow import catalogue as catalogue
+    from exactflow import corpus as corpus
+    from exactflow import generators as generators
+    from exactflow import plots as plots
+    from exactflow import strategies as strategies
+    from exactflow import symbolic as symbolic
+    from exactflow._analysis.anarchy import braess_ratio as braess_ratio
+    from exactflow._analysis.anarchy import price_of_anarchy as price_of_anarchy
+    from exactflow._analysis.choices import choices as choices
+    from exactflow._analysis.choices import is_unique as is_unique
+    from exactflow._analysis.equilibria import equilibria as equilibria
+    from exactflow._analysis.loading import load_network as load_network
+    from exactflow._analysis.loading import turning_fractions as turning_fractions
+    from exactflow._analysis.optimum import social_optimum as social_optimum
+    from exactflow._analysis.solve import solve as solve
+    from exactflow._analysis.verify import verify as verify
     from exactflow._errors import InputError as InputError
     from exactflow._errors import LimitReached as LimitReached
     from exactflow._errors import NotKnownError as NotKnownError
-    from exactflow._exact.functions import Function as Function
-    from exactflow._exact.functions import Piece as Piece
+    from exactflow._exact.functions.function import Function as Function
+    from exactflow._exact.functions.function import Piece as Piece
+    from exactflow._exact.functions.suprema import Supremum as Supremum
     from exactflow._exact.numbers import INFINITY as INFINITY
     from exactflow._flow.flow import FlowOverTime as FlowOverTime
     from exactflow._formats.networks.graphs import from_networkx as from_networkx
@@ -63,22 +85,11 @@ if TYPE_CHECKING:
     from exactflow._model.claims import Repeat as Repeat
     from exactflow._model.network import Network as Network
     from exactflow._model.street import street_arc as street_arc
-    from exactflow._results.anarchy import Supremum as Supremum
-    from exactflow._results.anarchy import braess_ratio as braess_ratio
-    from exactflow._results.anarchy import price_of_anarchy as price_of_anarchy
-    from exactflow._results.choices import choices as choices
-    from exactflow._results.choices import equilibria as equilibria
-    from exactflow._results.choices import is_unique as is_unique
-    from exactflow._results.loading import LoadedFlow as LoadedFlow
-    from exactflow._results.loading import load_network as load_network
-    from exactflow._results.loading import turning_fractions as turning_fractions
+    from exactflow._results.loaded import LoadedFlow as LoadedFlow
     from exactflow._results.long_run import LongRun as LongRun
     from exactflow._results.nash import NashFlow as NashFlow
     from exactflow._results.optimum import SocialOptimum as SocialOptimum
-    from exactflow._results.optimum import social_optimum as social_optimum
     from exactflow._results.phase import Phase as Phase
-    from exactflow._results.solve import solve as solve
-    from exactflow._results.solve import verify as verify
     from exactflow._thin.problem import ThinArc as ThinArc
     from exactflow._thin.problem import ThinFlow as ThinFlow
     from exactflow._thin.problem import ThinFlowProblem as ThinFlowProblem

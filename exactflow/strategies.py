@@ -7,15 +7,15 @@ and no inflow capacity, storage or gap time.
 
 from typing import TYPE_CHECKING, Any, Final
 
-from gmpy2 import mpq
-
+from exactflow._analysis.loading import load_network
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import INFINITY
+from exactflow._exact.rational import mpq
 from exactflow._limits import to_count
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import storage_bounds
 from exactflow._model.network import Network, check_network
-from exactflow._results.loading import LoadedFlow, load_network
+from exactflow._results.loaded import LoadedFlow
 from exactflow._thin.problem import ThinArc, ThinFlowProblem
 
 try:

@@ -1,13 +1,14 @@
 """Exact numbers: the one rational type, explicit infinity, and the bounded parser."""
 
 import re
+from decimal import Decimal
 from enum import Enum
+from fractions import Fraction
 from numbers import Integral, Rational
-from typing import Final, TypeAlias
-
-from gmpy2 import mpq, mpz
+from typing import Final, Protocol, TypeAlias
 
 from exactflow._errors import InputError, quote
+from exactflow._exact.rational import mpq, mpz
 
 MAX_DIGITS: Final = 1_000_000
 MAX_EXPONENT: Final = 200_000
@@ -53,9 +54,20 @@ class FieldElement:
         raise NotImplementedError
 
 
+class Ratio(Protocol):
+    """Any library's integers and fractions, such as those of numpy and sympy."""
+
+    @property
+    def numerator(self) -> object: ...
+    @property
+    def denominator(self) -> object: ...
+
+
 INFINITY: Final = Infinity.INFINITY
 Number: TypeAlias = mpq
 Extended: TypeAlias = mpq | Infinity
+# What a user may give for a number. A float stands for the short decimal that it prints as.
+NumberLike: TypeAlias = int | str | float | Decimal | Ratio | Infinity
 ZERO: Final = mpq(0)
 ONE: Final = mpq(1)
 
@@ -106,7 +118,7 @@ def to_number(value: object, where: str) -> Number:
             return mpq(int(value))
         if isinstance(value, Rational):
             return mpq(int(value.numerator), int(value.denominator))
-    if _is_decimal(value) or _is_unbounded(value):
+    if isinstance(value, Decimal) or _is_unbounded(value):
         return parse_number(str(value), where)
     raise InputError(f"{where}: {quote(value)} is not an exact number. {_SPELLINGS}")
 
@@ -114,6 +126,10 @@ def to_number(value: object, where: str) -> Number:
 def to_extended(value: object, where: str) -> Extended:
     """Like `to_number`, but "inf" and its other spellings give `INFINITY`."""
     return INFINITY if _is_unbounded(value) else to_number(value, where)
+
+
+def later(time: Extended, delay: Number) -> Extended:
+    return time if time is INFINITY else time + delay
 
 
 def size_in_bits(value: Number) -> int:
@@ -161,12 +177,8 @@ def _too_long(where: str) -> InputError:
     return InputError(f"{where} is past the limit of {MAX_DIGITS:,} digits. Shorten it.")
 
 
-def _is_decimal(value: object) -> bool:
-    return any(kind.__module__ == "decimal" for kind in type(value).__mro__)
-
-
 def _is_unbounded(value: object) -> bool:
-    if isinstance(value, str | float) or _is_decimal(value) or type(value).__name__ == "Infinity":
+    if isinstance(value, str | float | Decimal) or type(value).__name__ == "Infinity":
         return str(value).strip().lower() in _UNBOUNDED
     return False
 
@@ -176,8 +188,6 @@ def _from_float(value: float, where: str) -> Number:
     number = parse_number(text, where)
     if len(text.partition("e")[0].replace(".", "").lstrip("-0").rstrip("0")) <= _FLOAT_DIGITS:
         return number
-    from fractions import Fraction
-
     nearby = Fraction(text).limit_denominator(10**6)
     is_close = abs(nearby - Fraction(text)) * 10**14 <= abs(nearby)
     fraction = f'"{nearby}" for that fraction, or ' if is_close else ""

@@ -3,19 +3,11 @@
 from functools import cached_property
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions import Function, Piece
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
-from exactflow._flow.calculus import (
-    Quantity,
-    accumulated,
-    delayed,
-    last_at_most,
-    later,
-    levels,
-    side_of,
-)
+from exactflow._exact.functions.function import Function, Piece
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, later
+from exactflow._flow.calculus import Quantity, accumulated, delayed, last_at_most, levels, side_of
 from exactflow._model.arc import Arc
 from exactflow._model.fields import rate_at
 

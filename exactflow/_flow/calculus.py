@@ -4,19 +4,15 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
-from exactflow._exact.functions import DerivedFunction, Function, Piece
+from exactflow._exact.functions.function import DerivedFunction, Function, Piece
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, size_in_bits
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import PiecewiseLinear, StepFunction
 
 NO_FLOW: Final = StepFunction([(ZERO, ZERO)])
 _MOST_UNROLLED_STEPS: Final = 5_000
 _MOST_UNROLLED_BITS: Final = 4_000
 _MOST_ROUNDS_IN_COMMON: Final = 200
-
-
-def later(time: Extended, delay: Number) -> Extended:
-    return time if time is INFINITY else time + delay
 
 
 def delayed(rate: StepFunction, delay: Number) -> StepFunction:

@@ -6,18 +6,18 @@ from functools import cached_property
 from typing import Any, Final
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions import Function, Piece
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
-from exactflow._exact.steps import StepFunction
+from exactflow._exact.functions.function import Function, Piece
+from exactflow._exact.functions.steps import StepFunction
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, later, short_text
 from exactflow._flow.arc_flow import ArcFlow
-from exactflow._flow.calculus import NO_FLOW, Quantity, accumulated, later, net_rate
-from exactflow._flow.documents import steps_document, to_steps
+from exactflow._flow.calculus import NO_FLOW, Quantity, accumulated, net_rate
 from exactflow._flow.labels import Labels
-from exactflow._flow.rates import Rates
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import arc_that_can_block
 from exactflow._model.fields import check_format, to_amount, to_fields, to_mapping
 from exactflow._model.network import Network, check_network
+from exactflow._model.rate_documents import steps_document, to_steps
+from exactflow._model.rates import Rates
 
 FORMAT: Final = "exactflow-flow"
 VERSION: Final = 1

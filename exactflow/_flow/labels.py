@@ -11,7 +11,7 @@ from heapq import heappop, heappush
 from typing import Final, NamedTuple
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions import Function, Piece
+from exactflow._exact.functions.function import Function, Piece
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._flow.arc_flow import ArcFlow
 from exactflow._flow.calculus import Quantity

@@ -75,3 +75,11 @@ class Claims:
     phases: tuple[PhaseChange, ...]
     repeats: tuple[Repeat, ...]
     horizon: Extended
+
+
+class Outcome(NamedTuple):
+    """The claims, and why the run that made them stopped."""
+
+    claims: Claims
+    status: Status
+    reason: str

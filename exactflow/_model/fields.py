@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral
-from typing import Any, Final, TypeAlias
+from typing import Any, Final, SupportsIndex, TypeAlias
 
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import (
@@ -11,6 +11,7 @@ from exactflow._exact.numbers import (
     ZERO,
     Extended,
     Number,
+    NumberLike,
     short_text,
     to_extended,
     to_number,
@@ -20,6 +21,9 @@ MAX_NAME_LENGTH: Final = 1000
 
 Schedule: TypeAlias = tuple[tuple[Number, Number], ...]
 UnboundedSchedule: TypeAlias = tuple[tuple[Number, Extended], ...]
+# What a user may give for the name of a node or an arc, and for a number or a schedule.
+NameLike: TypeAlias = str | SupportsIndex
+RateLike: TypeAlias = NumberLike | Sequence[tuple[NumberLike, NumberLike] | list[Any]]
 
 
 def to_name(value: object, where: str) -> str:

@@ -1,1 +1,1 @@
-"""The results, which join what the solvers found to the flow layer and the verifier."""
+"""The result objects. They hold what a solver found, and load none."""

@@ -8,18 +8,17 @@ from typing import Any
 
 from exactflow._display import shown
 from exactflow._errors import InputError, NotKnownError, counted, quote
-from exactflow._exact.functions import Function
+from exactflow._exact.functions.function import Function
+from exactflow._exact.functions.rounds import round_at
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text, to_number
-from exactflow._exact.rounds import round_at
 from exactflow._flow.flow import FlowOverTime
 from exactflow._model.arc import Arc
-from exactflow._model.claims import Claims, Repeat, Status
+from exactflow._model.claims import Claims, Outcome, Repeat, Status
+from exactflow._model.history import History
 from exactflow._model.network import Network
-from exactflow._results.document import solution_document, solution_from
-from exactflow._results.history import History
+from exactflow._model.solution_document import solution_document, solution_from
 from exactflow._results.long_run import LongRun, long_run_of
 from exactflow._results.phase import Phase
-from exactflow._solvers.nash.run import Outcome
 
 
 @dataclass(frozen=True, repr=False)

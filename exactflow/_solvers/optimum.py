@@ -12,21 +12,13 @@ No queue forms, so by the network's assumption on storage no arc is ever full.
 from collections import defaultdict
 from collections.abc import Iterator
 from heapq import heappop, heappush
-from typing import NamedTuple
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import ZERO, Number
 from exactflow._model.arc import Arc
+from exactflow._model.augmentation import Augmentation
 from exactflow._model.fields import least
 from exactflow._model.network import Network
-
-
-class Augmentation(NamedTuple):
-    """A path. `changes` has, for each of its arcs, a time and the arc's inflow from then on."""
-
-    length: Number
-    rate: Number
-    changes: list[tuple[Arc, Number, Number]]
 
 
 def refuse_schedules(network: Network) -> None:

@@ -3,9 +3,9 @@
 from typing import Final
 
 from exactflow._exact.numbers import INFINITY, short_text
-from exactflow._flow.rates import Rates
 from exactflow._model.claims import Claims
 from exactflow._model.network import Network
+from exactflow._model.rates import Rates
 from exactflow._verification.claims import claim_violations
 from exactflow._verification.feasibility import feasibility_violations
 from exactflow._verification.nash import NashCheck

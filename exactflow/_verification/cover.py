@@ -4,10 +4,9 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from typing import Final, TypeAlias
 
-from gmpy2 import gcd, lcm, mpq
-
+from exactflow._exact.functions.rounds import Cycle
 from exactflow._exact.numbers import INFINITY, ONE, Extended, Number, size_in_bits
-from exactflow._exact.rounds import Cycle
+from exactflow._exact.rational import gcd, lcm, mpq
 from exactflow._verification.moving import Trial, Undecided, rely_on
 from exactflow._verification.reading import Budget, Track
 from exactflow._verification.verdict import Rejected, Violation

@@ -17,8 +17,8 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from exactflow._errors import quote
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
-from exactflow._exact.steps import StepFunction
 from exactflow._model.assumptions import find_cycle
 from exactflow._model.fields import as_schedule
 from exactflow._model.network import Network

@@ -5,9 +5,9 @@ If the two agree, then F⁺(label of u) = x = F⁻(label of v) on each arc uv, f
 
 from collections.abc import Mapping
 
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
 from exactflow._verification.cover import cover
 from exactflow._verification.moving import present
 from exactflow._verification.reading import NO_FLOW, Budget, Track, merged

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from exactflow._exact.functions.rounds import Cycle
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
-from exactflow._exact.rounds import Cycle
 from exactflow._verification.moving import Undecided
 from exactflow._verification.reading import Budget, Steps, Track, merged
 

@@ -9,6 +9,7 @@ take the same branches, and so come to the same answer.
 
 from typing import Any, Final, cast
 
+from exactflow._exact.functions.rounds import Round, round_at, rounds_total
 from exactflow._exact.numbers import (
     INFINITY,
     ONE,
@@ -18,7 +19,6 @@ from exactflow._exact.numbers import (
     Number,
     size_in_bits,
 )
-from exactflow._exact.rounds import Round, round_at, rounds_total
 
 _MOST_BITS: Final = 1 << 18
 

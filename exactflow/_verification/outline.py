@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from exactflow._exact.functions.rounds import rounds_total
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
-from exactflow._exact.rounds import rounds_total
 from exactflow._model.claims import Claims, PhaseChange, Repeat
 from exactflow._model.network import Network
 from exactflow._verification.verdict import Rejected

@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
 from typing import Any, Final, NamedTuple, TypeAlias
 
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, size_in_bits
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
 from exactflow._verification.moving import Moving, Undecided, find_round, present, rely_on
 
 NO_FLOW: Final = StepFunction([(ZERO, ZERO)])

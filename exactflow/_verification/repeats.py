@@ -10,8 +10,8 @@ at the limit holds between them, and if it is tight in round 2, which lies insid
 from collections.abc import Callable
 from functools import partial
 
+from exactflow._exact.functions.rounds import Cycle, rounds_total
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text
-from exactflow._exact.rounds import Cycle, rounds_total
 from exactflow._model.arc import Arc
 from exactflow._model.claims import PhaseChange, Repeat
 from exactflow._model.fields import rate_at

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
-from exactflow._flow.rates import Rates
 from exactflow._model.arc import Arc
 from exactflow._model.fields import least
 from exactflow._model.network import Network
+from exactflow._model.rates import Rates
 from exactflow._verification.levels import Level
 from exactflow._verification.reading import NO_FLOW, Track
 from exactflow._verification.verdict import Rejected

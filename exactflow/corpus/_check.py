@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
+from exactflow._analysis.choices import is_unique
+from exactflow._analysis.verify import verify
 from exactflow._errors import InputError
 from exactflow._formats.text.files import PathLike, naming
 from exactflow._model.network import Network
-from exactflow._results.choices import is_unique
 from exactflow._results.nash import NashFlow
-from exactflow._results.solve import verify
 from exactflow._version import RELEASE
 from exactflow.corpus._folder import KINDS, MANIFEST, Folder, file_name
 from exactflow.corpus._manifest import (

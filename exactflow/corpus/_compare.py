@@ -7,10 +7,9 @@ from itertools import islice
 from numbers import Rational, Real
 from typing import Any
 
-from gmpy2 import mpq
-
 from exactflow._errors import InputError, NotKnownError, quote
 from exactflow._exact.numbers import Number, decimal_text, short_text, to_number
+from exactflow._exact.rational import mpq
 from exactflow._formats.results.arrivals import Arrival, read_arrivals
 from exactflow._formats.text.files import PathLike
 from exactflow._results.nash import NashFlow

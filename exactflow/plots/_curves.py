@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from exactflow._errors import InputError
-from exactflow._exact.functions import Function
+from exactflow._exact.functions.function import Function
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
 from exactflow._flow.flow import FlowOverTime
 from exactflow._results.nash import NashFlow

@@ -5,9 +5,9 @@ from typing import Any
 import sympy
 
 from exactflow._errors import LimitReached
+from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
+from exactflow._exact.functions.suprema import Supremum
 from exactflow._exact.numbers import INFINITY, ZERO, Number
-from exactflow._exact.steps import PiecewiseLinear, StepFunction
-from exactflow._exact.suprema import Supremum
 from exactflow._results.optimum import SocialOptimum
 from exactflow.symbolic._piecewise import piecewise, to_argument
 from exactflow.symbolic._regimes import Regime

@@ -11,10 +11,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Final
 
-from gmpy2 import mpq, mpz
-
 from exactflow._errors import LimitReached
 from exactflow._exact.numbers import FieldElement, Number
+from exactflow._exact.rational import mpq, mpz
 from exactflow._limits import Deadline
 from exactflow.symbolic._polynomials import (
     UNIT,

@@ -7,15 +7,14 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from exactflow._analysis.arrivals import Arrivals, demand
 from exactflow._errors import NotKnownError
-from exactflow._exact.functions import Function
+from exactflow._exact.functions.function import Function
 from exactflow._exact.numbers import INFINITY, ZERO
-from exactflow._model.claims import Claims, Event, PhaseChange, Repeat, Status
-from exactflow._results.arrivals import Arrivals, demand
+from exactflow._model.claims import Claims, Event, Outcome, PhaseChange, Repeat, Status
 from exactflow._results.long_run import LongRun
 from exactflow._results.nash import NashFlow
 from exactflow._results.phase import Phase, _Values
-from exactflow._solvers.nash.run import Outcome
 from exactflow._views.tables.text import aligned
 from exactflow.symbolic._piecewise import piecewise, to_argument
 from exactflow.symbolic._regimes import Regime

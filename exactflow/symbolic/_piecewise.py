@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 import sympy
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions import CutFunction, Function, Piece
+from exactflow._exact.functions.function import CutFunction, Function, Piece
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text, to_number
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import PiecewiseLinear, StepFunction
 from exactflow.symbolic._grammar import is_name
 from exactflow.symbolic._translation import number_to_sympy
 

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 from typing import Any, TypeAlias
 
-from gmpy2 import gcd, mpz
-
 from exactflow._exact.numbers import ZERO, Number
+from exactflow._exact.rational import gcd, mpz
 
 Polynomial: TypeAlias = tuple[mpz, ...]
 _ONE = mpz(1)

@@ -4,11 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, Final, Literal
 
-from exactflow._errors import InputError, quote
-from exactflow._exact.numbers import INFINITY
-from exactflow._limits import Deadline, to_count
-from exactflow._model.fields import to_amount
-from exactflow._results.anarchy import (
+from exactflow._analysis.anarchy import (
     Solving,
     against_closure,
     against_optimum,
@@ -16,6 +12,10 @@ from exactflow._results.anarchy import (
     to_question,
     to_solving,
 )
+from exactflow._errors import InputError, quote
+from exactflow._exact.numbers import INFINITY
+from exactflow._limits import Deadline, to_count
+from exactflow._model.fields import to_amount
 from exactflow.symbolic._anarchy import (
     OptimumRegime,
     RatioRegime,

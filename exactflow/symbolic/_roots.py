@@ -5,9 +5,9 @@ from functools import lru_cache, total_ordering
 from typing import TypeAlias
 
 import sympy
-from gmpy2 import mpq, mpz
 
 from exactflow._exact.numbers import ONE, Number
+from exactflow._exact.rational import mpq, mpz
 from exactflow._limits import Deadline
 from exactflow.symbolic._polynomials import Polynomial, primitive, root_count_bound, value_at
 

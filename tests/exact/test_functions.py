@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactflow as ef
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.linear.sparse import solve_square
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
 
 ROUNDS = 12
 steps = st.lists(st.tuples(st.integers(1, 4).map(mpq), st.integers(0, 3).map(mpq)), min_size=1)

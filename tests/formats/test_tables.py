@@ -8,8 +8,8 @@ import pytest
 from gmpy2 import mpq
 
 import exactflow as ef
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._formats.results import tables
 from exactflow._formats.results.tables import table_csv
 

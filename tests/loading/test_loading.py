@@ -205,7 +205,7 @@ def test_a_limit_keeps_a_feasible_flow(limit, reason):
 
 
 def test_with_no_limit_given_an_endless_loading_ends(monkeypatch):
-    monkeypatch.setattr("exactflow._results.loading.DEFAULT_MAX_PHASES", 50)
+    monkeypatch.setattr("exactflow._analysis.loading.DEFAULT_MAX_PHASES", 50)
     flow = ef.load_network(catalogue.network("feasible-deadlock"), {"ca": 1})
     assert (flow.status, flow.phase_count) == ("limit", 50)
 

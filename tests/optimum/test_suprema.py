@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from exactflow import INFINITY, Supremum
 from exactflow._errors import LimitReached
-from exactflow._exact import suprema
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import PiecewiseLinear, StepFunction
+from exactflow._exact.functions import suprema
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._limits import Deadline
 
 SMALL = st.sampled_from([mpq(1), mpq(2), mpq(3), mpq(1, 2), mpq(5, 3)])

@@ -14,7 +14,7 @@ from gmpy2 import mpq
 
 import exactflow as ef
 from exactflow import catalogue
-from exactflow._exact.functions import DerivedFunction
+from exactflow._exact.functions.function import DerivedFunction
 from proofs_check import algebra, networks, report
 from proofs_check.cases import Cases
 from proofs_check.extension import Extension, extensions

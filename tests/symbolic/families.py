@@ -6,8 +6,7 @@ from gmpy2 import mpq
 import exactflow as ef
 from exactflow import catalogue
 from exactflow._limits import Deadline
-from exactflow._model.claims import Claims, PhaseChange
-from exactflow._solvers.nash.run import Outcome
+from exactflow._model.claims import Claims, Outcome, PhaseChange
 from exactflow.symbolic._field import parameter_at
 from exactflow.symbolic._roots import Root
 

@@ -7,8 +7,8 @@ from sympy.core.sympify import _sympy_converter, converter
 
 import exactflow as ef
 from exactflow import catalogue, strategies, symbolic
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
 from tests.symbolic.families import EPS, anarchy, family, introductory, rational
 
 T = sympy.Symbol("t")

@@ -3,11 +3,11 @@
 from gmpy2 import mpq
 
 from exactflow import INFINITY, Arc, Network
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import to_extended, to_number
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
-from exactflow._flow.rates import Rates
 from exactflow._model.claims import Claims, Event, PhaseChange
+from exactflow._model.rates import Rates
 
 TINY = mpq(1, 10**30)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from gmpy2 import mpq
 
 from exactflow import INFINITY, InputError
-from exactflow._exact.steps import StepFunction
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._model.fields import as_schedule, greatest
 from tests.verification.flows import TINY, arc, network, with_arc
 

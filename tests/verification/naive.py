@@ -5,7 +5,7 @@ from itertools import pairwise
 from gmpy2 import mpq
 
 from exactflow import INFINITY
-from exactflow._exact.steps import StepFunction
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._model.assumptions import find_cycle
 from exactflow._model.fields import as_schedule, least, rate_at
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from gmpy2 import mpq
 
-from exactflow._exact.steps import StepFunction
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._verification import check
 from tests.verification.flows import (
     TINY,

@@ -7,8 +7,8 @@ import pytest
 from gmpy2 import mpq
 
 import exactflow as ef
-from exactflow._exact.rounds import Cycle, rounds_total
-from exactflow._exact.steps import StepFunction
+from exactflow._exact.functions.rounds import Cycle, rounds_total
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._verification import check
 from tests.verification.flows import (
     TINY,

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any, Final
 
-from gmpy2 import mpq
-
 from exactflow._errors import InputError, counted, quote
 from exactflow._exact.numbers import Extended, Number, decimal_text
+from exactflow._exact.rational import mpq
 from exactflow._formats.networks.draft import (
     PROBLEM_FIELDS,
     REQUIRED_FIELDS,

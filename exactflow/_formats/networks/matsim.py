@@ -3,10 +3,9 @@
 import re
 from typing import Any, Final, NamedTuple
 
-from gmpy2 import mpq
-
 from exactflow._errors import InputError, counted, quote
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text, to_number
+from exactflow._exact.rational import mpq
 from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.text.xml_elements import Element, elements

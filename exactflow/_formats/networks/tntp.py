@@ -4,10 +4,9 @@ import re
 from collections import Counter
 from typing import Any, Final, NamedTuple
 
-from gmpy2 import mpq
-
 from exactflow._errors import InputError, counted, quote
 from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text
+from exactflow._exact.rational import mpq
 from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.text.files import lines_of

@@ -5,7 +5,7 @@ from typing import Any
 
 from exactflow import catalogue
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions import Function
+from exactflow._exact.functions.function import Function
 from exactflow._flow import flow as flow_module
 from exactflow._flow.flow import FlowOverTime
 from exactflow._formats.text.endings import check_ending

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Final, NamedTuple
 
 from exactflow._errors import InputError, NotKnownError, quote
-from exactflow._exact.functions import Function, Piece
+from exactflow._exact.functions.function import Function, Piece
 from exactflow._exact.numbers import (
     INFINITY,
     ZERO,

@@ -1,8 +1,8 @@
 """The loading's own record of each arc: its rates so far, its queue and its free room."""
 
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
 from exactflow._model.arc import Arc
 from exactflow._model.fields import rate_at
 

@@ -1,11 +1,11 @@
 """The loading loop: from event to event on the clock, touching only the nodes concerned."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from heapq import heappop, heappush
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from exactflow._errors import InputError, LimitReached, quote
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import (
     INFINITY,
     ONE,
@@ -15,27 +15,15 @@ from exactflow._exact.numbers import (
     short_text,
     size_in_bits,
 )
-from exactflow._exact.steps import StepFunction
 from exactflow._limits import INTERRUPTED, Deadline
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import arc_that_can_block, find_cycle
 from exactflow._model.fields import as_schedule
+from exactflow._model.loading import Deadlock, LoadingOutcome, LoadingStatus
 from exactflow._model.network import Network
 from exactflow._solvers.loading import zeno
 from exactflow._solvers.loading.junctions import Junction, settle
 from exactflow._solvers.loading.roads import Road
-
-LoadingStatus: TypeAlias = Literal["complete", "horizon", "limit", "deadlock"]
-
-
-class Deadlock(NamedTuple):
-    """At `time` the arcs of `cycle`, in this order, are all full and all have gap time 0."""
-
-    time: Number
-    cycle: tuple[str, ...]
-
-    def __repr__(self) -> str:
-        return f"Deadlock(time={self.time}, cycle={self.cycle!r})"
 
 
 class Limits(NamedTuple):
@@ -43,17 +31,6 @@ class Limits(NamedTuple):
     phases: int | None
     bits: int | None
     deadline: Deadline
-
-
-@dataclass(frozen=True)
-class Outcome:
-    inflow: dict[str, StepFunction]
-    outflow: dict[str, StepFunction]
-    horizon: Extended
-    status: LoadingStatus
-    reason: str
-    deadlock: Deadlock | None
-    phase_count: int
 
 
 class Loading:
@@ -90,7 +67,7 @@ class Loading:
         self.blocking: dict[Road, None] = {}
         self.time, self.phase_count = ZERO, 0
 
-    def run(self) -> Outcome:
+    def run(self) -> LoadingOutcome:
         try:
             return self._run()
         except LimitReached as limit:
@@ -98,7 +75,7 @@ class Loading:
         except KeyboardInterrupt:
             return self._outcome(self.time, "limit", INTERRUPTED)
 
-    def _run(self) -> Outcome:
+    def _run(self) -> LoadingOutcome:
         concerned: Iterable[Road] = self.roads
         times: list[Number] = [ZERO]
         marks: list[object] = []
@@ -209,8 +186,8 @@ class Loading:
         status: LoadingStatus,
         reason: str,
         deadlock: Deadlock | None = None,
-    ) -> Outcome:
+    ) -> LoadingOutcome:
         roads = [road for road in self.roads if road.tail is not None]
         inflow = {road.arc.id: road.inflow.finished(horizon) for road in roads}
         outflow = {road.arc.id: road.outflow.finished(horizon) for road in roads}
-        return Outcome(inflow, outflow, horizon, status, reason, deadlock, self.phase_count)
+        return LoadingOutcome(inflow, outflow, horizon, status, reason, deadlock, self.phase_count)

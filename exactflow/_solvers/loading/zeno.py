@@ -15,9 +15,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Final, NamedTuple
 
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import ZERO, Extended, Number
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
 from exactflow._model.fields import rate_at
 from exactflow._solvers.loading.roads import Record, Road
 

@@ -15,9 +15,9 @@ and if no schedule changes before the rounds end.
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 
+from exactflow._exact.functions.rounds import Cycle, rounds_total
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
-from exactflow._exact.rounds import Cycle, rounds_total
-from exactflow._exact.steps import StepFunction
 from exactflow._model.fields import rate_at
 from exactflow._solvers.nash.extension import Extension
 from exactflow._solvers.nash.labels import UNREACHED

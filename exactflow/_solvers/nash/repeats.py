@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterator
 from itertools import islice
 from typing import Final
 
+from exactflow._exact.functions.rounds import rounds_total
 from exactflow._exact.numbers import INFINITY, Number
-from exactflow._exact.rounds import rounds_total
 from exactflow._model.claims import Repeat
 from exactflow._solvers.nash.extension import Extension
 from exactflow._solvers.nash.log import Entry, Log

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Final, NamedTuple
+from typing import Final
 
 from exactflow._errors import LimitReached, counted
 from exactflow._exact.numbers import INFINITY, Extended, Number, short_text, size_in_bits
 from exactflow._limits import INTERRUPTED, Deadline
-from exactflow._model.claims import Claims, Status
+from exactflow._model.claims import Outcome
 from exactflow._model.fields import UnboundedSchedule, as_unbounded_schedule
 from exactflow._model.network import Network
 from exactflow._solvers.nash.extension import Extension, Method, NumberedEvent
@@ -31,12 +31,6 @@ class Limits:
     horizon: Extended
     max_phases: int | None
     deadline: Deadline
-
-
-class Outcome(NamedTuple):
-    claims: Claims
-    status: Status
-    reason: str
 
 
 def run(

@@ -7,9 +7,9 @@ time at which its gaps reach the tail, so that both terms are read at the tail's
 from bisect import bisect_right
 from typing import NamedTuple
 
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
 from exactflow._model.claims import EventKind
 
 

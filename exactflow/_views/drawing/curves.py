@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
-from exactflow._exact.functions import Function
+from exactflow._exact.functions.function import Function
 from exactflow._exact.numbers import INFINITY, ZERO, Number
 
 _CLOSEST_TO_A_ZENO_POINT: Final = 2**30

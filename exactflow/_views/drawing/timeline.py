@@ -3,9 +3,9 @@
 from typing import Final, NamedTuple, TypeAlias
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions import DerivedFunction, Piece
+from exactflow._exact.functions.function import DerivedFunction, Piece
+from exactflow._exact.functions.rounds import Cycle, round_at
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text, to_number
-from exactflow._exact.rounds import Cycle, round_at
 from exactflow._flow.flow import FlowOverTime
 from exactflow._model.arc import Arc
 from exactflow._model.claims import Repeat

@@ -8,9 +8,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, Final
 
-from exactflow._exact.functions import Function
+from exactflow._exact.functions.function import Function
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
-from exactflow._exact.steps import StepFunction
 from exactflow._flow.calculus import NO_FLOW, levels
 from exactflow._model.arc import Arc
 from exactflow._model.fields import UnboundedSchedule

@@ -1,63 +1,27 @@
 """Network loading: from turning fractions to a feasible flow over time, and back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, Final
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text
 from exactflow._flow.calculus import NO_FLOW, combined, levels, net_rate
-from exactflow._flow.documents import to_steps
 from exactflow._flow.flow import FlowOverTime
 from exactflow._limits import Deadline, to_count
 from exactflow._model import assumptions
 from exactflow._model.fields import greatest, to_amount, to_mapping
 from exactflow._model.network import Network, check_network
+from exactflow._model.rate_documents import to_steps
+from exactflow._results.loaded import LoadedFlow
 from exactflow._results.nash import NashFlow
-from exactflow._solvers.loading.run import Deadlock, Limits, Loading, LoadingStatus, Outcome
+from exactflow._solvers.loading.run import Limits, Loading
 
 DEFAULT_MAX_PHASES: Final = 20_000
 DEFAULT_MAX_BITS: Final = 20_000
 DEFAULT_SECONDS: Final = 600
 _WHOLE: Final = StepFunction([(ZERO, ONE)])
-
-
-@dataclass(frozen=True, init=False, repr=False, eq=False)
-class LoadedFlow(FlowOverTime):
-    """The result of `load_network`: a feasible flow before `horizon`, and why it ends there.
-
-    `status` is "complete" (known for all time), "horizon", "limit" or "deadlock", and `reason`
-    says it in words. `phase_count` is the number of times at which rates were computed.
-    """
-
-    status: LoadingStatus
-    reason: str
-    deadlock: Deadlock | None
-    phase_count: int
-
-    def __init__(self, network: Network, outcome: Outcome, last_particle: Extended) -> None:
-        super().__init__(
-            network,
-            inflow=outcome.inflow,
-            outflow=outcome.outflow,
-            horizon=outcome.horizon,
-            last_particle=last_particle,
-        )
-        vars(self).update(
-            status=outcome.status,
-            reason=outcome.reason,
-            deadlock=outcome.deadlock,
-            phase_count=outcome.phase_count,
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        """The content of a flow file. Its notes say why the loading stopped."""
-        return super().to_dict() | {"notes": [f"Loading status {self.status}: {self.reason}."]}
-
-    def __repr__(self) -> str:
-        return f"{super().__repr__()[:-1]}: {self.reason}>"
 
 
 def load_network(

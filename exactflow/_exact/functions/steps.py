@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from exactflow._errors import InputError
-from exactflow._exact.functions import Function, Piece
+from exactflow._exact.functions.function import Function, Piece
+from exactflow._exact.functions.rounds import Cycle, rounds_total
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
-from exactflow._exact.rounds import Cycle, rounds_total
 
 
 class StepFunction(Function):
@@ -17,6 +17,8 @@ class StepFunction(Function):
     """
 
     is_continuous = False
+    starts: list[Number]
+    values: list[Number | Cycle]
 
     def __init__(
         self, steps: Iterable[tuple[Number, Number | Cycle]], horizon: Extended = INFINITY
@@ -95,6 +97,7 @@ class PiecewiseLinear(Function):
     """A continuous function, given by its slopes. `values[i]` is its value at `starts[i]`."""
 
     is_continuous = True
+    values: list[Number]
 
     def __init__(self, initial: Number, slopes: StepFunction) -> None:
         self.slopes = slopes

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from exactflow._errors import InputError
-from exactflow._exact.functions import Function
-from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text, to_number
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import StepFunction
-from exactflow._flow.calculus import later
+from exactflow._exact.functions.function import Function
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, later, short_text, to_number
 from exactflow._model.fields import to_fields, to_list
 
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Generic, TypeVar
 
 from exactflow._errors import InputError, quote
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import PiecewiseLinear, StepFunction
 from exactflow._model.arc import Arc
 from exactflow._model.claims import Claims, Repeat
 

@@ -10,7 +10,6 @@ from exactflow._exact.numbers import INFINITY, Extended, Number, short_text
 from exactflow._limits import Deadline, to_count
 from exactflow._results.nash import NashFlow
 from exactflow._results.phase import Phase
-from exactflow._results.walk import equilibria
 from exactflow._solvers.nash.core import Posed
 from exactflow._solvers.nash.extension import Extension
 from exactflow._solvers.nash.run import DEFAULT_MAX_PHASES, Limits, run
@@ -19,8 +18,6 @@ from exactflow._thin.enumeration import DEFAULT_MAX_STEPS
 from exactflow._thin.graph import ThinSolution
 from exactflow._thin.problem import ThinFlowProblem, maximal_factors
 from exactflow._thin.solution_set import ThinFlowSet, enumerate_set
-
-__all__ = ["Choice", "Choices", "choices", "equilibria", "is_unique"]
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from exactflow._analysis.solve import to_limits
 from exactflow._exact.numbers import Number
 from exactflow._limits import INTERRUPTED, Deadline
 from exactflow._model.network import Network, check_network
 from exactflow._results.nash import NashFlow
-from exactflow._results.solve import to_limits
 from exactflow._solvers.nash.core import Posed
 from exactflow._solvers.nash.extension import Extension
 from exactflow._solvers.nash.methods import Selecting

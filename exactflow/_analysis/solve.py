@@ -1,11 +1,10 @@
-"""The two entry points: computing a Nash flow, and checking one."""
+"""Computing a Nash flow."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal
 
 from exactflow._errors import InputError, quote, suggestion
-from exactflow._exact.numbers import INFINITY, ZERO, Number
-from exactflow._flow.flow import FlowOverTime
+from exactflow._exact.numbers import INFINITY, Number
 from exactflow._limits import Deadline, to_count
 from exactflow._model.fields import to_amount
 from exactflow._model.network import Network, check_network
@@ -17,7 +16,6 @@ from exactflow._solvers.nash.run import Limits, run
 if TYPE_CHECKING:
     from exactflow._thin.problem import ThinFlow
     from exactflow._thin.solution_set import ThinFlowSet
-    from exactflow._verification import Verdict
 
 METHODS = ("pivot", "enumerate")
 
@@ -68,46 +66,3 @@ def to_method(select: object, method: object, deadline: Deadline) -> Method:
 
         return Selecting(to_selector(select), deadline)
     return WarmPivoting(deadline) if method == "pivot" else Enumerating(deadline)
-
-
-def verify(
-    flow: NashFlow | FlowOverTime, network: Network | None = None, *, equilibrium: bool = True
-) -> "Verdict":
-    """Check a flow against the paper's definitions, on every piece and for all rounds.
-
-    Of a `NashFlow`, the labels, factors and events that it claims are checked too. With
-    `network`, the rates alone are judged on that network, which must have the same arcs. With
-    `equilibrium=False`, only feasibility is checked.
-    """
-    from exactflow._verification import Verdict, Violation, check
-
-    if not isinstance(flow, NashFlow | FlowOverTime):
-        wanted = "its .flow" if hasattr(flow, "flow") else "a NashFlow or a FlowOverTime"
-        raise InputError(f"{quote(flow)} cannot be verified. Give {wanted}.")
-    if network is None:
-        network = flow.network
-    else:
-        _check_same_arcs(flow.network, network)
-    if isinstance(flow, FlowOverTime):
-        return check(network, flow._rates, equilibrium=equilibrium)
-    try:
-        rates = flow.flow._rates
-    except InputError as error:
-        message = f"the phases describe no flow. {error}"
-        return Verdict((Violation("well-formed claims", None, None, ZERO, message),), "a Nash flow")
-    verdict = check(network, rates, flow._claims, equilibrium=equilibrium)
-    if verdict.ok or network == flow.network:
-        return verdict
-    # The claims make the check quick, but the rates can be an equilibrium with other labels.
-    return check(network, rates, equilibrium=equilibrium)
-
-
-def _check_same_arcs(own: Network, other: Network) -> None:
-    check_network(other, "The other network")
-    ends = {arc.id: (arc.tail, arc.head) for arc in other.arcs}
-    for arc in own.arcs:
-        if ends.get(arc.id) != (arc.tail, arc.head):
-            raise InputError(
-                f"The other network has no arc {quote(arc.id)} from {quote(arc.tail)} to "
-                f"{quote(arc.head)}. Give one with all the arcs of the flow's network."
-            )

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from exactflow._errors import NotKnownError
+from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Number
-from exactflow._exact.steps import PiecewiseLinear, StepFunction
 from exactflow._model.fields import as_schedule, least, rate_at
+from exactflow._model.history import Track
 from exactflow._model.network import Network
-from exactflow._results.history import Track
 from exactflow._results.nash import NashFlow
 from exactflow._results.optimum import SocialOptimum
 

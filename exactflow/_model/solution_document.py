@@ -5,10 +5,9 @@ from typing import Any, Final, get_args
 
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import INFINITY, Number, to_extended, to_number
-from exactflow._model.claims import EVENT_KINDS, Claims, Event, PhaseChange, Repeat, Status
+from exactflow._model.claims import EVENT_KINDS, Claims, Event, Outcome, PhaseChange, Repeat, Status
 from exactflow._model.fields import check_format, to_fields, to_list, to_mapping
 from exactflow._model.network import Network
-from exactflow._solvers.nash.run import Outcome
 
 FORMAT: Final = "exactflow-solution"
 VERSION: Final = 1

@@ -4,19 +4,18 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Final, Literal, NamedTuple, overload
 
+from exactflow._analysis.arrivals import Arrivals, demand
+from exactflow._analysis.optimum import optimum_of
+from exactflow._analysis.solve import to_method
 from exactflow._errors import InputError, LimitReached, NotKnownError, quote, suggestion
+from exactflow._exact.functions.suprema import Supremum, beats, supremum_of_ratio
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
-from exactflow._exact.suprema import Supremum, beats, supremum_of_ratio
 from exactflow._limits import INTERRUPTED, Deadline, to_count
 from exactflow._model.fields import greatest, to_amount
 from exactflow._model.network import Network, check_network
-from exactflow._results.arrivals import Arrivals, demand
 from exactflow._results.nash import NashFlow
-from exactflow._results.optimum import SocialOptimum, optimum_of
-from exactflow._results.solve import to_method
+from exactflow._results.optimum import SocialOptimum
 from exactflow._solvers.nash.run import Limits, run
-
-__all__ = ["Supremum", "braess_ratio", "price_of_anarchy"]
 
 _MEASURES: Final = ("amount", "time")
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, Extended
-from exactflow._exact.steps import StepFunction
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from typing import Final, NamedTuple
 
 from exactflow._errors import LimitReached
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import PiecewiseLinear
 from exactflow._exact.numbers import INFINITY, ONE, Extended, Number
-from exactflow._exact.rounds import Cycle
-from exactflow._exact.steps import PiecewiseLinear
 from exactflow._limits import Deadline
 
 MAX_ROUNDS: Final = 5_000
