@@ -8,10 +8,19 @@ def solved(name: str) -> ef.NashFlow:
     return ef.solve(catalogue.network(name))
 
 
+def solved_without_transit_times(inflow: int, *arcs: tuple[str, str, int, int]) -> ef.NashFlow:
+    """The Nash flow from s to t on arcs (tail, head, inflow capacity, outflow capacity)."""
+    built = [
+        ef.Arc(tail, head, transit_time=0, inflow_capacity=entering, outflow_capacity=leaving)
+        for tail, head, entering, leaving in arcs
+    ]
+    return ef.solve(ef.Network(source="s", sink="t", inflow=inflow, arcs=built))
+
+
 def release(capacity: int) -> ef.Network:
     """The arc uv is full from time 4. At time 7 a detour opens, and uv may let out `capacity`."""
     arcs = [
-        ef.Arc("s", "u", id="su", transit_time=0, outflow_capacity=2),
+        ef.Arc("s", "u", id="su", transit_time=0, outflow_capacity=2, inflow_capacity=3),
         ef.Arc(
             "u",
             "v",
@@ -22,7 +31,7 @@ def release(capacity: int) -> ef.Network:
             storage=5,
         ),
         ef.Arc("v", "t", id="narrow", transit_time=0, outflow_capacity="1/2", inflow_capacity=1),
-        ef.Arc("v", "t", id="detour", transit_time=6, outflow_capacity=6),
+        ef.Arc("v", "t", id="detour", transit_time=6, outflow_capacity=6, inflow_capacity=7),
     ]
     return ef.Network(source="s", sink="t", inflow=2, arcs=arcs)
 

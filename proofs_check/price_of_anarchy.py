@@ -1,22 +1,23 @@
 """The price of anarchy is unbounded: the paper's family, solved with epsilon as a symbol.
 
-The numbers are those of Israel and Sering, arXiv:2007.04218v1, Fig. 1.
+The family is "intro-wide" with transit time 0, and outflow capacity and storage epsilon, on e2.
 """
 
+from functools import partial
 from typing import Any
 
 import sympy
 
 import exactflow as ef
 from exactflow import catalogue, symbolic
-from proofs_check.statement import Verdicts, given, statement
+from proofs_check.statement import Verdicts, equal, given, statement
 
 EPS, AMOUNT = sympy.symbols("eps M")
 
 
 def family() -> dict[str, Any]:
-    document = catalogue.network("anarchy").to_dict()
-    document["arcs"][1].update(outflow_capacity="eps", storage="eps")
+    document = catalogue.network("intro-wide").to_dict()
+    document["arcs"][1].update(transit_time=0, outflow_capacity="eps", storage="eps")
     return document
 
 
@@ -38,19 +39,25 @@ def unbounded(document: dict[str, Any]) -> Verdicts:
     quick = _last_formula(optima[0].completion_time(AMOUNT))
     worst = sympy.limit(slow / quick, AMOUNT, sympy.oo)
     yield sympy.cancel(worst - suprema[0].value) == 0, "large amounts give the supremum"
+    yield sympy.cancel(worst - 3 / EPS) == 0, "the supremum is 3/eps"
     yield suprema.where(lambda r: r.value > 1 / EPS) == sympy.Interval.open(0, 1), "above 1/eps"
     yield sympy.limit(worst, EPS, 0, "+") == sympy.oo, "the limit as eps falls to 0"
 
 
 @statement(
-    "Erratum: Proposition 3",
-    "the ratio exceeds 1/eps only for amounts above 3 - eps",
-    on=given(family),
+    "Proposition 3",
+    "at eps = 1/10 it is 30, which is above 1/eps",
+    on=given(partial(catalogue.network, "intro-anarchy")),
 )
-def only_large_amounts(document: dict[str, Any]) -> Verdicts:
-    for amount in (1, sympy.Rational(9, 4), sympy.Rational(5, 2), 3, 100):
-        ratios = symbolic.price_of_anarchy(document, EPS, (0, 1), amount=amount)
-        expected = sympy.Interval.open(0, 1) & sympy.Interval.open(3 - amount, sympy.oo)
-        yield ratios.where(lambda r: r.value > 1 / EPS) == expected, f"amount {amount}"
-    network = ratios.network("1/10")
-    yield ef.price_of_anarchy(network, amount="1/5") == 1, "amount 1/5 at eps = 1/10"
+def at_one_tenth(network: ef.Network) -> Verdicts:
+    """From time 1 on flow arrives at rate 1/10. In the optimum it does at rate 3 from time 8."""
+    nash, optimum = ef.solve(network), ef.social_optimum(network)
+    yield ef.verify(nash).ok and ef.verify(optimum.flow, equilibrium=False).ok, "both verify"
+    yield equal(nash.inflow("e3").pieces(), [(0, ef.INFINITY, 0, 0)], "e3's inflow")
+    yield equal(nash.label("t").pieces(), [(0, ef.INFINITY, 1, 30)], "the sink's label")
+    yield equal(optimum.arrival_rate.pieces(8), [(8, ef.INFINITY, 3, 0)], "the optimum's rate")
+    for arc in network.arcs:
+        queue = optimum.flow.queue(arc.id).pieces()
+        yield equal(queue, [(0, ef.INFINITY, 0, 0)], f"the optimum's queue on {arc.id}")
+    for over in ("amount", "time"):
+        yield equal(ef.price_of_anarchy(network, over=over).value, 30, f"the supremum by {over}")

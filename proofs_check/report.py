@@ -1,14 +1,12 @@
 """Running the statements, and the table that says how each one fared."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib import import_module
 from typing import Final
 
 from proofs_check.cases import Cases
 from proofs_check.statement import Statement
 
-_ERRATUM: Final = "Erratum: "
-_ERRATA: Final = "Errata: a counterexample, and the corrected statement"
 _SECTIONS: Final = {
     "Section 2: from roads to arcs": ["section2_roads"],
     "Section 3: the spillback model": ["section3_spillback"],
@@ -17,7 +15,8 @@ _SECTIONS: Final = {
     "Section 6: kinematic waves": ["section6_waves"],
     "Sections 7 and 8: point queues compared": ["section7_point_queues", "price_of_anarchy"],
     "Steps of pure algebra, for all values": ["algebra"],
-    _ERRATA: ["errata"],
+    "Errata: a counterexample to the text, and the correction": ["errata"],
+    "Remarks: no errors, but worth knowing": ["remarks"],
 }
 NOT_CHECKED: Final = (
     "Any statement for all networks, or for rates that are not piecewise constant.",
@@ -31,18 +30,16 @@ NOT_CHECKED: Final = (
 
 
 def sections() -> list[tuple[str, list[Statement]]]:
-    """The statements by section. An erratum that stands beside its statement joins the others."""
-    found: dict[str, list[Statement]] = {title: [] for title in _SECTIONS}
-    strays = []
-    for title, names in _SECTIONS.items():
-        for name in names:
-            for value in vars(import_module(f"proofs_check.{name}")).values():
-                if isinstance(value, Statement) and value.name.startswith(_ERRATUM):
-                    strays.append(replace(value, name=value.name.removeprefix(_ERRATUM)))
-                elif isinstance(value, Statement):
-                    found[title].append(value)
-    found[_ERRATA] += strays
-    return list(found.items())
+    """The statements by section, in the order in which they are run."""
+    return [
+        (title, [statement for name in names for statement in _statements_in(name)])
+        for title, names in _SECTIONS.items()
+    ]
+
+
+def _statements_in(name: str) -> list[Statement]:
+    module = import_module(f"proofs_check.{name}")
+    return [value for value in vars(module).values() if isinstance(value, Statement)]
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ def full_arc_had_queue(case: Observed) -> Verdicts:
 
 
 def longest_suffix(case: Observed, time: Number) -> int:
-    """A bound on the arcs of a congestion suffix. The paper's lacks the 1 (see errata.py)."""
+    """A bound on the arcs of a congestion suffix. The proof's lacks the 1 (see errata.py)."""
     least_gap_time = min([ONE, *(arc.gap_time for arc in case.arcs if arc.gap_time)])
     return len(case.arcs) * (1 + int(time // least_gap_time))
 

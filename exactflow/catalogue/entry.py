@@ -6,10 +6,37 @@ from dataclasses import dataclass, field
 from exactflow._model.arc import Arc
 from exactflow._model.network import Network
 
+PAPER = "Sering and Vargas Koch, Nash Flows Over Time with Spillback and Kinematic Waves"
+
 
 @dataclass(frozen=True)
 class Entry:
-    """A named network, what it shows, where it is from, and what is known of its answer."""
+    """A named network of the catalogue, with its source and its known answer.
+
+    Entries come from `entries`. You do not build one yourself.
+
+    Attributes
+    ----------
+    name : str
+        What `exactflow.catalogue.network` and the command line call it.
+    description : str
+        What the network shows, in a sentence.
+    citation : str
+        Where it is from, and which of its numbers are reconstructed or chosen.
+    answer : str
+        What is known of its flow, in words.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> entry = ef.catalogue.entries()[0]
+    >>> entry.name
+    'intro-narrow'
+    >>> print(entry.answer)
+    Phases start at 0, 3. The sink's slopes are 3, 1.
+    >>> [str(phase.start) for phase in ef.solve(entry.network).phases]
+    ['0', '3']
+    """
 
     name: str
     description: str
@@ -19,8 +46,10 @@ class Entry:
 
     @property
     def network(self) -> Network:
+        """The network itself."""
         return self._build()
 
 
-def road(id: str, tail: str, head: str, time: object, capacity: object, **rest: object) -> Arc:
+def arc(id: str, tail: str, head: str, time: object, capacity: object, **rest: object) -> Arc:
+    """An arc in short, from its transit time and its outflow capacity."""
     return Arc(tail, head, id=id, transit_time=time, outflow_capacity=capacity, **rest)

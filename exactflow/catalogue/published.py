@@ -4,7 +4,7 @@ from functools import partial
 
 from exactflow._model.arc import Arc
 from exactflow._model.network import Network
-from exactflow.catalogue.entry import Entry, road
+from exactflow.catalogue.entry import PAPER, Entry, arc
 
 _SPILLBACK = "Sering and Vargas Koch, Nash Flows Over Time with Spillback, arXiv:1807.05862v1"
 _BRAESS = (
@@ -17,32 +17,32 @@ def _from_s_to_t(inflow: int, *arcs: Arc) -> Network:
     return Network(source="s", sink="t", inflow=inflow, arcs=arcs)
 
 
-def _introductory(capacity: int, storage: int) -> Network:
+def _introductory(capacity: object, storage: object, transit_time: int = 1) -> Network:
     return _from_s_to_t(
         3,
-        road("e1", "s", "v", 1, 3, inflow_capacity=3),
-        road("e2", "v", "t", 1, capacity, inflow_capacity=3, storage=storage),
-        road("e3", "v", "t", 7, 3, inflow_capacity=3),
+        arc("e1", "s", "v", 1, 3, inflow_capacity=3),
+        arc("e2", "v", "t", transit_time, capacity, inflow_capacity=3, storage=storage),
+        arc("e3", "v", "t", 7, 3, inflow_capacity=3),
     )
 
 
 def _anarchy() -> Network:
-    narrow = road("e2", "v", "t", 0, "1/10", storage="1/10")
-    return _from_s_to_t(3, road("e1", "s", "v", 0, 3), narrow, road("e3", "v", "t", 2, 3))
+    narrow = arc("e2", "v", "t", 0, "1/10", storage="1/10")
+    return _from_s_to_t(3, arc("e1", "s", "v", 0, 3), narrow, arc("e3", "v", "t", 2, 3))
 
 
 def _koch_skutella() -> Network:
     data = {"sv": (1, 2), "sw": (6, 1), "vw": (1, 1), "vt": (5, 2), "wt": (1, 1)}
-    return _from_s_to_t(3, *(road(id, id[0], id[1], *rest) for id, rest in data.items()))
+    return _from_s_to_t(3, *(arc(id, id[0], id[1], *rest) for id, rest in data.items()))
 
 
 def _overshoot() -> Network:
     return _from_s_to_t(
         1,
-        road("st", "s", "t", 2, "1/3"),
-        road("sv", "s", "v", 0, "3/4"),
-        road("vt1", "v", "t", 0, "1/3"),
-        road("vt2", "v", "t", 2, 1),
+        arc("st", "s", "t", 2, "1/3"),
+        arc("sv", "s", "v", 0, "3/4"),
+        arc("vt1", "v", "t", 0, "1/3"),
+        arc("vt2", "v", "t", 2, 1),
     )
 
 
@@ -81,12 +81,12 @@ _periodic = partial(
 def _zeno() -> Network:
     return _from_s_to_t(
         4,
-        road("sa", "s", "a", 0, 4),
-        road("ab", "a", "b", 1, 4, inflow_capacity=2),
-        road("ac", "a", "c", 3, 2),
-        road("bc", "b", "c", 1, 1, inflow_capacity=1),
-        road("bt", "b", "t", 3, 3),
-        road("ct", "c", "t", 1, 2),
+        arc("sa", "s", "a", 0, 4),
+        arc("ab", "a", "b", 1, 4, inflow_capacity=2),
+        arc("ac", "a", "c", 3, 2),
+        arc("bc", "b", "c", 1, 1, inflow_capacity=1),
+        arc("bt", "b", "t", 3, 3),
+        arc("ct", "c", "t", 1, 2),
     )
 
 
@@ -108,10 +108,16 @@ ENTRIES = (
     Entry(
         "non-unique",
         "A road fills just as the detour opens, which leaves a segment of thin flows.",
-        "Sering and Vargas Koch, Nash Flows Over Time with Spillback and Kinematic Waves; "
-        "the numbers are reconstructed from the caption of its figure on non-uniqueness",
+        f"{PAPER}; the numbers are reconstructed from the caption of its figure on non-uniqueness",
         "Phases start at 0, 3. The sink's slope is 3, then any value from 1 to 3.",
         partial(_introductory, 1, 7),
+    ),
+    Entry(
+        "intro-anarchy",
+        "The introductory example with a tiny middle arc: the price of anarchy is 30.",
+        f"{PAPER}, the proof of Proposition 3, with epsilon = 1/10",
+        "Phases start at 0, 1/29. The sink's slopes are 30, 30.",
+        partial(_introductory, "1/10", "1/10", transit_time=0),
     ),
     Entry(
         "anarchy",

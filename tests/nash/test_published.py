@@ -9,6 +9,7 @@ from exactflow import catalogue
 ANSWERS = {
     "intro-narrow": ("0, 3", "3, 1"),
     "intro-wide": ("0, 6", "3/2, 3/2"),
+    "intro-anarchy": ("0, 1/29", "30, 30"),
     "anarchy": ("0, 1/29", "30, 30"),
     "koch-skutella": ("0, 2, 11", "3, 4/3, 1"),
     "overshoot": ("0, 1, 7/5, 4", "3, 3/2, 12/13, 1"),
@@ -82,7 +83,9 @@ def test_braess_spillback_never_uses_a_bypass():
     assert nash.cumulative_inflow("v1v3")(10**6) == nash.cumulative_inflow("v2v4")(10**6) == 0
 
 
-@pytest.mark.parametrize("name", [*ANSWERS, "non-unique", "periodic", "zeno"])
+@pytest.mark.parametrize(
+    "name", sorted({*ANSWERS, "non-unique", "periodic", "zeno"} - {"intro-anarchy"})
+)
 def test_the_catalogue_holds_the_outside_networks(name, outside_data):
     assert ef.read(outside_data / "cases" / f"{name}.json") == catalogue.network(name)
 

@@ -21,12 +21,7 @@ from proofs_check.extension import Extension, extensions
 from proofs_check.observed import Observed
 from proofs_check.thin_flow_conditions import Candidate
 
-STATEMENTS = [
-    statement
-    for _, statements in report.sections()
-    for statement in statements
-    if not statement.check.__module__.endswith("price_of_anarchy")
-]
+STATEMENTS = [statement for _, statements in report.sections() for statement in statements]
 FUNCTIONS = (
     *("queue", "load", "exit_time", "waiting_time", "label", "spillback_factor", "inflow_bound"),
     *("push_rate", "inflow", "outflow", "cumulative_inflow", "gap_volume"),
@@ -102,6 +97,17 @@ def _(case: Observed):
 def _(nash: ef.NashFlow):
     for network in changed_networks(nash.network):
         yield ef.solve(network, max_phases=20)
+
+
+@corruptions.register
+def _(network: ef.Network):
+    yield from changed_networks(network)
+
+
+@corruptions.register
+def _(family: dict):
+    first, narrow, detour = family["arcs"]
+    yield family | {"arcs": [first, narrow | {"storage": "100*eps"}, detour]}
 
 
 @corruptions.register

@@ -11,7 +11,6 @@ import exactflow as ef
 from exactflow import catalogue, symbolic
 from exactflow._cli import main
 from exactflow.symbolic._grammar import Expression
-from proofs_check import price_of_anarchy as proposition
 from tests.symbolic.families import anarchy, introductory
 
 
@@ -136,13 +135,3 @@ def test_the_commands_exit_statuses(tmp_path, capsys):
     assert main(["anarchy", *family, "--without", "e2", "--set", "inflow=2"]) == 0
     assert "2/eps" in capsys.readouterr().out
     assert main(["optimum", *family, "--sink", "v"]) == 2
-
-
-def test_the_papers_proposition_holds_and_its_checks_can_fail():
-    bounded = anarchy()
-    bounded["arcs"][1]["storage"] = "100*eps"
-    for statement in (proposition.unbounded, proposition.only_large_amounts):
-        assert all(holds for holds, _ in statement.check(proposition.family()))
-    assert not all(holds for holds, _ in proposition.unbounded.check(bounded))
-    bounded["arcs"][2]["transit_time"] = 3
-    assert not all(holds for holds, _ in proposition.only_large_amounts.check(bounded))
