@@ -149,7 +149,12 @@ def test_a_new_arc_that_ties_at_one_particle_may_be_no_quicker(seed):
 
 
 def test_the_benchmark_networks_verify(outside_data):
-    for path in sorted([*outside_data.glob("cases/*.json"), *outside_data.glob("bench/*.json")]):
+    names = (
+        *("anarchy", "braess", "braess-spillback", "intro-narrow", "intro-wide", "koch-skutella"),
+        *("more-is-later", "non-unique", "overshoot", "periodic", "sioux-falls-zeno", "zeno"),
+    )
+    cases = [outside_data / "cases" / f"{name}.json" for name in names]
+    for path in [*cases, *sorted(outside_data.glob("bench/*.json"))]:
         network = ef.read(path)
         nash = ef.solve(network, max_phases=200)
         assert check(network, nash.flow._rates, nash._claims), path.name
