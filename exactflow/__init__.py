@@ -26,8 +26,8 @@ _EXPORTS = {
     "_exact.functions.suprema": ("Supremum",),
     "_exact.numbers": ("INFINITY",),
     "_flow.flow": ("FlowOverTime",),
-    "_formats.networks.graphs": ("from_networkx", "to_networkx"),
-    "_formats.networks.reader": ("read",),
+    "_formats.networks.graphs": ("to_networkx",),
+    "_formats.networks.reader": ("from_networkx", "read"),
     "_formats.results.solution": ("read_flow", "read_solution", "write"),
     "_formats.results.tables": ("records",),
     "_model.arc": ("Arc",),
@@ -73,8 +73,8 @@ if TYPE_CHECKING:
     from exactflow._exact.functions.suprema import Supremum as Supremum
     from exactflow._exact.numbers import INFINITY as INFINITY
     from exactflow._flow.flow import FlowOverTime as FlowOverTime
-    from exactflow._formats.networks.graphs import from_networkx as from_networkx
     from exactflow._formats.networks.graphs import to_networkx as to_networkx
+    from exactflow._formats.networks.reader import from_networkx as from_networkx
     from exactflow._formats.networks.reader import read as read
     from exactflow._formats.results.solution import read_flow as read_flow
     from exactflow._formats.results.solution import read_solution as read_solution

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import sys
 import pytest
 
 import exactflow as ef
+from exactflow import _cli
 from exactflow._cli import main
 from tests.nash.endless import NUMBERS_GROW
 
@@ -198,3 +200,14 @@ def test_importing_loads_no_heavy_dependency_and_every_name_exists():
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
     assert all(hasattr(ef, name) for name in ef.__all__)
+
+
+def test_each_command_in_the_help_is_loaded_alone(capsys):
+    with pytest.raises(SystemExit):
+        main(["--help"])
+    listed = re.findall(r"^    ([a-z-]+)(?:  |$)", capsys.readouterr().out, re.MULTILINE)
+    assert listed == list(_cli._MODULES)
+    for command in listed:
+        with pytest.raises(SystemExit, match="0"):
+            main([command, "--help"])
+        assert capsys.readouterr().out.startswith(f"usage: exactflow {command}")

@@ -11,23 +11,25 @@ import exactflow
 from exactflow._cli.options import BAD_INPUT, DONE, STOPPED
 from exactflow._errors import InputError, LimitReached
 
-_COMMAND_MODULES: Final = (
-    "solve",
-    "verify",
-    "catalogue",
-    "view",
-    "plot",
-    "latex",
-    "table",
-    "convert",
-    "thin_flow",
-    "equilibria",
-    "load",
-    "symbolic",
-    "anarchy",
-    "corpus",
-    "compare",
-)
+# Each command's module, in the order of the help.
+_MODULES: Final = {
+    "solve": "solve",
+    "verify": "verify",
+    "catalogue": "catalogue",
+    "view": "view",
+    "plot": "plot",
+    "latex": "latex",
+    "table": "table",
+    "convert": "convert",
+    "thin-flow": "thin_flow",
+    "equilibria": "equilibria",
+    "load": "load",
+    "symbolic": "symbolic",
+    "anarchy": "anarchy",
+    "optimum": "anarchy",
+    "corpus": "corpus",
+    "compare": "compare",
+}
 _EXIT_STATUS: Final = (
     "Exit status: 0 done or the horizon reached, 1 a check found a violation, 2 bad input, "
     "3 stopped by a limit, with the partial result written."
@@ -43,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        for name in _COMMAND_MODULES:
+        for name in _modules_needed(sys.argv[1:] if argv is None else argv):
             import_module(f"{__name__}.{name}").register(commands)
         arguments = parser.parse_args(argv)
         status: int = arguments.run(arguments)
@@ -63,3 +65,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"exactflow: {error}. Check where the output goes.", file=sys.stderr)
         return BAD_INPUT
     return status
+
+
+def _modules_needed(words: Sequence[str]) -> list[str]:
+    """Only the command that runs is loaded. The help, and a mistyped command, list them all."""
+    if words and words[0] in _MODULES:
+        return [_MODULES[words[0]]]
+    return list(dict.fromkeys(_MODULES.values()))

@@ -2,16 +2,15 @@
 
 import sys
 from argparse import Namespace
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 import exactflow as ef
 from exactflow._cli import options
-from exactflow._cli.reading import _names, _print_notes
+from exactflow._cli.reading import names_from, print_notes
 from exactflow._errors import InputError
 from exactflow._model.fields import to_amount
-
-if TYPE_CHECKING:
-    from exactflow._results.nash import NashFlow
+from exactflow._results.nash import NashFlow
+from exactflow.corpus import compare
 
 _SECONDS_FOR_UNIQUENESS: Final = 10
 
@@ -32,7 +31,6 @@ def register(commands: options.Commands) -> None:
 
 
 def _run(arguments: Namespace) -> int:
-    from exactflow.corpus import compare
 
     given = "inf" if arguments.max_error is None else arguments.max_error
     allowed = to_amount(given, "--max-error", positive=False, unbounded=True)
@@ -44,11 +42,11 @@ def _run(arguments: Namespace) -> int:
         nash,
         arguments.arrivals,
         node=arguments.node,
-        names=_names(arguments.names or ()),  # type: ignore[arg-type]
+        names=names_from(arguments.names or ()),
         decimal_mark=arguments.decimal_mark,
         encoding=arguments.encoding,
     )
-    _print_notes(comparison.notes)
+    print_notes(comparison.notes)
     print(comparison, flush=True)
     if comparison.error:
         _warn_unless_unique(nash)
@@ -58,7 +56,7 @@ def _run(arguments: Namespace) -> int:
     return options.STOPPED if comparison.beyond_horizon else options.DONE
 
 
-def _warn_unless_unique(nash: "NashFlow") -> None:
+def _warn_unless_unique(nash: NashFlow) -> None:
     try:
         unique = ef.is_unique(nash, time_limit=_SECONDS_FOR_UNIQUENESS)
     except InputError:  # The solution is right, but another program made it.

@@ -6,7 +6,7 @@ from argparse import Namespace
 from exactflow._cli import options
 from exactflow._cli.reading import add_network_arguments, network_from
 from exactflow._errors import InputError
-from exactflow._formats.networks.reader import WRITTEN_FORMATS, network_content, written_format
+from exactflow._formats.networks.writer import WRITTEN_FORMATS, network_content, written_format
 from exactflow._formats.text.files import check_writable, ending, write_atomically
 
 

@@ -9,6 +9,9 @@ from typing import Any, Final
 import exactflow as ef
 from exactflow._cli import options
 from exactflow._formats.text.files import make_folder
+from exactflow.corpus import build, check, search
+from exactflow.corpus._dask import dask_executor
+from exactflow.corpus._script import predicate_from
 from exactflow.generators import FAMILIES, MODELS
 
 _KEYWORDS: Final = (
@@ -27,24 +30,26 @@ def register(commands: options.Commands) -> None:
         parser.set_defaults(run=run)
         return parser
 
-    build = action("build", "generate, solve and verify networks, or go on doing so", _build)
-    build.add_argument("folder", metavar="FOLDER", help="a new folder, or a corpus to go on with")
-    _add_plan_arguments(build, count=10)
-    add = build.add_argument_group("limits for each network").add_argument
+    build_parser = action("build", "generate, solve and verify networks, or go on doing so", _build)
+    build_parser.add_argument(
+        "folder", metavar="FOLDER", help="a new folder, or a corpus to go on with"
+    )
+    _add_plan_arguments(build_parser, count=10)
+    add = build_parser.add_argument_group("limits for each network").add_argument
     add("--max-phases", type=int, metavar="N", help="default: 200")
     add("--max-steps", type=int, metavar="N", help="in seeking a second thin flow (default 20000)")
 
-    check = action("check", "check a corpus's files, solutions and manifest again", _check)
-    check.add_argument("folder", metavar="FOLDER")
+    check_parser = action("check", "check a corpus's files, solutions and manifest again", _check)
+    check_parser.add_argument("folder", metavar="FOLDER")
 
-    search = action("search", "list the generated networks that meet a predicate", _search)
-    add = search.add_argument
+    search_parser = action("search", "list the generated networks that meet a predicate", _search)
+    add = search_parser.add_argument
     add("predicate", metavar="FILE.py:FUNCTION", help="your own code: a function of a network")
     add("--max-matches", type=int, metavar="N", help="stop at the first N")
     add("-o", "--output", metavar="FOLDER", help="save the networks that are found")
-    _add_plan_arguments(search, count=100)
+    _add_plan_arguments(search_parser, count=100)
 
-    for each in (build, check, search):
+    for each in (build_parser, check_parser, search_parser):
         group = each.add_argument_group("running")
         add = group.add_mutually_exclusive_group().add_argument
         add("--workers", type=int, metavar="N", help="processes here (default: one a core)")
@@ -74,7 +79,6 @@ def _keywords(arguments: Namespace) -> Iterator[dict[str, Any]]:
     if arguments.scheduler is None:
         yield keywords | {"workers": "all" if arguments.workers is None else arguments.workers}
         return
-    from exactflow.corpus._dask import dask_executor
 
     with dask_executor(arguments.scheduler) as executor:
         yield keywords | {"executor": executor}
@@ -87,7 +91,6 @@ def _exit_status(status: str, has_faults: bool) -> int:
 
 
 def _build(arguments: Namespace) -> int:
-    from exactflow.corpus import build
 
     with _keywords(arguments) as keywords:
         corpus = build(arguments.folder, **keywords)
@@ -96,7 +99,6 @@ def _build(arguments: Namespace) -> int:
 
 
 def _check(arguments: Namespace) -> int:
-    from exactflow.corpus import check
 
     with _keywords(arguments) as keywords:
         result = check(arguments.folder, **keywords)
@@ -105,8 +107,6 @@ def _check(arguments: Namespace) -> int:
 
 
 def _search(arguments: Namespace) -> int:
-    from exactflow.corpus import search
-    from exactflow.corpus._script import predicate_from
 
     predicate = predicate_from(arguments.predicate)
     if arguments.output is not None:

@@ -1,13 +1,11 @@
 """What the commands view, plot and latex share."""
 
 from argparse import ArgumentParser, Namespace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from exactflow._errors import InputError
-
-if TYPE_CHECKING:
-    from exactflow._results.nash import NashFlow
-    from exactflow._results.phase import Phase
+from exactflow._results.nash import NashFlow
+from exactflow._results.phase import Phase
 
 
 def add_window_arguments(parser: ArgumentParser, unit: str) -> None:
@@ -27,7 +25,7 @@ def add_phase_arguments(parser: ArgumentParser, required: bool) -> None:
     group.add_argument("--particle", metavar="PARTICLE", help="the phase that holds this particle")
 
 
-def phase_from(arguments: Namespace, nash: "NashFlow") -> "Phase":
+def phase_from(arguments: Namespace, nash: NashFlow) -> Phase:
     if arguments.phase is None:
         return nash.phase_at(arguments.particle)
     count = len(nash.phases)

@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING
 
 import exactflow as ef
 from exactflow._cli import options, pictures
+from exactflow._formats.results.solution import read_result
 from exactflow._formats.text.files import check_writable
+from exactflow._views.drawing.thin_scene import ThinDrawing
+from exactflow._views.tables.thin_state import thin_state
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,7 +79,6 @@ def _times(arguments: Namespace) -> "Figure":
 
 def _arc(arguments: Namespace) -> "Figure":
     from exactflow import plots
-    from exactflow._formats.results.solution import read_result
 
     flow, figure = read_result(arguments.solution), _figure(7.5, 6.6)
     for row, draw in enumerate((plots.cumulative_flows, plots.load), 1):
@@ -86,8 +88,6 @@ def _arc(arguments: Namespace) -> "Figure":
 
 
 def _thin_flow(arguments: Namespace) -> "Figure":
-    from exactflow._views.drawing.thin_scene import ThinDrawing
-    from exactflow._views.tables.thin_state import thin_state
     from exactflow.plots._thin_flow import draw_thin_flow, figure_size
 
     phase = pictures.phase_from(arguments, ef.read_solution(arguments.solution))
@@ -99,7 +99,6 @@ def _thin_flow(arguments: Namespace) -> "Figure":
 
 def _time_space(arguments: Namespace) -> "Figure":
     from exactflow import plots
-    from exactflow._formats.results.solution import read_result
 
     flow, figure = read_result(arguments.solution), _figure(7.5, 4.4)
     ax = figure.add_subplot()

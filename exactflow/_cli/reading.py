@@ -69,9 +69,9 @@ def network_from(arguments: Namespace) -> Network:
     """Read the network, and print its notes to standard error."""
     options = {name: getattr(arguments, name) for group in _OPTIONS.values() for name in group}
     if options["names"]:
-        options["names"] = _names(options["names"])
+        options["names"] = names_from(options["names"])
     network = read_with(file_or_entry(arguments.network), options)
-    _print_notes(network.notes)
+    print_notes(network.notes)
     return network
 
 
@@ -92,7 +92,7 @@ def file_or_entry(name: str) -> str | Network:
     )
 
 
-def _names(pairs: Sequence[str]) -> dict[str, str | None]:
+def names_from(pairs: Sequence[str]) -> dict[str, str | None]:
     names = {}
     for pair in pairs:
         field, equals, name = pair.partition("=")
@@ -102,7 +102,7 @@ def _names(pairs: Sequence[str]) -> dict[str, str | None]:
     return names
 
 
-def _print_notes(notes: Sequence[str]) -> None:
+def print_notes(notes: Sequence[str]) -> None:
     for note in notes[:_PRINTED_NOTES]:
         # A note may come from the file, and must not steer the terminal.
         text = "".join(c if c.isprintable() else " " for c in note[:2000])

@@ -8,8 +8,12 @@ from exactflow._cli import options
 from exactflow._cli.convert import write_result
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import INFINITY
+from exactflow._formats.results.solution import read_result
+from exactflow._formats.results.tables import table_csv
 from exactflow._formats.text.endings import check_ending
 from exactflow._formats.text.files import check_writable
+from exactflow._results.nash import NashFlow
+from exactflow._views.tables.remarks import describe_status
 
 _OF_NODES: Final = ("label", "spillback_factor")
 _OF_ARCS: Final = (
@@ -43,10 +47,6 @@ def register(commands: options.Commands) -> None:
 
 
 def _run(arguments: Namespace) -> int:
-    from exactflow._formats.results.solution import read_result
-    from exactflow._formats.results.tables import table_csv
-    from exactflow._results.nash import NashFlow
-    from exactflow._views.tables.remarks import describe_status
 
     if arguments.output is not None:
         check_writable(arguments.output, keeping=arguments.solution)

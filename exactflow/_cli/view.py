@@ -5,6 +5,7 @@ from argparse import Namespace
 
 import exactflow as ef
 from exactflow._cli import options, pictures
+from exactflow._formats.results.solution import read_result
 from exactflow._formats.text.endings import check_ending
 from exactflow._formats.text.files import check_writable, write_atomically
 
@@ -20,7 +21,6 @@ def register(commands: options.Commands) -> None:
 
 
 def _run(arguments: Namespace) -> int:
-    from exactflow._formats.results.solution import read_result
 
     check_writable(arguments.output, keeping=arguments.solution)
     check_ending(arguments.output, ".html", ".htm")

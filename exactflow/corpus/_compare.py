@@ -59,7 +59,7 @@ def compare(
     arrivals: PathLike | Mapping[Any, Any] | Iterable[Iterable[Any]],
     *,
     node: object = None,
-    names: Mapping[str, str] | None = None,
+    names: Mapping[str, str | None] | None = None,
     decimal_mark: str | None = None,
     encoding: str | None = None,
 ) -> Comparison:

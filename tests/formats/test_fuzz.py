@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactflow as ef
-from exactflow._formats.networks.reader import network_content
+from exactflow._formats.networks.writer import network_content
 from tests.formats import samples
 
 _RICH = samples.SMALL.replace(inflow=[(0, 3), (1, 0)], positions={"s": (0, "0.5")}, notes=["A."])

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 import exactflow as ef
-from exactflow._formats.networks.reader import network_content, write_network
+from exactflow._formats.networks.writer import network_content, write_network
 from tests.formats.samples import PROBLEM, SMALL, networks
 
 KINDS = ["json", "csv", "graphml"]

@@ -7,14 +7,9 @@ from typing import Any, Final
 from exactflow._errors import InputError, counted, quote
 from exactflow._exact.numbers import Extended, Number, decimal_text
 from exactflow._exact.rational import mpq
-from exactflow._formats.networks.draft import (
-    PROBLEM_FIELDS,
-    REQUIRED_FIELDS,
-    Draft,
-    listed,
-)
+from exactflow._formats.networks.draft import PROBLEM_FIELDS, REQUIRED_FIELDS, Draft
 from exactflow._formats.text import cells
-from exactflow._formats.text.headers import Headers, report_unused, simplified
+from exactflow._formats.text.headers import Headers, header_notes, listed, simplified
 from exactflow._formats.text.schedules import schedule_text, split_schedule
 from exactflow._formats.text.sheet import Row, Sheet, check_widths, read_sheet
 from exactflow._model.arc import NUMBER_FIELDS
@@ -41,7 +36,7 @@ def read_csv(text: str, draft: Draft) -> Network:
     table.read_settings()
     for row in sheet.rows:
         table.read_arc(row)
-    report_unused(draft, columns, sheet.header, "column")
+    draft.notes += header_notes(columns, sheet.header, "column")
     if table.style.assumed:
         draft.notes.append(table.style.assumed)
     if "format" not in columns:

@@ -1,7 +1,7 @@
 """A network while it is being read: what every reader fills in, with its report."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, Final
 
 from exactflow._errors import InputError, counted, quote
@@ -16,12 +16,6 @@ from exactflow._model.network import Network
 PROBLEM_FIELDS: Final = ("source", "sink", "inflow")
 REQUIRED_FIELDS: Final = ("tail", "head", "transit_time", "outflow_capacity")
 _PRINTED_FLOAT_DIGITS: Final = range(12, 18)
-
-
-def listed(names: Iterable[object], most: int = 8) -> str:
-    names = list(names)
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(quote(name) for name in names[:most]) + rest
 
 
 class Draft:

@@ -7,7 +7,7 @@ from typing import Any, Final, NamedTuple
 from exactflow._errors import InputError, counted, quote
 from exactflow._exact.numbers import Number, decimal_text, to_number
 from exactflow._formats.networks.draft import PROBLEM_FIELDS, Draft
-from exactflow._formats.text.headers import Headers, report_unused
+from exactflow._formats.text.headers import Headers, header_notes
 from exactflow._model.arc import NUMBER_FIELDS
 from exactflow._model.fields import check_format, to_name
 from exactflow._model.network import FORMAT, VERSION, Network
@@ -92,7 +92,7 @@ def _read_edges(edges: Sequence[Edge], defaults: Mapping[str, str], draft: Draft
     headers = Headers(_FIELDS, draft.options.get("names"))
     found = headers.find(names, "attribute")
     headers.require(_REQUIRED, found, names, "attribute")
-    report_unused(draft, found, names, "attribute")
+    draft.notes += header_notes(found, names, "attribute")
     keys = [edge.key for edge in edges if isinstance(edge.key, str) and edge.key]
     has_ids = len(set(keys)) == len(keys) and "id" not in draft.options.get("names", ())
     for edge in sorted(edges, key=_place_in_order):

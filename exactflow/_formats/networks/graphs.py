@@ -6,36 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import INFINITY
+from exactflow._formats.networks.draft import Draft
+from exactflow._formats.networks.edges import ORDER, Edge, drawn, network_of
+from exactflow._formats.text.schedules import rate_text
 from exactflow._model.arc import NUMBER_FIELDS
 from exactflow._model.fields import to_fields, to_name
 from exactflow._model.network import FORMAT, VERSION, Network, check_network
 
 if TYPE_CHECKING:
     import networkx
-
-    from exactflow._formats.networks.draft import Draft
-
-
-def from_networkx(
-    graph: "networkx.Graph[Any]",
-    *,
-    source: object = None,
-    sink: object = None,
-    inflow: object = None,
-    names: Mapping[str, str | None] | None = None,
-    snap: bool | int = False,
-) -> Network:
-    """The network of a networkx graph, with its parallel edges and its nodes' positions.
-
-    Edges carry `transit_time`, `outflow_capacity` and any other field of an `Arc`. `names` says
-    which attribute holds a field: `{"transit_time": "weight"}`. The source, the sink and the
-    inflow default to the graph's attributes of those names. `snap` is as in `read`.
-    """
-    from exactflow._formats.networks.reader import is_graph, read
-
-    if not is_graph(graph):
-        raise InputError(f"{quote(graph)} is not a networkx graph. Give one, or use read.")
-    return read(graph, source=source, sink=sink, inflow=inflow, names=names, snap=snap)
 
 
 def to_networkx(
@@ -52,9 +31,6 @@ def to_networkx(
     has `x` and `y` and, except under `str`, the floats `pos` for `networkx.draw`.
     """
     import networkx
-
-    from exactflow._formats.networks.edges import ORDER, drawn
-    from exactflow._formats.text.schedules import rate_text
 
     check_network(network)
     renamed = to_fields(names or {}, "names", (), NUMBER_FIELDS)
@@ -92,9 +68,7 @@ def to_networkx(
     return graph
 
 
-def read_graph(graph: Any, draft: "Draft") -> Network:
-    from exactflow._formats.networks.edges import Edge, network_of
-
+def read_graph(graph: Any, draft: Draft) -> Network:
     names = {node: _node_name(node) for node in graph}
     nodes: dict[str, object] = {}
     for node, name in names.items():

@@ -1,20 +1,17 @@
-"""`read`: a network from any format, and `write_network`. A format is imported when it is met."""
+"""A network from any format. A format is imported when it is met."""
 
 import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Final
 
 from exactflow._errors import InputError, quote
+from exactflow._formats.networks.draft import Draft
+from exactflow._formats.text.files import PathLike, decode, ending, naming, read_bytes
 from exactflow._model.network import Network
 
 if TYPE_CHECKING:
-    from os import PathLike
-
     import networkx
 
-    from exactflow._formats.networks.draft import Draft
-
-WRITTEN_FORMATS: Final = ("json", "csv", "graphml")
 
 _EVERYWHERE: Final = ("source", "sink", "inflow", "snap", "positions")
 _OPTIONS: Final = {
@@ -36,14 +33,14 @@ _TNTP_KEY = re.compile(r"<(?:NUMBER OF|END OF METADATA|FIRST THRU)", re.IGNORECA
 
 
 def read(
-    path: "str | PathLike[str] | networkx.Graph[Any]",
+    path: "PathLike | networkx.Graph[Any]",
     *,
     source: object = None,
     sink: object = None,
     inflow: object = None,
     model: str | None = None,
     snap: bool | int = False,
-    positions: "str | PathLike[str] | None" = None,
+    positions: PathLike | None = None,
     encoding: str | None = None,
     names: Mapping[str, str | None] | None = None,
     decimal_mark: str | None = None,
@@ -91,9 +88,28 @@ def read(
     return read_with(options.pop("path"), options)
 
 
+def from_networkx(
+    graph: "networkx.Graph[Any]",
+    *,
+    source: object = None,
+    sink: object = None,
+    inflow: object = None,
+    names: Mapping[str, str | None] | None = None,
+    snap: bool | int = False,
+) -> Network:
+    """The network of a networkx graph, with its parallel edges and its nodes' positions.
+
+    Edges carry `transit_time`, `outflow_capacity` and any other field of an `Arc`. `names` says
+    which attribute holds a field: `{"transit_time": "weight"}`. The source, the sink and the
+    inflow default to the graph's attributes of those names. `snap` is as in `read`.
+    """
+    if not _is_graph(graph):
+        raise InputError(f"{quote(graph)} is not a networkx graph. Give one, or use read.")
+    return read(graph, source=source, sink=sink, inflow=inflow, names=names, snap=snap)
+
+
 def read_with(thing: Any, options: Mapping[str, object]) -> Network:
     """`read`, which here also takes a network of the catalogue. `None` means not given."""
-    from exactflow._formats.networks.draft import Draft
 
     given = {name: value for name, value in options.items() if value is not None}
     if given.get("snap") is False:
@@ -104,7 +120,7 @@ def read_with(thing: Any, options: Mapping[str, object]) -> Network:
 
         _check_options("catalogue", draft)
         network = read_document(thing.to_dict(), draft) if given else thing
-    elif is_graph(thing):
+    elif _is_graph(thing):
         from exactflow._formats.networks.graphs import read_graph
 
         _check_options("networkx", draft)
@@ -114,46 +130,12 @@ def read_with(thing: Any, options: Mapping[str, object]) -> Network:
     return _placed(network, draft.options["positions"], draft) if "positions" in given else network
 
 
-def write_network(network: Network, path: "str | PathLike[str]") -> None:
-    """Write JSON, CSV or GraphML, by the path's ending. A path without one gets JSON."""
-    from exactflow._formats.text.files import write_atomically
-
-    write_atomically(path, network_content(network, written_format(path)))
-
-
-def written_format(path: "str | PathLike[str]") -> str:
-    from exactflow._formats.text.files import ending
-
-    kind = ending(path)[1:] or "json"
-    if kind not in WRITTEN_FORMATS:
-        raise InputError(
-            f"A network cannot be written as {quote('.' + kind)}. End the name with .json, .csv "
-            "or .graphml."
-        )
-    return kind
-
-
-def network_content(network: Network, kind: str) -> str:
-    if kind == "csv":
-        from exactflow._formats.networks.csv_network import network_csv
-
-        return network_csv(network)
-    if kind == "graphml":
-        from exactflow._formats.networks.graphml import network_graphml
-
-        return network_graphml(network).decode()
-    from exactflow._formats.text.json_text import json_text
-
-    return json_text(network.to_dict())
-
-
-def is_graph(thing: object) -> bool:
+def _is_graph(thing: object) -> bool:
     """Whether it is a networkx graph, found out without importing networkx."""
     return any(kind.__module__ == "networkx.classes.graph" for kind in type(thing).__mro__)
 
 
-def _read_file(path: Any, draft: "Draft") -> Network:
-    from exactflow._formats.text.files import ending, naming, read_bytes
+def _read_file(path: Any, draft: Draft) -> Network:
 
     data = read_bytes(path)
     with naming(path):
@@ -171,8 +153,7 @@ def _read_file(path: Any, draft: "Draft") -> Network:
     return network
 
 
-def _text(data: bytes, draft: "Draft") -> str:
-    from exactflow._formats.text.files import decode
+def _text(data: bytes, draft: Draft) -> str:
     from exactflow._formats.text.xml_elements import declared_encoding
 
     text, notes = decode(data, draft.options.get("encoding") or declared_encoding(data))
@@ -198,7 +179,7 @@ def _guessed_format(text: str) -> str:
     return _XML_ROOTS[root]
 
 
-def _read_text(kind: str, text: str, draft: "Draft") -> Network:
+def _read_text(kind: str, text: str, draft: Draft) -> Network:
     if kind == "JSON":
         from exactflow._formats.networks.json_network import read_document
         from exactflow._formats.text.json_text import parse_json
@@ -215,7 +196,7 @@ def _read_text(kind: str, text: str, draft: "Draft") -> Network:
     return reader(text, draft)
 
 
-def _check_options(kind: str, draft: "Draft") -> None:
+def _check_options(kind: str, draft: Draft) -> None:
     for option in draft.options:
         if option not in _EVERYWHERE and option not in _OPTIONS[kind]:
             others = [name for name, options in _OPTIONS.items() if option in options]
@@ -226,14 +207,14 @@ def _check_options(kind: str, draft: "Draft") -> None:
             )
 
 
-def _placed(network: Network, path: Any, draft: "Draft") -> Network:
+def _placed(network: Network, path: Any, draft: Draft) -> Network:
     from exactflow._formats.networks.positions import with_positions
 
     options = draft.options
     return with_positions(network, path, options.get("encoding"), options.get("decimal_mark"))
 
 
-def _placed_by_neighbour(network: Network, path: Any, draft: "Draft") -> Network:
+def _placed_by_neighbour(network: Network, path: Any, draft: Draft) -> Network:
     """A node file that was not asked for must not stand in the way of solving."""
     from exactflow._formats.networks.positions import node_file_beside
 

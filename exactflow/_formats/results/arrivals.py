@@ -11,7 +11,7 @@ from exactflow._formats.text.cells import NumberStyle, is_spreadsheet_error
 from exactflow._formats.text.digits import DigitBudget
 from exactflow._formats.text.files import PathLike, decode, naming, read_bytes
 from exactflow._formats.text.headers import Headers
-from exactflow._formats.text.sheet import Row, Sheet, _rows, check_widths, read_sheet
+from exactflow._formats.text.sheet import Row, Sheet, check_widths, read_sheet, split_rows
 
 _SYNONYMS: Final = {
     "particle": "theta θ departure departuretime depart deptime entry entrytime start starttime",
@@ -69,13 +69,13 @@ def _sheet(text: str, headers: Headers, notes: list[str]) -> Sheet:
     for version, delimiter in product(versions, ";\t|,"):
         if _starts_with_two_numbers(version, delimiter):
             notes.append("There is no header. The columns were read as particle, arrival.")
-            return Sheet(delimiter, [], list(_FIELDS), list(_rows(version, delimiter)))
+            return Sheet(delimiter, [], list(_FIELDS), list(split_rows(version, delimiter)))
     raise refusals[0]
 
 
 def _starts_with_two_numbers(text: str, delimiter: str) -> bool:
     with suppress(InputError):
-        for row in _rows(text[:_SEARCHED_CHARACTERS], delimiter):
+        for row in split_rows(text[:_SEARCHED_CHARACTERS], delimiter):
             if not _is_comment(row):
                 return len(row.cells) == 2 and all(map(_NUMBER_LIKE.fullmatch, row.cells))
     return False

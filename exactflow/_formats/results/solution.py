@@ -55,7 +55,7 @@ def write(thing: object, path: PathLike) -> None:
     function's breakpoints. A further ".gz" packs the file.
     """
     if isinstance(thing, Network):
-        from exactflow._formats.networks.reader import write_network
+        from exactflow._formats.networks.writer import write_network
 
         write_network(thing, path)
     elif ending(path) == ".csv" and isinstance(thing, NashFlow | Function):

@@ -2,12 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Final
 
 from exactflow._errors import InputError, quote
-from exactflow._formats.networks.draft import Draft, listed
 from exactflow._model.fields import to_fields
 
 # Other names for a field, as `simplified` gives them.
@@ -30,6 +29,12 @@ _SYNONYMS: Final = {
 _UNIT = re.compile(r"[(\[][^()\[\]]*+[)\]]")
 _NEAR: Final = 0.8
 _LONGEST: Final = 100
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    names = list(names)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(quote(name) for name in names[:most]) + rest
 
 
 def simplified(header: str) -> str:
@@ -109,16 +114,17 @@ class Headers:
                 )
 
 
-def report_unused(
-    draft: Draft, found: Mapping[str, int], headers: Sequence[str], noun: str
-) -> None:
+def header_notes(found: Mapping[str, int], headers: Sequence[str], noun: str) -> list[str]:
+    """What was ignored: whole columns or attributes, and the units in their names."""
+    notes = []
     if unused := _unused(found, headers):
-        draft.notes.append(f"These {noun}s were not used: {listed(unused)}.")
+        notes.append(f"These {noun}s were not used: {listed(unused)}.")
     if with_units := [headers[i] for i in sorted(found.values()) if _UNIT.search(headers[i])]:
-        draft.notes.append(
+        notes.append(
             f"No unit was converted, so those of {listed(with_units)} must agree with each other "
             "and with the inflow's."
         )
+    return notes
 
 
 def _unused(found: Mapping[str, int], headers: Sequence[str]) -> list[str]:

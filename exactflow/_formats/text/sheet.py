@@ -53,7 +53,7 @@ def read_sheet(text: str, headers: Headers, example: str) -> Sheet:
     best, delimiter, position = 1, "", 0
     for candidate in _DELIMITERS:
         with suppress(InputError):
-            top = islice(_rows(text[:_SEARCHED_CHARACTERS], candidate), MAX_TITLE_ROWS + 1)
+            top = islice(split_rows(text[:_SEARCHED_CHARACTERS], candidate), MAX_TITLE_ROWS + 1)
             for index, row in enumerate(top):
                 if (known := headers.count_known(row.cells)) > best:
                     best, delimiter, position = known, candidate, index
@@ -62,7 +62,7 @@ def read_sheet(text: str, headers: Headers, example: str) -> Sheet:
             f"No header with two known names was found. Start the table with a row like "
             f"{quote(example)}, or say which column holds what (option names)."
         )
-    rows = list(_rows(text, delimiter))
+    rows = list(split_rows(text, delimiter))
     header = [cell.strip() for cell in rows[position].cells]
     return Sheet(delimiter, rows[:position], header, rows[position + 1 :])
 
@@ -87,7 +87,7 @@ def check_widths(sheet: Sheet) -> None:
             )
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
+def split_rows(text: str, delimiter: str) -> Iterator[Row]:
     end = f"(?=[{delimiter}\n]|\\Z)"
     # The second form is text that merely has quotes in it.
     pattern = re.compile(
