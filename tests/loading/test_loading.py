@@ -61,6 +61,21 @@ def test_the_catalogue_comes_back(name, max_phases):
     assert_same_rates(nash.flow, flow)
 
 
+@pytest.mark.parametrize("count", [64, 66, 300])
+def test_a_zeno_point_is_passed_however_many_phases_a_round_has(count):
+    """Two arcs take turns, for 1, 2, ..., `count` units of time in the first round."""
+    network = network_of(1, road("s a", 1000000), road("s b", 1000000), road("a t"), road("b t"))
+    end = count * (count + 1)
+    turning = {}
+    for arc, first in (("s->a", 0), ("s->b", 1)):
+        steps = [[length, (first + length) % 2] for length in range(1, count + 1)]
+        turning[arc] = [[0, {"ratio": "1/2", "steps": steps}], [end, "1/2"]]
+    flow = ef.load_network(network, turning, horizon=end + 1, max_phases=3 * count + 5)
+    assert flow.status == "horizon"
+    assert flow.cumulative_inflow("s->a")(end) == 2 * sum(range(1, count, 2))
+    assert count > 66 or ef.verify(flow, equilibrium=False).ok
+
+
 def test_a_road_network_with_a_zeno_point_comes_back(outside_data):
     nash = ef.solve(ef.read(outside_data / "cases" / "sioux-falls-zeno.json"))
     flow = reload(nash)

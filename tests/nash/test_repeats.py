@@ -93,6 +93,21 @@ def test_a_repeat_starts_as_early_as_it_can(network, ratios):
     assert not is_alike or (before.end - before.start) * repeat.ratio != last.end - last.start
 
 
+@pytest.mark.parametrize("n", [10, 50])
+def test_a_period_of_any_length_is_found(n):
+    nash = ef.solve(endless.beating(n))
+    assert nash.repeats == (ef.Repeat(mpq(49, 18), ef.INFINITY, n + 1, 1),)
+    assert len(nash.phases) > 8 * n
+    assert n > 10 or ef.verify(nash).ok
+
+
+def test_a_long_round_need_not_fit_into_the_phase_limit_twice():
+    network = endless.beating(30)
+    nash = ef.solve(network)
+    assert ef.solve(network, max_phases=len(nash.phases) + 10).to_dict() == nash.to_dict()
+    assert ef.solve(network, max_phases=len(nash.phases) - 1).status == "limit"
+
+
 def test_a_block_that_a_detour_interrupts_after_500_rounds_is_not_endless():
     detour = ef.Arc("s", "t", id="detour", transit_time=78 + 6250, outflow_capacity=6)
     nash = ef.solve(PERIODIC.replace(arcs=[*PERIODIC.arcs, detour]), max_phases=1100)

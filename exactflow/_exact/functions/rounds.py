@@ -1,5 +1,6 @@
 """Endless rounds, each `ratio` times as long as the one before: the finite form of a repeat."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -83,9 +84,7 @@ class Cycle:
         """At `offset` from the start: the value, the step's end, and the integral so far."""
         _, scale, before = round_at(offset / self.length, self.ratio)
         inside = (offset - before * self.length) / scale
-        step = 0
-        while self.offsets[step + 1] <= inside:
-            step += 1
+        step = bisect_right(self.offsets, inside) - 1
         value = self.values[step]
         area = self.areas[step] + (inside - self.offsets[step]) * value
         end = before * self.length + scale * self.offsets[step + 1]
@@ -101,9 +100,7 @@ class Cycle:
             scale = scale / self.ratio
             before = before - scale
         inside = (area - before * whole) / scale
-        step = 0
-        while self.areas[step + 1] < inside:
-            step += 1
+        step = bisect_left(self.areas, inside, 1) - 1
         offset = self.offsets[step] + (inside - self.areas[step]) / self.values[step]
         return before * self.length + scale * offset
 

@@ -1,6 +1,6 @@
 """The loading loop: from event to event on the clock, touching only the nodes concerned."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -77,8 +77,7 @@ class Loading:
 
     def _run(self) -> LoadingOutcome:
         concerned: Iterable[Road] = self.roads
-        times: list[Number] = [ZERO]
-        marks: list[object] = []
+        search = zeno.ZenoSearch(ZERO)
         while True:
             self._check_limits()
             changing = self._look(concerned)
@@ -86,20 +85,17 @@ class Loading:
                 deadlock = Deadlock(self.time, tuple(arc.id for arc in cycle))
                 reason = f"the arcs {', '.join(map(quote, deadlock.cycle))} are full, in a cycle"
                 return self._outcome(self.time, "deadlock", reason, deadlock)
-            marks.append(self._start_phase(changing))
+            rates = self._start_phase(changing)
             self.phase_count += 1
             following, concerned = self._next_event()
             if following is INFINITY:
                 return self._outcome(INFINITY, "complete", "no rate changes any more")
-            times.append(following)
-            for rounds in zeno.shrinking_rounds(times, marks):
+            for rounds in search.add_phase(rates, following):
                 is_steady = zeno.recurs(self.forced, rounds.times[0], rounds.end, rounds.ratio)
                 if is_steady and zeno.pass_rounds(self.roads, rounds):
                     following, concerned = rounds.end, self.roads
-                    times, marks = [following], []
+                    search = zeno.ZenoSearch(following)
                     break
-            del times[: -2 * zeno.MOST_PHASES_IN_A_ROUND - 1]
-            del marks[: -2 * zeno.MOST_PHASES_IN_A_ROUND]
             if following >= self.limits.horizon:
                 return self._outcome(self.limits.horizon, "horizon", "the horizon was reached")
             self.time = following
@@ -144,7 +140,7 @@ class Loading:
         }
         return find_cycle(road.arc for road in sorted(self.blocking, key=self.numbers.__getitem__))
 
-    def _start_phase(self, changing: list[Junction]) -> object:
+    def _start_phase(self, changing: list[Junction]) -> Hashable:
         """Write the new rates. Returns them, so that phases can be compared."""
         for junction in changing:
             junction.pose(self.junctions)
@@ -167,7 +163,7 @@ class Loading:
             road.plan()
             if road.due is not INFINITY and road.due != before:
                 heappush(self.events, (road.due, self.numbers[road]))
-        return {junction.name: (junction.throughput, junction.factor) for junction in changing}
+        return frozenset((node.name, node.throughput, node.factor) for node in changing)
 
     def _next_event(self) -> tuple[Extended, list[Road]]:
         time = self.forced._piece_from(self.time).end

@@ -11,7 +11,7 @@ it is 0 exactly where it was, the same arcs are empty and full, and the same rat
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 from typing import Final, NamedTuple
 
@@ -20,8 +20,10 @@ from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import ZERO, Extended, Number
 from exactflow._model.fields import rate_at
 from exactflow._solvers.loading.roads import Record, Road
+from exactflow._solvers.lookalikes import Lookalikes
 
-MOST_PHASES_IN_A_ROUND: Final = 64
+# A round of up to so many phases is tried after each phase, and a longer one once a round.
+_SHORT_ROUND: Final = 64
 
 
 class Rounds(NamedTuple):
@@ -35,17 +37,32 @@ class Rounds(NamedTuple):
         return self.times[0] + (self.times[-1] - self.times[0]) / (1 - self.ratio)
 
 
-def shrinking_rounds(times: Sequence[Number], marks: Sequence[object]) -> Iterator[Rounds]:
-    """The last phases, wherever they look like a shrunk copy of those before them.
+class ZenoSearch:
+    """Watches the phases from `start` on."""
 
-    Phase i lasts from `times[i]` to `times[i + 1]`, and `marks[i]` tells how it began.
-    """
-    for count in range(1, min(MOST_PHASES_IN_A_ROUND, len(marks) // 2) + 1):
-        if marks[-1] == marks[-1 - count] and marks[-count:] == marks[-2 * count : -count]:
-            lengths = [end - start for start, end in pairwise(times[-2 * count - 1 :])]
-            ratio = lengths[count] / lengths[0]
-            if ratio < 1 and all(lengths[count + i] == ratio * lengths[i] for i in range(count)):
-                yield Rounds(times[-count - 1 :], ratio)
+    def __init__(self, start: Number) -> None:
+        self._times = [start]
+        self._lookalikes = Lookalikes()
+
+    def add_phase(self, rates: Hashable, end: Number) -> Iterator[Rounds]:
+        """The last phases, wherever they look like a shrunk copy of those before them.
+
+        Several rounds are also taken as one, since what is under way may recur less often.
+        """
+        blocks = self._lookalikes.add_phase(rates, end - self._times[-1])
+        self._times.append(end)
+        counts = {
+            count
+            for block in blocks
+            if block.ratio < 1
+            for count in range(block.phase_count, block.extent // 2 + 1, block.phase_count)
+            if count <= _SHORT_ROUND or block.extent % count == 0
+        }
+        lengths = self._lookalikes.lengths
+        return (
+            Rounds(self._times[-count - 1 :], lengths[-1] / lengths[-1 - count])
+            for count in sorted(counts)
+        )
 
 
 def pass_rounds(roads: Sequence[Road], rounds: Rounds) -> bool:

@@ -109,6 +109,8 @@ class _Run:
 
     def _closes_with_repeat(self) -> bool:
         found = self._finder.proved_block()
+        if found is None and self._computed == self._max_phases:
+            found = self._finder.proved_long_block()
         if found is None:
             return False
         block, phase_count, repeat = found
