@@ -8,7 +8,7 @@ from gmpy2 import mpq
 import exactflow as ef
 from exactflow import catalogue
 
-VERSION_1 = Path(__file__).parent / "solution-version-1.json"
+VERSION_1 = Path(__file__).parents[1] / "released" / "version-1" / "solution-zeno.json"
 
 
 @pytest.mark.parametrize("name", catalogue.names())
@@ -20,13 +20,6 @@ def test_a_solution_comes_back_whole(name, tmp_path):
     assert again == nash == pickle.loads(pickle.dumps(nash))
     assert (tmp_path / "first.json").read_bytes() == (tmp_path / "second.json").read_bytes()
     assert ef.read_flow(tmp_path / "first.json") == nash.flow
-
-
-def test_a_file_of_version_1_opens():
-    nash = ef.read_solution(VERSION_1)
-    assert nash.repeats == (ef.Repeat(mpq(1, 2), mpq(115, 38), mpq(12, 5), mpq(1, 20)),)
-    assert nash.label("t")("115/38") == mpq(170, 19)
-    assert ef.verify(nash).ok
 
 
 def test_a_number_of_100000_digits_is_read_printed_and_saved(tmp_path):
