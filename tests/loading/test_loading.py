@@ -64,7 +64,7 @@ def test_the_catalogue_comes_back(name, max_phases):
 @pytest.mark.parametrize("count", [64, 66, 300])
 def test_a_zeno_point_is_passed_however_many_phases_a_round_has(count):
     """Two arcs take turns, for 1, 2, ..., `count` units of time in the first round."""
-    network = network_of(1, road("s a", 1000000), road("s b", 1000000), road("a t"), road("b t"))
+    network = network_of(1, *(road(ends, 10**6) for ends in ("s a", "s b", "a t", "b t")))
     end = count * (count + 1)
     turning = {}
     for arc, first in (("s->a", 0), ("s->b", 1)):

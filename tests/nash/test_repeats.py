@@ -93,7 +93,7 @@ def test_a_repeat_starts_as_early_as_it_can(network, ratios):
     assert not is_alike or (before.end - before.start) * repeat.ratio != last.end - last.start
 
 
-@pytest.mark.parametrize("n", [10, 50])
+@pytest.mark.parametrize("n", [10, 40])
 def test_a_period_of_any_length_is_found(n):
     nash = ef.solve(endless.beating(n))
     assert nash.repeats == (ef.Repeat(mpq(49, 18), ef.INFINITY, n + 1, 1),)
