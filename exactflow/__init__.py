@@ -39,8 +39,7 @@ _EXPORTS = {
     "_results.nash": ("NashFlow",),
     "_results.optimum": ("SocialOptimum",),
     "_results.phase": ("Phase",),
-    "_thin.problem": ("ThinArc", "ThinFlow", "ThinFlowProblem"),
-    "_thin.solution_set": ("ThinFlowSet", "thin_flows"),
+    "_thin.problem": ("ThinArc", "ThinFlow", "ThinFlowProblem", "ThinFlowSet", "thin_flows"),
     "_verification": ("Verdict", "Violation"),
     "_views.latex": ("to_latex",),
     "_views.page.document": ("to_html",),
@@ -93,8 +92,8 @@ if TYPE_CHECKING:
     from exactflow._thin.problem import ThinArc as ThinArc
     from exactflow._thin.problem import ThinFlow as ThinFlow
     from exactflow._thin.problem import ThinFlowProblem as ThinFlowProblem
-    from exactflow._thin.solution_set import ThinFlowSet as ThinFlowSet
-    from exactflow._thin.solution_set import thin_flows as thin_flows
+    from exactflow._thin.problem import ThinFlowSet as ThinFlowSet
+    from exactflow._thin.problem import thin_flows as thin_flows
     from exactflow._verification import Verdict as Verdict
     from exactflow._verification import Violation as Violation
     from exactflow._views.latex import to_latex as to_latex

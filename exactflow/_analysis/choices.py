@@ -13,11 +13,10 @@ from exactflow._results.phase import Phase
 from exactflow._solvers.nash.core import Posed
 from exactflow._solvers.nash.extension import Extension
 from exactflow._solvers.nash.run import DEFAULT_MAX_PHASES, Limits, run
-from exactflow._thin.conditions import is_thin_flow
-from exactflow._thin.enumeration import DEFAULT_MAX_STEPS
+from exactflow._thin.definition import is_thin_flow, with_maximal_factors
 from exactflow._thin.graph import ThinSolution
-from exactflow._thin.problem import ThinFlowProblem, maximal_factors
-from exactflow._thin.solution_set import ThinFlowSet, enumerate_set
+from exactflow._thin.limits import DEFAULT_MAX_STEPS
+from exactflow._thin.problem import ThinFlowProblem, ThinFlowSet, enumerate_set
 
 
 @dataclass(frozen=True)
@@ -164,7 +163,7 @@ class _Replay:
         phase, roads = self._nash.phase_at(state.particle), state.roads
         flow = [phase.flow[roads.arcs[arc].id] for arc in posed.arcs]
         slope = [phase.label_slope[roads.node_names[node]] for node in posed.nodes]
-        solution = ThinSolution(flow, slope, maximal_factors(posed.graph, flow, slope))
+        solution = with_maximal_factors(posed.graph, flow, slope)
         if not is_thin_flow(posed.graph, solution):
             raise InputError(
                 f"At particle {short_text(state.particle)} this solution has no thin flow, so it "

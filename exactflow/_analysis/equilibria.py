@@ -15,8 +15,7 @@ from exactflow._solvers.nash.extension import Extension
 from exactflow._solvers.nash.methods import Selecting
 from exactflow._solvers.nash.run import Limits, run
 from exactflow._thin.graph import ThinSolution
-from exactflow._thin.problem import ThinFlow, ThinFlowProblem
-from exactflow._thin.selection import whole_set
+from exactflow._thin.problem import ThinFlow, ThinFlowProblem, whole_set
 
 
 class _Fork(NamedTuple):

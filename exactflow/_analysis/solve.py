@@ -14,8 +14,7 @@ from exactflow._solvers.nash.methods import Enumerating, Selecting, WarmPivoting
 from exactflow._solvers.nash.run import Limits, run
 
 if TYPE_CHECKING:
-    from exactflow._thin.problem import ThinFlow
-    from exactflow._thin.solution_set import ThinFlowSet
+    from exactflow._thin.problem import ThinFlow, ThinFlowSet
 
 METHODS = ("pivot", "enumerate")
 
@@ -62,7 +61,7 @@ def to_method(select: object, method: object, deadline: Deadline) -> Method:
     if method not in METHODS:
         raise InputError(f"There is no method {quote(method)}. {suggestion(method, METHODS)}")
     if select is not None:
-        from exactflow._thin.selection import to_selector
+        from exactflow._thin.problem import to_selector
 
         return Selecting(to_selector(select), deadline)
     return WarmPivoting(deadline) if method == "pivot" else Enumerating(deadline)

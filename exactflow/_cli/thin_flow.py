@@ -12,9 +12,9 @@ from exactflow._formats.text.files import check_writable, naming, write_atomical
 from exactflow._formats.text.json_text import json_text, read_json
 from exactflow._limits import to_count
 from exactflow._model.fields import to_mapping
-from exactflow._thin.enumeration import DEFAULT_MAX_STEPS
-from exactflow._thin.problem import ThinFlow, ThinFlowProblem
-from exactflow._thin.solution_set import DEFAULT_MAX_VERTICES, ThinFlowSet, thin_flows
+from exactflow._thin.find_all.polytope import first_vertices
+from exactflow._thin.limits import DEFAULT_MAX_STEPS, DEFAULT_MAX_VERTICES
+from exactflow._thin.problem import ThinFlow, ThinFlowProblem, ThinFlowSet, thin_flows
 from exactflow._views.tables.text import aligned
 
 
@@ -99,7 +99,7 @@ def _thin_flow_lines(thin_flow: ThinFlow) -> list[str]:
 def _set_lines(flows: ThinFlowSet, max_vertices: int) -> Iterator[str]:
     problem = flows.problem
     for number, piece in enumerate(flows.pieces, 1):
-        vertices, are_all = piece._first_vertices(max_vertices)
+        vertices, are_all = first_vertices(piece, max_vertices)
         states, binding = piece.pattern.arcs, piece.pattern.binding
         rows = [["", "pattern", *(f"vertex {rank}" for rank in range(1, len(vertices) + 1))]]
         for arc, state in states.items():

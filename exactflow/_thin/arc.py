@@ -1,11 +1,11 @@
 """An arc of a thin flow problem."""
 
 from dataclasses import dataclass
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.numbers import INFINITY, Extended, Number
-from exactflow._model.fields import to_amount
+from exactflow._exact.numbers import INFINITY, Extended, Number, NumberLike
+from exactflow._model.fields import NameLike, to_amount
 from exactflow._model.naming import arc_fields, arc_repr, to_names
 
 _REQUIRED: Final = ("tail", "head", "outflow_capacity")
@@ -14,9 +14,32 @@ _OPTIONAL: Final = ("id", "inflow_bound", "resetting")
 
 @dataclass(frozen=True, init=False, repr=False)
 class ThinArc:
-    """An active arc from `tail` to `head`. It is `resetting` if it has a queue.
+    """An active arc of a `ThinFlowProblem`.
 
-    An arc without an `id` has the empty one until a `ThinFlowProblem` names it "tail->head".
+    Parameters
+    ----------
+    tail, head : str or int
+        The nodes at which the arc starts and ends. A whole number stands for its digits.
+    id : str or int, optional
+        The arc's name. Without one it is empty, until a problem names it ``"tail->head"``.
+    outflow_capacity : number
+        ν⁻, the greatest rate at which flow can leave the arc. Positive and finite.
+    inflow_bound : number, default unbounded
+        b⁺, the greatest rate at which flow can enter the arc. Positive.
+    resetting : bool, default False
+        Whether the arc has a queue, and so belongs to E*.
+
+    Raises
+    ------
+    InputError
+        If a name or a number cannot be read, or is out of range.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> arc = ef.ThinArc("v", "t", outflow_capacity="3/2", inflow_bound=1, resetting=True)
+    >>> print(arc.outflow_capacity)
+    3/2
     """
 
     tail: str
@@ -28,13 +51,13 @@ class ThinArc:
 
     def __init__(
         self,
-        tail: object,
-        head: object,
+        tail: NameLike,
+        head: NameLike,
         *,
-        id: object = None,
-        outflow_capacity: object,
-        inflow_bound: object = INFINITY,
-        resetting: object = False,
+        id: NameLike | None = None,
+        outflow_capacity: NumberLike,
+        inflow_bound: NumberLike | Extended = INFINITY,
+        resetting: bool = False,
     ) -> None:
         names, owner = to_names(tail, head, id)
         if not isinstance(resetting, bool):
@@ -54,6 +77,14 @@ class ThinArc:
 
     def __repr__(self) -> str:
         return arc_repr(self, arc_document(self))
+
+
+class ThinNetwork(NamedTuple):
+    """A thin flow problem less its inflow: what a thin flow is drawn on."""
+
+    source: str
+    sink: str
+    arcs: tuple[ThinArc, ...]
 
 
 def arc_from_document(document: object, where: str) -> ThinArc:

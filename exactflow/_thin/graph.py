@@ -1,15 +1,17 @@
 """The numbered form of a thin flow problem, on which all methods work."""
 
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from exactflow._exact.numbers import ONE, ZERO, Number
 
+SOURCE: Final = 0
+
 
 class ThinGraph(NamedTuple):
-    """An acyclic network in which the source, node 0, reaches every node.
+    """An acyclic network in which the node `SOURCE` reaches every node.
 
     Nodes are numbered in topological order, and arcs are sorted by head. The five lists are
-    indexed by arc. A bound of None is unbounded.
+    indexed by arc. An inflow bound of None is unbounded.
     """
 
     node_count: int
@@ -17,45 +19,67 @@ class ThinGraph(NamedTuple):
     inflow: Number
     tails: list[int]
     heads: list[int]
-    capacities: list[Number]
-    bounds: list[Number | None]
+    outflow_capacities: list[Number]
+    inflow_bounds: list[Number | None]
     resetting: list[bool]
+
+    def supplies(self) -> list[Number]:
+        """What each node puts into x′: the inflow at the source, and its negative at the sink."""
+        supplies = [ZERO] * self.node_count
+        supplies[SOURCE] += self.inflow
+        supplies[self.sink] -= self.inflow
+        return supplies
+
+
+class ThinPoint(NamedTuple):
+    """x′ by arc, and ℓ′ and the throttled slope m = c·ℓ′ by node.
+
+    The methods work with m in place of c, since that makes (TF1) to (TF5) piecewise linear.
+    """
+
+    flow: list[Number]
+    label_slope: list[Number]
+    throttled_slope: list[Number]
 
 
 class ThinSolution(NamedTuple):
-    """x' by arc, and l' and c by node."""
+    """x′ by arc, and ℓ′ and c by node."""
 
     flow: list[Number]
-    slope: list[Number]
-    factor: list[Number]
+    label_slope: list[Number]
+    spillback_factor: list[Number]
+
+    def as_point(self) -> ThinPoint:
+        pairs = zip(self.spillback_factor, self.label_slope, strict=True)
+        return ThinPoint(self.flow, self.label_slope, [c * slope for c, slope in pairs])
 
 
-def complete_solution(
-    graph: ThinGraph, flow: list[Number], slope: list[Number], drive: list[Number]
-) -> ThinSolution:
-    """Turn a solution in (x', l', m = c l') that is right at nodes with flow into a thin flow.
+def complete_solution(graph: ThinGraph, point: ThinPoint) -> ThinSolution:
+    """Turn a point that is right at the nodes with flow into a thin flow.
 
-    A node without flow takes the least rho of its entering arcs. Each factor is the maximal
+    A node without flow takes the least ρ of its entering arcs. Each factor is the maximal
     one: 1, unless an entering arc is throttled.
     """
-    has_flow = [False] * graph.node_count
+    flow, slope, throttled = point
+    has_flow = {SOURCE}
     factor = [ONE] * graph.node_count
-    for tail, head, amount, resets in zip(
+    for tail, head, amount, is_resetting in zip(
         graph.tails, graph.heads, flow, graph.resetting, strict=True
     ):
         if amount:
-            has_flow[head] = True
-            if drive[head] != slope[head] and (resets or slope[head] > slope[tail]):
-                factor[head] = drive[head] / slope[head]
+            has_flow.add(head)
+            if throttled[head] != slope[head] and (is_resetting or slope[head] > slope[tail]):
+                factor[head] = throttled[head] / slope[head]
     slope = list(slope)
     if not graph.inflow:
-        slope[0] = ONE
-    factor[0] = 1 / slope[0]
-    previous = 0
-    for tail, head, resets in zip(graph.tails, graph.heads, graph.resetting, strict=True):
-        if not has_flow[head]:
-            rho = ZERO if resets else slope[tail]
-            if head != previous or rho < slope[head]:
-                slope[head] = rho
-        previous = head
+        slope[SOURCE] = ONE
+    factor[SOURCE] = ONE / slope[SOURCE]
+    if len(has_flow) < graph.node_count:
+        previous_head = SOURCE
+        for tail, head, is_resetting in zip(graph.tails, graph.heads, graph.resetting, strict=True):
+            if head not in has_flow:
+                rho = ZERO if is_resetting else slope[tail]
+                if head != previous_head or rho < slope[head]:
+                    slope[head] = rho
+            previous_head = head
     return ThinSolution(flow, slope, factor)

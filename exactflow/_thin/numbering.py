@@ -1,24 +1,82 @@
-"""From the names of a thin flow problem to the numbers of a `ThinGraph`."""
+"""Between the names of a thin flow problem and the numbers of a `ThinGraph`."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
 
 from exactflow._errors import InputError, quote, suggestion
-from exactflow._exact.numbers import INFINITY, Number
-from exactflow._thin.arc import ThinArc
-from exactflow._thin.graph import ThinGraph
+from exactflow._exact.numbers import INFINITY, ZERO, Number
+from exactflow._model.fields import to_name
+from exactflow._thin.arc import ThinNetwork
+from exactflow._thin.check import ThinCheck, ThinViolation
+from exactflow._thin.definition import breaches, with_maximal_factors
+from exactflow._thin.graph import ThinGraph, ThinSolution
+from exactflow._thin.thin_flow import ThinFlow, computed_thin_flow
 
 
 class Numbering(NamedTuple):
     """`nodes` and `arcs` give each name its index in `graph`, and keep the problem's order."""
 
+    network: ThinNetwork
     graph: ThinGraph
     nodes: dict[str, int]
     arcs: dict[str, int]
 
+    def index_of(self, kind: Literal["arc", "node"], name: object, where: str) -> int:
+        known = self.arcs if kind == "arc" else self.nodes
+        text = to_name(name, where)
+        if text not in known:
+            raise InputError(
+                f"{where}: the problem has no {kind} {quote(text)}. {suggestion(text, known)}"
+            )
+        return known[text]
 
-def number(source: str, sink: str, inflow: Number, arcs: Sequence[ThinArc]) -> Numbering:
+    def named(self, solution: ThinSolution) -> ThinFlow:
+        return computed_thin_flow(
+            self.network,
+            {name: solution.flow[index] for name, index in self.arcs.items()},
+            {name: solution.label_slope[index] for name, index in self.nodes.items()},
+            {name: solution.spillback_factor[index] for name, index in self.nodes.items()},
+        )
+
+    def numbered(self, thin_flow: object) -> ThinSolution:
+        """A user's thin flow by index, with what it leaves out filled in."""
+        if isinstance(thin_flow, Mapping):
+            thin_flow = ThinFlow.from_dict(thin_flow)
+        if not isinstance(thin_flow, ThinFlow):
+            raise InputError(
+                f"{quote(thin_flow)} is not a thin flow. Give ThinFlow(flow=..., label_slope=...)."
+            )
+        flow, slope = [ZERO] * len(self.arcs), [ZERO] * len(self.nodes)
+        for name, amount in thin_flow.flow.items():
+            flow[self.index_of("arc", name, "flow")] = amount
+        for name, value in thin_flow.label_slope.items():
+            slope[self.index_of("node", name, "label_slope")] = value
+        for name in self.nodes:
+            if name not in thin_flow.label_slope:
+                raise InputError(f"label_slope lacks the node {quote(name)}. Add its slope.")
+        solution = with_maximal_factors(self.graph, flow, slope)
+        for name, value in thin_flow.spillback_factor.items():
+            solution.spillback_factor[self.index_of("node", name, "spillback_factor")] = value
+        return solution
+
+    def check(self, thin_flow: object) -> ThinCheck:
+        node_names = {index: name for name, index in self.nodes.items()}
+        arc_names = {index: name for name, index in self.arcs.items()}
+        return ThinCheck(
+            tuple(
+                ThinViolation(
+                    breach.condition,
+                    None if breach.arc is None else arc_names[breach.arc],
+                    None if breach.node is None else node_names[breach.node],
+                )
+                for breach in breaches(self.graph, self.numbered(thin_flow))
+            )
+        )
+
+
+def number(network: ThinNetwork, inflow: Number) -> Numbering:
     """Raises `InputError` unless the arcs are acyclic and the source reaches every node."""
+    source, sink, arcs = network
     leaving: dict[str, list[str]] = {end: [] for arc in arcs for end in (arc.tail, arc.head)}
     for arc in arcs:
         leaving[arc.tail].append(arc.head)
@@ -31,18 +89,21 @@ def number(source: str, sink: str, inflow: Number, arcs: Sequence[ThinArc]) -> N
     index = {node: rank for rank, node in enumerate(_topological_order(source, leaving))}
     ordered = sorted(arcs, key=lambda arc: index[arc.head])
     graph = ThinGraph(
-        len(index),
-        index[sink],
-        inflow,
-        [index[arc.tail] for arc in ordered],
-        [index[arc.head] for arc in ordered],
-        [arc.outflow_capacity for arc in ordered],
-        [None if arc.inflow_bound is INFINITY else arc.inflow_bound for arc in ordered],
-        [arc.resetting for arc in ordered],
+        node_count=len(index),
+        sink=index[sink],
+        inflow=inflow,
+        tails=[index[arc.tail] for arc in ordered],
+        heads=[index[arc.head] for arc in ordered],
+        outflow_capacities=[arc.outflow_capacity for arc in ordered],
+        inflow_bounds=[None if a.inflow_bound is INFINITY else a.inflow_bound for a in ordered],
+        resetting=[arc.resetting for arc in ordered],
     )
     position = {arc.id: rank for rank, arc in enumerate(ordered)}
     return Numbering(
-        graph, {node: index[node] for node in leaving}, {arc.id: position[arc.id] for arc in arcs}
+        network,
+        graph,
+        {node: index[node] for node in leaving},
+        {arc.id: position[arc.id] for arc in arcs},
     )
 
 
@@ -53,7 +114,8 @@ def _topological_order(source: str, leaving: dict[str, list[str]]) -> list[str]:
         node = next(reversed(path))
         head = next((head for head in path[node] if head not in finished), None)
         if head is None:
-            finished[path.popitem()[0]] = None
+            del path[node]
+            finished[node] = None
         elif head in path:
             cycle = list(path)[list(path).index(head) :]
             shown = [quote(name) for name in cycle[:8]] + ["..."] * (len(cycle) > 8)

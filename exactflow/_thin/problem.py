@@ -1,64 +1,85 @@
-"""A thin flow problem that stands alone: solve it, or check a thin flow against it."""
+"""A thin flow problem and the set of its solutions, as users see them.
 
-from collections.abc import Iterable, Mapping
+Each of the two classes hands out the other, so they share a file. The methods of finding thin
+flows are imported where they are used: reading and verifying a solution must load no solver.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Final
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Final, Literal, TypeAlias
 
-from exactflow._errors import InputError, quote, suggestion
-from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._limits import Deadline
-from exactflow._model.fields import check_format, to_amount, to_fields, to_list, to_mapping, to_name
+from exactflow._errors import InputError, LimitReached, quote
+from exactflow._exact.numbers import Number, NumberLike
+from exactflow._limits import Deadline, to_count
+from exactflow._model.fields import (
+    NameLike,
+    check_format,
+    to_amount,
+    to_fields,
+    to_list,
+    to_mapping,
+    to_name,
+)
 from exactflow._model.naming import with_ids
-from exactflow._thin.arc import ThinArc, arc_document, arc_from_document
-from exactflow._thin.conditions import violations
-from exactflow._thin.core import Core
-from exactflow._thin.graph import ThinGraph, ThinSolution
+from exactflow._thin.arc import ThinArc, ThinNetwork, arc_document, arc_from_document
+from exactflow._thin.check import ThinCheck
+from exactflow._thin.core import ThinCore
+from exactflow._thin.definition import checked
+from exactflow._thin.limits import DEFAULT_MAX_STEPS, DEFAULT_MAX_VERTICES
 from exactflow._thin.numbering import Numbering, number
-from exactflow._thin.search import checked, find_thin_flow
-from exactflow._thin.thin_flow import ThinFlow, computed_thin_flow
+from exactflow._thin.thin_flow import ThinFlow
 
-__all__ = ["ThinArc", "ThinCheck", "ThinFlow", "ThinFlowProblem", "ThinViolation"]
+if TYPE_CHECKING:
+    from exactflow._thin.find_all.polytope import ThinFlowPolytope
+    from exactflow._thin.find_all.union import PolytopeUnion
 
-FORMAT: Final = "exactflow-thin-flow-problem"
+__all__ = ["ThinArc", "ThinFlow", "ThinFlowProblem", "ThinFlowSet", "thin_flows"]
+
+PROBLEM_FORMAT: Final = "exactflow-thin-flow-problem"
+SET_FORMAT: Final = "exactflow-thin-flow-set"
 VERSION: Final = 1
 
-
-@dataclass(frozen=True)
-class ThinViolation:
-    """A condition that fails, at an arc or at a node."""
-
-    condition: str
-    arc: str | None
-    node: str | None
-
-    def __str__(self) -> str:
-        place = f"node {self.node!r}" if self.arc is None else f"arc {self.arc!r}"
-        return f"{self.condition} fails at {place}"
-
-
-@dataclass(frozen=True)
-class ThinCheck:
-    """The verdict on a supposed thin flow. It is true if there is no violation."""
-
-    violations: tuple[ThinViolation, ...]
-
-    @property
-    def ok(self) -> bool:
-        return not self.violations
-
-    def __bool__(self) -> bool:
-        return self.ok
-
-    def __str__(self) -> str:
-        return "\n".join(map(str, self.violations)) or "This is a thin flow."
+SelectLike: TypeAlias = (
+    Literal["greatest", "least"] | Callable[["ThinFlowSet"], ThinFlow | Mapping[str, Any]]
+)
+Selector: TypeAlias = Callable[["ThinFlowProblem", Deadline], ThinFlow]
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class ThinFlowProblem:
-    """An acyclic network with resetting arcs and inflow bounds, and a flow value `inflow`.
+    """An acyclic network with resetting arcs and inflow bounds, and the value of a flow.
 
-    Its solutions are the spillback thin flows, (TF1) to (TF5) in the paper. The source must
-    reach every node. Dead ends and arcs out of the sink carry no flow.
+    Its solutions are the spillback thin flows, (TF1) to (TF5) in section 4 of the paper. Each
+    phase of a Nash flow solves one, which is ``phase.problem``.
+
+    Parameters
+    ----------
+    source, sink : str or int
+        The nodes s and t. The source must reach every node.
+    inflow : number
+        r, the value of the flow. It may be 0.
+    arcs : iterable of ThinArc
+        The active arcs E′. Dead ends and arcs out of the sink carry no flow.
+
+    Raises
+    ------
+    InputError
+        If the arcs form a cycle, or the source does not reach a node.
+
+    Examples
+    --------
+    The arc into t admits the rate 2, so v holds back what comes in.
+
+    >>> import exactflow as ef
+    >>> first = ef.ThinArc("s", "v", outflow_capacity=3)
+    >>> second = ef.ThinArc("v", "t", outflow_capacity=2, inflow_bound=2, resetting=True)
+    >>> problem = ef.ThinFlowProblem(source="s", sink="t", inflow=3, arcs=[first, second])
+    >>> problem.solve()
+    <thin flow: flow s->v=3, v->t=3; slopes s=1, v=3/2, t=3/2; factors v=2/3>
+    >>> guess = ef.ThinFlow(flow={"s->v": 3, "v->t": 3}, label_slope={"s": 1, "v": 1, "t": "3/2"})
+    >>> print(problem.check(guess))
+    TF4 fails at arc 'v->t'
     """
 
     source: str
@@ -68,7 +89,7 @@ class ThinFlowProblem:
     _numbering: Numbering = field(compare=False)
 
     def __init__(
-        self, *, source: object, sink: object, inflow: object, arcs: Iterable[ThinArc]
+        self, *, source: NameLike, sink: NameLike, inflow: NumberLike, arcs: Iterable[ThinArc]
     ) -> None:
         vars(self).update(
             source=to_name(source, "source"),
@@ -76,48 +97,80 @@ class ThinFlowProblem:
             inflow=to_amount(inflow, "inflow", positive=False, unbounded=False),
             arcs=with_ids(arcs, ThinArc),
         )
-        vars(self)["_numbering"] = number(self.source, self.sink, self.inflow, self.arcs)
+        network = ThinNetwork(self.source, self.sink, self.arcs)
+        vars(self)["_numbering"] = number(network, self.inflow)
 
     @property
     def nodes(self) -> tuple[str, ...]:
-        """In the order in which the arcs first name them."""
+        """The nodes, in the order in which the arcs first name them."""
         return tuple(self._numbering.nodes)
 
-    def solve(self, *, select: object = None, time_limit: object = None) -> ThinFlow:
-        """One thin flow, the same on every call, or the one that `select` picks as in `ef.solve`.
+    def solve(
+        self, *, select: SelectLike | None = None, time_limit: NumberLike | None = None
+    ) -> ThinFlow:
+        """Find one thin flow, the same on every call.
 
-        Raises `LimitReached` if the time runs out.
+        Parameters
+        ----------
+        select : {"greatest", "least"} or callable, optional
+            Which one to take: `ThinFlowSet.greatest`, `ThinFlowSet.least`, or what a function
+            picks from the `ThinFlowSet`. By default it is the first that pivoting meets.
+        time_limit : number, optional
+            In seconds.
+
+        Returns
+        -------
+        ThinFlow
+
+        Raises
+        ------
+        LimitReached
+            If the time runs out, or the search for `select` passes its limit of steps.
         """
         if select is not None:
-            from exactflow._thin.selection import to_selector
-
             return to_selector(select)(self, Deadline(time_limit))
-        core = Core(self._numbering.graph)
-        (flow, slope, factor), _ = find_thin_flow(core.graph, Deadline(time_limit))
-        drive = [c * value for c, value in zip(factor, slope, strict=True)]
-        return self._named(checked(core.whole, core.expand(flow, slope, drive)))
+        from exactflow._thin.find_one.search import find_thin_flow
+
+        core = ThinCore(self._numbering.graph)
+        solution, _ = find_thin_flow(core.graph, Deadline(time_limit))
+        return self._numbering.named(checked(core.whole, core.expand(solution.as_point())))
 
     def check(self, thin_flow: ThinFlow | Mapping[str, Any]) -> ThinCheck:
-        """Judge a thin flow, or its file's content, by conservation and (TF1) to (TF5)."""
-        graph, nodes, arcs = self._numbering
-        node_names = {index: name for name, index in nodes.items()}
-        arc_names = {index: name for name, index in arcs.items()}
-        return ThinCheck(
-            tuple(
-                ThinViolation(
-                    condition,
-                    None if arc is None else arc_names[arc],
-                    None if node is None else node_names[node],
-                )
-                for condition, arc, node in violations(graph, self._numbered(thin_flow))
-            )
-        )
+        """Judge a supposed thin flow by flow conservation and (TF1) to (TF5).
+
+        Parameters
+        ----------
+        thin_flow : ThinFlow or mapping
+            The thin flow, or the content of its file.
+
+        Returns
+        -------
+        ThinCheck
+            True if it is a thin flow. Its ``violations`` say what fails where.
+
+        Raises
+        ------
+        InputError
+            If it names an unknown arc or node, or lacks the slope of a node.
+        """
+        return self._numbering.check(thin_flow)
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> "ThinFlowProblem":
-        """Build a problem from the content of its file."""
+        """Build a problem from the content of its file.
+
+        Parameters
+        ----------
+        document : mapping
+            What `to_dict` returns. ``format`` and ``version`` are optional.
+
+        Raises
+        ------
+        InputError
+            If a field is missing, unknown or unreadable.
+        """
         where = "The thin flow problem"
-        check_format(to_mapping(document, where), FORMAT, VERSION)
+        check_format(to_mapping(document, where), PROBLEM_FORMAT, VERSION)
         to_fields(document, where, ("source", "sink", "inflow", "arcs"), ("format", "version"))
         arcs = [
             arc_from_document(arc, f"Entry {position} of arcs")
@@ -130,7 +183,7 @@ class ThinFlowProblem:
     def to_dict(self) -> dict[str, Any]:
         """The content of a problem's file, with every number as a string."""
         return {
-            "format": FORMAT,
+            "format": PROBLEM_FORMAT,
             "version": VERSION,
             "source": self.source,
             "sink": self.sink,
@@ -144,53 +197,210 @@ class ThinFlowProblem:
             f"{len(self.arcs)} arcs, {sum(arc.resetting for arc in self.arcs)} resetting>"
         )
 
-    def _named(self, solution: ThinSolution) -> ThinFlow:
-        _, nodes, arcs = self._numbering
-        return computed_thin_flow(
-            self,
-            {name: solution.flow[index] for name, index in arcs.items()},
-            {name: solution.slope[index] for name, index in nodes.items()},
-            {name: solution.factor[index] for name, index in nodes.items()},
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ThinFlowSet:
+    """All thin flows of a problem, as a union of polytopes. `thin_flows` computes it.
+
+    ``thin_flow in flows`` is decided by (TF1) to (TF5), so it holds for a partial set too. On a
+    partial set, a question that needs the whole one raises `NotKnownError`.
+
+    Attributes
+    ----------
+    problem : ThinFlowProblem
+        The problem that they solve.
+    pieces : tuple of ThinFlowPolytope
+        None lies inside another. Each has a ``pattern``, a ``dimension`` and ``vertices()``.
+    status : {"complete", "limit"}
+        With ``"limit"``, the pieces are those found before the search stopped.
+    reason : str
+        Why the search ended.
+    steps : int
+        How many partial patterns were examined.
+    """
+
+    problem: ThinFlowProblem
+    pieces: "tuple[ThinFlowPolytope, ...]"
+    status: Literal["complete", "limit"]
+    reason: str
+    steps: int
+
+    def __contains__(self, thin_flow: object) -> bool:
+        try:
+            return isinstance(thin_flow, ThinFlow | Mapping) and self.problem.check(thin_flow).ok
+        except InputError:
+            return False
+
+    def vertices(self) -> Iterator[ThinFlow]:
+        """The vertices of all pieces, each once, computed as they are asked for."""
+        return self._union.vertices()
+
+    def slope_range(self, node: NameLike) -> tuple[Number, Number]:
+        """The least and the greatest ℓ′ of a node. Not every value between them need occur.
+
+        Parameters
+        ----------
+        node : str or int
+            A node of the problem.
+        """
+        return self._union.slope_range(node)
+
+    def flow_range(self, arc: NameLike) -> tuple[Number, Number]:
+        """The least and the greatest x′ of an arc. Not every value between them need occur.
+
+        Parameters
+        ----------
+        arc : str or int
+            The id of an arc of the problem.
+        """
+        return self._union.flow_range(arc)
+
+    @property
+    def has_unique_labels(self) -> bool:
+        """Whether all thin flows have the same ℓ′."""
+        return self._union.is_unique("labels")
+
+    @property
+    def has_unique_flow(self) -> bool:
+        """Whether all thin flows have the same x′. Then there is only one, as x′ decides ℓ′."""
+        return self._union.is_unique("flow")
+
+    def greatest(self) -> ThinFlow:
+        """The thin flow with the greatest slope at the sink, then the greatest sum of slopes.
+
+        Of those, it has the most flow on the problem's first arc, then on its second, and so on.
+        """
+        return self._union.extreme("greatest")
+
+    def least(self) -> ThinFlow:
+        """Like `greatest`, with the least slopes. Ties still go to the most flow on early arcs."""
+        return self._union.extreme("least")
+
+    def mix(
+        self, thin_flows: Iterable[ThinFlow], weights: Iterable[NumberLike] | None = None
+    ) -> ThinFlow:
+        """Average the flows and slopes of thin flows, and take the maximal factors for the result.
+
+        Parameters
+        ----------
+        thin_flows : iterable of ThinFlow
+            Those of one piece always mix.
+        weights : iterable of numbers, optional
+            One for each, at least 0. They are scaled to sum to 1, and are equal by default.
+
+        Raises
+        ------
+        InputError
+            If the result is no thin flow.
+        """
+        return self._union.mix(thin_flows, weights)
+
+    def to_dict(self, *, max_vertices: int = DEFAULT_MAX_VERTICES) -> dict[str, Any]:
+        """The set as the content of a file.
+
+        Parameters
+        ----------
+        max_vertices : int, default 20
+            How many vertices to list for each piece, at most.
+        """
+        return {
+            "format": SET_FORMAT,
+            "version": VERSION,
+            "status": self.status,
+            "reason": self.reason,
+            "problem": self.problem.to_dict(),
+            "pieces": self._union.documents(to_count(max_vertices, "max_vertices")),
+        }
+
+    def __repr__(self) -> str:
+        return f"<{self._union.summary()}>"
+
+    @cached_property
+    def _union(self) -> "PolytopeUnion":
+        from exactflow._thin.find_all.union import PolytopeUnion
+
+        why_partial = None if self.status == "complete" else self.reason
+        return PolytopeUnion(numbering_of(self.problem), self.pieces, why_partial)
+
+
+def thin_flows(
+    problem: ThinFlowProblem,
+    *,
+    max_steps: int = DEFAULT_MAX_STEPS,
+    time_limit: NumberLike | None = None,
+) -> ThinFlowSet:
+    """Find every solution of (TF1) to (TF5), as polytopes.
+
+    Parameters
+    ----------
+    problem : ThinFlowProblem
+        One of your own, or ``phase.problem``.
+    max_steps : int, default 20000
+        How many partial patterns to examine. The search can need exponentially many.
+    time_limit : number, optional
+        In seconds.
+
+    Returns
+    -------
+    ThinFlowSet
+        After a limit or Ctrl-C it holds the pieces found so far, with the status ``"limit"``.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> arcs = [
+    ...     ef.ThinArc("s", "v", id="e1", outflow_capacity=3),
+    ...     ef.ThinArc("v", "t", id="e2", outflow_capacity=1, inflow_bound=1, resetting=True),
+    ...     ef.ThinArc("v", "t", id="e3", outflow_capacity=3),
+    ... ]
+    >>> flows = ef.thin_flows(ef.ThinFlowProblem(source="s", sink="t", inflow=3, arcs=arcs))
+    >>> flows
+    <set of thin flows: 1 piece of dimension 1, labels not unique>
+    >>> print(*flows.slope_range("t"))
+    1 3
+    """
+    if not isinstance(problem, ThinFlowProblem):
+        raise InputError(
+            f"{quote(problem)} is no thin flow problem. Give a ThinFlowProblem, or phase.problem."
         )
-
-    def _numbered(self, thin_flow: object) -> ThinSolution:
-        """A user's thin flow by index, with what it leaves out filled in."""
-        if isinstance(thin_flow, Mapping):
-            thin_flow = ThinFlow.from_dict(thin_flow)
-        if not isinstance(thin_flow, ThinFlow):
-            raise InputError(
-                f"{quote(thin_flow)} is not a thin flow. Give ThinFlow(flow=..., label_slope=...)."
-            )
-        graph, nodes, arcs = self._numbering
-        flow, slope = [ZERO] * len(arcs), [ZERO] * len(nodes)
-        for name, amount in thin_flow.flow.items():
-            flow[self._index("arc", name, "flow")] = amount
-        for name, value in thin_flow.label_slope.items():
-            slope[self._index("node", name, "label_slope")] = value
-        for name in nodes:
-            if name not in thin_flow.label_slope:
-                raise InputError(f"label_slope lacks the node {quote(name)}. Add its slope.")
-        factor = maximal_factors(graph, flow, slope)
-        for name, value in thin_flow.spillback_factor.items():
-            factor[self._index("node", name, "spillback_factor")] = value
-        return ThinSolution(flow, slope, factor)
-
-    def _index(self, kind: str, name: object, where: str) -> int:
-        known = self._numbering.arcs if kind == "arc" else self._numbering.nodes
-        text = to_name(name, where)
-        if text not in known:
-            raise InputError(
-                f"{where}: the problem has no {kind} {quote(text)}. {suggestion(text, known)}"
-            )
-        return known[text]
+    flows, _ = enumerate_set(problem, to_count(max_steps, "max_steps"), Deadline(time_limit))
+    return flows
 
 
-def maximal_factors(graph: ThinGraph, flow: list[Number], slope: list[Number]) -> list[Number]:
-    """The greatest factors, at most 1, that (TF1) and (TF3) allow for these rates and slopes."""
-    factor = [ONE] * graph.node_count
-    if slope[0] > 1:
-        factor[0] = 1 / slope[0]
-    for arc, (tail, head) in enumerate(zip(graph.tails, graph.heads, strict=True)):
-        if flow[arc] > 0 and slope[head] > (0 if graph.resetting[arc] else max(slope[tail], ZERO)):
-            factor[head] = min(factor[head], flow[arc] / (graph.capacities[arc] * slope[head]))
-    return factor
+def enumerate_set(
+    problem: ThinFlowProblem, max_steps: int, deadline: Deadline
+) -> tuple[ThinFlowSet, LimitReached | KeyboardInterrupt | None]:
+    """The set, and what stopped the search if it is partial."""
+    from exactflow._thin.find_all.enumeration import all_polytopes
+
+    pieces, steps, stop = all_polytopes(numbering_of(problem), max_steps, deadline)
+    if stop is None:
+        return ThinFlowSet(problem, pieces, "complete", "every pattern was covered", steps), None
+    reason = str(stop) if isinstance(stop, LimitReached) else "the search was interrupted"
+    return ThinFlowSet(problem, pieces, "limit", reason, steps), stop
+
+
+def whole_set(problem: ThinFlowProblem, deadline: Deadline) -> ThinFlowSet:
+    """All thin flows. What stops the search is raised, so that it also stops the solver."""
+    found, stop = enumerate_set(problem, DEFAULT_MAX_STEPS, deadline)
+    if stop is not None:
+        raise stop
+    return found
+
+
+def to_selector(select: object) -> Selector:
+    """Read the option `select`, as a function that solves a problem."""
+    from exactflow._thin.find_all.selection import accept_choice, extreme_thin_flow, to_rule
+
+    rule = to_rule(select)
+
+    def selector(problem: ThinFlowProblem, deadline: Deadline) -> ThinFlow:
+        if isinstance(rule, str):
+            return extreme_thin_flow(numbering_of(problem), rule, deadline)
+        return accept_choice(numbering_of(problem), rule(whole_set(problem, deadline)))
+
+    return selector
+
+
+def numbering_of(problem: ThinFlowProblem) -> Numbering:
+    return problem._numbering

@@ -15,8 +15,9 @@ from pathlib import Path
 
 import exactflow as ef
 from exactflow._limits import Deadline
-from exactflow._thin.core import Core
-from exactflow._thin.lemke import cold_start
+from exactflow._thin.core import ThinCore
+from exactflow._thin.find_one.lemke import cold_start
+from exactflow._thin.problem import numbering_of
 from exactflow._views.tables.text import aligned
 
 MAX_STEPS = 2000
@@ -64,7 +65,7 @@ def grid_problems(size):
 
 
 def arcs_that_matter(problem):
-    return len(Core(problem._numbering.graph).arcs)
+    return len(ThinCore(numbering_of(problem).graph).arcs)
 
 
 def timed(task):
@@ -79,7 +80,7 @@ def timed(task):
 def measure(problem):
     pivoting = min(timed(problem.solve)[1] for _ in range(2))
     flows, seconds = timed(lambda: ef.thin_flows(problem, max_steps=MAX_STEPS))
-    graph = Core(problem._numbering.graph).graph
+    graph = ThinCore(numbering_of(problem).graph).graph
     cold = min(timed(lambda: cold_start(graph, Deadline()))[1] for _ in range(2))
     return flows, seconds, (seconds / pivoting, seconds / cold)
 

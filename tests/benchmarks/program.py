@@ -42,7 +42,13 @@ class Problem:
         self.nodes = range(graph.node_count)
         self.inflow = float(graph.inflow / unit)
         self.demand = [self.inflow * ((v == graph.sink) - (v == 0)) for v in self.nodes]
-        columns = (graph.tails, graph.heads, graph.capacities, graph.bounds, graph.resetting)
+        columns = (
+            graph.tails,
+            graph.heads,
+            graph.outflow_capacities,
+            graph.inflow_bounds,
+            graph.resetting,
+        )
         self.arcs = [
             Arc(tail, head, float(capacity / unit), bound and float(bound / unit), resetting)
             for tail, head, capacity, bound, resetting in zip(*columns, strict=True)

@@ -4,8 +4,8 @@ import pytest
 from gmpy2 import mpq
 
 from exactflow._limits import Deadline
+from exactflow._thin.find_one.search import find_thin_flow
 from exactflow._thin.graph import ThinGraph
-from exactflow._thin.search import find_thin_flow
 from exactflow.generators import MODELS, generate
 from tests.benchmarks.measuring import problems_of
 

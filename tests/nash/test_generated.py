@@ -5,7 +5,7 @@ from gmpy2 import mpq
 
 import exactflow as ef
 from exactflow._limits import Deadline
-from exactflow._thin import search
+from exactflow._thin.find_one import search
 from tests.networks import MODELS, small_network, two_way_grid
 
 KINDS = [{}, {"untidy": True}, {"schedules": True}, {"untidy": True, "schedules": True}]
@@ -54,7 +54,9 @@ def test_other_methods_verify(options, kind):
 def test_the_fallbacks_take_over_when_pivoting_fails(monkeypatch, without_cold_start):
     monkeypatch.setattr(search.Pivoting, "follow", lambda self, deadline: None)
     if without_cold_start:
-        monkeypatch.setattr("exactflow._thin.lemke.cold_start", lambda graph, deadline: None)
+        monkeypatch.setattr(
+            "exactflow._thin.find_one.lemke.cold_start", lambda graph, deadline: None
+        )
     for seed in range(25):
         assert ef.verify(ef.solve(small_network(seed, "waves"), max_phases=30)).ok, seed
 
@@ -64,7 +66,7 @@ def test_a_wrong_thin_flow_is_never_used(monkeypatch):
 
     def slightly_wrong(self, deadline: Deadline):
         found = follow(self, deadline)
-        found.slope[-1] += mpq(1, 10**30)
+        found.label_slope[-1] += mpq(1, 10**30)
         return found
 
     right = ef.solve(ef.catalogue.network("braess"))

@@ -7,8 +7,8 @@ import pytest
 from gmpy2 import mpq
 
 import exactflow as ef
-from exactflow._thin import selection
-from exactflow._thin.enumeration import Enumeration
+from exactflow._thin.find_all import selection
+from exactflow._thin.find_one.branching import PatternSearch
 from exactflow.catalogue import network as named
 
 
@@ -65,6 +65,7 @@ def test_every_way_of_choosing_verifies():
 
 def test_selection_past_its_reach_stops_the_solver_and_says_so(monkeypatch):
     monkeypatch.setattr(selection, "DEFAULT_MAX_STEPS", 3)
+    monkeypatch.setattr("exactflow._thin.problem.DEFAULT_MAX_STEPS", 3)
     for select in ("greatest", lambda flows: flows.least()):
         nash = ef.solve(named("periodic"), select=select)
         assert nash.status == "limit" and "3 steps" in nash.reason and ef.verify(nash).ok
@@ -151,6 +152,6 @@ def test_an_interrupt_ends_the_walk_and_the_search_for_choices(monkeypatch):
 
     walk = ef.equilibria(named("periodic"))
     first = next(walk)
-    monkeypatch.setattr(Enumeration, "next_pattern", interrupt)
+    monkeypatch.setattr(PatternSearch, "next_pattern", interrupt)
     assert [nash.status for nash in walk] == ["limit"]
     assert "interrupted" in ef.choices(first).reason

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from exactflow._errors import LimitReached
 from exactflow._exact.linear import polytope
-from exactflow._exact.linear.disjunctions import Search, at_least_zero, at_most_zero, holds, negated
+from exactflow._exact.linear.disjunctions import ClauseSearch, at_least_zero, at_most_zero
 from exactflow._exact.linear.simplex import ABOVE_ZERO, AT_ZERO, LinearProgram
 from exactflow._limits import Deadline
 from tests.thin.problems import real
@@ -122,14 +122,14 @@ def test_the_search_agrees_with_z3():
             form = dot(map(real, row), unknowns)
             clauses.append([at_most_zero(variable), at_least_zero(variable)])
             for condition, claim in zip(clauses[-1], (form <= 0, form >= 0), strict=True):
-                claims[condition], claims[negated(condition)] = claim, z3.Not(claim)
-        clauses += [chance.sample(sorted(claims), chance.randint(2, 3)) for _ in range(26)]
-        search = Search(program, 10_000, NEVER)
+                claims[condition], claims[condition.negation] = claim, z3.Not(claim)
+        clauses += [chance.sample(list(claims), chance.randint(2, 3)) for _ in range(26)]
+        search = ClauseSearch(program, 10_000, NEVER)
         for clause in clauses:
             search.require(clause)
             solver.add(z3.Or([claims[condition] for condition in clause]))
         verdicts.append(search.find())
         assert verdicts[-1] == (solver.check() == z3.sat)
         if verdicts[-1]:
-            assert all(any(holds(c, program.value) for c in clause) for clause in clauses)
+            assert all(any(c.holds_at(program.value) for c in clause) for clause in clauses)
     assert 20 < sum(verdicts) < 100

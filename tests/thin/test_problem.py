@@ -8,8 +8,9 @@ from gmpy2 import mpq
 import exactflow as ef
 from exactflow._errors import LimitReached
 from exactflow._limits import Deadline
-from exactflow._thin.enumeration import first_thin_flow
-from exactflow._thin.lemke import cold_start
+from exactflow._thin.find_one.branching import first_thin_flow
+from exactflow._thin.find_one.lemke import cold_start
+from exactflow._thin.problem import numbering_of
 from tests.thin.problems import Definition, generated, segment
 
 MIDDLE = {"flow": {"e1": 3, "e2": 2, "e3": 1}, "label_slope": {"s": 1, "v": 2, "t": 2}}
@@ -100,7 +101,7 @@ def test_the_least_change_to_a_thin_flow_is_noticed():
 def test_each_method_meets_the_definition(method):
     for seed in range(120):
         problem = generated(seed, nodes=10, extra_arcs=12)
-        thin_flow = problem._named(method(problem._numbering.graph, Deadline()))
+        thin_flow = numbering_of(problem).named(method(numbering_of(problem).graph, Deadline()))
         assert problem.check(thin_flow).ok
         if seed < 10:
             definition = Definition(problem, products=True)
@@ -110,7 +111,7 @@ def test_each_method_meets_the_definition(method):
 @pytest.mark.parametrize("method", [cold_start, first_thin_flow])
 def test_each_method_heeds_its_deadline(method):
     with pytest.raises(LimitReached):
-        method(segment()._numbering.graph, Deadline(0))
+        method(numbering_of(segment()).graph, Deadline(0))
 
 
 def test_a_long_chain_of_unused_nodes_is_no_burden():

@@ -10,9 +10,9 @@ from gmpy2 import mpq
 import exactflow as ef
 from exactflow._exact.numbers import FieldElement
 from exactflow._limits import Deadline
-from exactflow._thin.enumeration import Enumeration, first_thin_flow
-from exactflow._thin.lemke import cold_start
-from exactflow._thin.selection import to_selector
+from exactflow._thin.find_one.branching import PatternSearch, first_thin_flow
+from exactflow._thin.find_one.lemke import cold_start
+from exactflow._thin.problem import numbering_of, to_selector
 from tests.thin.problems import Definition, generated, real, segment
 
 
@@ -174,7 +174,7 @@ def test_an_interrupt_keeps_what_was_found(monkeypatch):
     def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Enumeration, "next_pattern", interrupt)
+    monkeypatch.setattr(PatternSearch, "next_pattern", interrupt)
     part = ef.thin_flows(segment())
     assert (part.status, part.reason) == ("limit", "the search was interrupted")
     assert next(part.pieces[0].vertices()) in part
@@ -241,8 +241,12 @@ def opaque(problem):
 @pytest.mark.parametrize(
     "method",
     [
-        lambda problem: problem._named(cold_start(problem._numbering.graph, Deadline())),
-        lambda problem: problem._named(first_thin_flow(problem._numbering.graph, Deadline())),
+        lambda problem: numbering_of(problem).named(
+            cold_start(numbering_of(problem).graph, Deadline())
+        ),
+        lambda problem: numbering_of(problem).named(
+            first_thin_flow(numbering_of(problem).graph, Deadline())
+        ),
         lambda problem: to_selector("greatest")(problem, Deadline()),
         lambda problem: to_selector("least")(problem, Deadline()),
     ],

@@ -6,7 +6,6 @@ from exactflow._exact.linear.tableau import Tableau
 from exactflow._exact.numbers import ONE, ZERO, Number
 from exactflow._limits import Deadline
 
-# Pair k is the variable 2k and its slack 2k + 1.
 CONSTANT: Final = -1
 _ARTIFICIAL: Final = -2
 
@@ -17,27 +16,47 @@ def times(factor: Number, terms: Terms) -> Terms:
     return [(variable, factor * weight) for variable, weight in terms]
 
 
+def add_pair(slacks: list[Terms], slack: Terms) -> Terms:
+    """A new variable that is complementary to `slack`, to which terms may still be added."""
+    variable = _variable_of(len(slacks))
+    slacks.append(slack)
+    return [(variable, ONE)]
+
+
 def solve_complementarity(slacks: list[Terms], deadline: Deadline) -> dict[int, Number] | None:
     """The values of the basic variables in a complementary solution, or None on a ray."""
     tableau = Tableau()
     for pair, terms in enumerate(slacks):
-        tableau.add_row(2 * pair + 1, [*terms, (_ARTIFICIAL, ONE)])
+        tableau.add_row(_slack_of(pair), [*terms, (_ARTIFICIAL, ONE)])
+    complement = {_variable_of(pair): _slack_of(pair) for pair in range(len(slacks))}
+    complement |= {slack: variable for variable, slack in complement.items()}
     rows = tableau.rows
+    all_slacks = set(rows)
     lowest = min(reversed(rows), key=lambda slack: rows[slack].get(CONSTANT, ZERO))
     if rows[lowest].get(CONSTANT, ZERO) < 0:
         tableau.pivot(lowest, _ARTIFICIAL)
-        entering = lowest ^ 1
-        while _ARTIFICIAL in rows:
+        entering = complement[lowest]
+        while True:
             deadline.check()
-            leaving = _blocking_row(tableau, entering)
+            leaving = _blocking_row(tableau, entering, all_slacks)
             if leaving is None:
                 return None
             tableau.pivot(leaving, entering)
-            entering = leaving ^ 1
+            if leaving == _ARTIFICIAL:
+                break
+            entering = complement[leaving]
     return {basic: row.get(CONSTANT, ZERO) for basic, row in rows.items()} | {CONSTANT: ONE}
 
 
-def _blocking_row(tableau: Tableau, entering: int) -> int | None:
+def _variable_of(pair: int) -> int:
+    return 2 * pair
+
+
+def _slack_of(pair: int) -> int:
+    return 2 * pair + 1
+
+
+def _blocking_row(tableau: Tableau, entering: int, slacks: set[int]) -> int | None:
     """The ratio test, with ties broken as if slack k were raised by epsilon ** k."""
     rows = tableau.rows
     tied = [basic for basic in sorted(tableau.columns[entering]) if rows[basic][entering] < 0]
@@ -47,7 +66,7 @@ def _blocking_row(tableau: Tableau, entering: int) -> int | None:
     if len(tied) == 1 or tied[0] == _ARTIFICIAL:
         return tied[0]
     involved = set(tied).union(*(rows[basic] for basic in tied))
-    for slack in sorted(variable for variable in involved if variable > 0 and variable & 1):
+    for slack in sorted(involved & slacks):
         if slack in rows:
             tied = [basic for basic in tied if basic != slack]
         elif not tableau.columns[slack].isdisjoint(tied):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Final
 
 from exactflow._errors import LimitReached
-from exactflow._exact.linear.simplex import LinearProgram, Value
+from exactflow._exact.linear.simplex import LinearProgram, Value, real_part
 from exactflow._exact.linear.tableau import Form, Tableau
 from exactflow._exact.numbers import ONE, ZERO, Number
 from exactflow._limits import Deadline
@@ -22,8 +22,8 @@ def flattened(program: LinearProgram, deadline: Deadline) -> LinearProgram:
         if program.tableau.rows.get(variable) != {}:
             limit = (program.lower if sign > 0 else program.upper)[variable]
             assert limit is not None
-            if program.maximize([(variable, sign)], deadline) == sign * limit[0]:
-                program.fix(variable, limit[0])
+            if program.maximize([(variable, sign)], deadline) == sign * real_part(limit):
+                program.fix(variable, real_part(limit))
     return program
 
 
@@ -43,11 +43,11 @@ def vertices(flat: LinearProgram, deadline: Deadline) -> Iterator[list[Value]]:
         corner.maximize([(variable, ONE)], deadline, restrict=True)
     yield corner.value
     tableau, pending = flat.tableau.copy(), [corner.value]
-    seen = {tuple(_tight_names(flat, corner.value))}
+    seen = {tuple(_tight_bounds(flat, corner.value))}
     for point in pending:
         for direction in _edges(tableau, dict(_tight_bounds(flat, point)), deadline):
             neighbour = _end_of_edge(flat, point, direction)
-            if (name := tuple(_tight_names(flat, neighbour))) not in seen:
+            if (name := tuple(_tight_bounds(flat, neighbour))) not in seen:
                 seen.add(name)
                 pending.append(neighbour)
                 yield neighbour
@@ -63,10 +63,6 @@ def _tight_bounds(program: LinearProgram, point: list[Value]) -> list[tuple[int,
     ]
 
 
-def _tight_names(program: LinearProgram, point: list[Value]) -> Iterator[int]:
-    return (2 * variable + (sign > 0) for variable, sign in _tight_bounds(program, point))
-
-
 def _edges(tableau: Tableau, tight: dict[int, Number], deadline: Deadline) -> Iterator[Form]:
     """The extreme rays of the cone of tight bounds, by the double description method."""
     for variable in tight:
@@ -74,19 +70,23 @@ def _edges(tableau: Tableau, tight: dict[int, Number], deadline: Deadline) -> It
         if loose:
             tableau.pivot(variable, min(loose))
     axes = [variable for variable in tight if variable not in tableau.rows]
-    everything = sum(1 << axis for axis in axes)
-    # Each ray comes with the set of bounds that it keeps tight, as bits.
-    rays = [({axis: tight[axis]}, everything ^ 1 << axis) for axis in axes]
+    all_axes = sum(map(_bit, axes))
+    # Each ray comes with the set of bounds that it keeps tight, as the bits of a whole number.
+    rays = [({axis: tight[axis]}, all_axes & ~_bit(axis)) for axis in axes]
     for variable in tight:
         if variable in tableau.rows:
             normal = {axis: tight[variable] * e for axis, e in tableau.rows[variable].items()}
-            rays = _cut(rays, normal, 1 << variable, len(axes), deadline)
+            rays = _cut(rays, normal, _bit(variable), len(axes), deadline)
     for ray, _ in rays:
         direction = dict(ray)
         for axis, amount in ray.items():
             for basic in tableau.columns[axis]:
                 direction[basic] = direction.get(basic, ZERO) + amount * tableau.rows[basic][axis]
         yield direction
+
+
+def _bit(variable: int) -> int:
+    return 1 << variable
 
 
 def _cut(
@@ -121,11 +121,11 @@ def _cut(
 
 def _end_of_edge(program: LinearProgram, point: list[Value], direction: Form) -> list[Value]:
     length = min(
-        (limit[0] - point[variable][0]) / rate
+        (real_part(limit) - real_part(point[variable])) / rate
         for variable, rate in direction.items()
         if rate and (limit := (program.upper if rate > 0 else program.lower)[variable])
     )
     end = list(point)
     for variable, rate in direction.items():
-        end[variable] = (point[variable][0] + length * rate, ZERO)
+        end[variable] = (real_part(point[variable]) + length * rate, ZERO)
     return end

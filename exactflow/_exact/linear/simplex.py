@@ -1,6 +1,7 @@
 """Exact linear programs, by the simplex method on variables with bounds."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from operator import itemgetter
 from typing import Final, NamedTuple, TypeAlias
 
 from exactflow._exact.linear.tableau import Tableau
@@ -15,6 +16,7 @@ Value: TypeAlias = tuple[Number, Number]
 AT_ZERO: Final = (ZERO, ZERO)
 ABOVE_ZERO: Final = (ZERO, ONE)
 BELOW_ZERO: Final = (ZERO, -ONE)
+real_part: Final[Callable[[Value], Number]] = itemgetter(0)
 
 _PIVOTS_BEFORE_BLAND: Final = 100
 
@@ -59,8 +61,9 @@ class LinearProgram:
             terms = list(terms)
             self.tableau.add_row(variable, terms)
             for other, weight in terms:
-                real += weight * self.value[other][0]
-                tiny += weight * self.value[other][1]
+                other_real, other_tiny = self.value[other]
+                real += weight * other_real
+                tiny += weight * other_tiny
         self.value.append((real, tiny))
         self.lower.append(None)
         self.upper.append(None)
@@ -112,9 +115,10 @@ class LinearProgram:
             limit, row = outside[basic], rows[basic]
             must_rise = self.value[basic] < limit
             rising = [(variable, (entry > 0) == must_rise) for variable, entry in row.items()]
-            movable = [variable for variable, up in rising if self._has_room(variable, up)]
+            movable = [variable for variable, up in rising if self._can_move(variable, up)]
             if not movable:
-                return Conflict([(basic, not must_rise), *rising], self.value[basic][0] == limit[0])
+                is_narrow = real_part(self.value[basic]) == real_part(limit)
+                return Conflict([(basic, not must_rise), *rising], is_narrow)
             self._pivot(basic, min(movable, key=self._column_size if is_greedy else None), limit)
             pivots += 1
 
@@ -135,13 +139,13 @@ class LinearProgram:
             self._moved.discard(goal)
             best, _, _ = self.value.pop(), self.lower.pop(), self.upper.pop()
         for variable in held:
-            self.fix(variable, self.value[variable][0])
-        return best[0]
+            self.fix(variable, real_part(self.value[variable]))
+        return real_part(best)
 
     def _improving(self, goal: int) -> tuple[int, bool] | None:
         row = self.tableau.rows[goal]
         steps = ((variable, row[variable] > 0) for variable in sorted(row))
-        return next((step for step in steps if self._has_room(*step)), None)
+        return next((step for step in steps if self._can_move(*step)), None)
 
     def _advance(self, entering: int, is_rising: bool) -> None:
         """Move `entering` until it, or a basic variable, meets a bound."""
@@ -151,10 +155,12 @@ class LinearProgram:
             if self.lower[variable] or self.upper[variable]:
                 limit = (self.upper if (rate > 0) == is_rising else self.lower)[variable]
                 if limit is not None:
-                    stops.append(((limit[0] - self.value[variable][0]) / rate, variable, limit))
+                    step = (real_part(limit) - real_part(self.value[variable])) / rate
+                    stops.append((step, variable, limit))
         if not stops:
             raise ArithmeticError("the linear program is unbounded")
-        _, variable, limit = (min if is_rising else max)(stops, key=lambda stop: stop[0])
+        steps = [step for step, _, _ in stops]
+        _, variable, limit = stops[steps.index(min(steps) if is_rising else max(steps))]
         if variable == entering:
             self._move(entering, limit)
         else:
@@ -163,7 +169,7 @@ class LinearProgram:
     def _column_size(self, variable: int) -> tuple[int, int]:
         return len(self.tableau.columns[variable]), variable
 
-    def _has_room(self, variable: int, upwards: bool) -> bool:
+    def _can_move(self, variable: int, upwards: bool) -> bool:
         limit = (self.upper if upwards else self.lower)[variable]
         return limit is None or self.value[variable] != limit
 
@@ -175,7 +181,8 @@ class LinearProgram:
 
     def _move(self, variable: int, target: Value) -> None:
         value, rows, basics = self.value, self.tableau.rows, self.tableau.columns[variable]
-        real, tiny = target[0] - value[variable][0], target[1] - value[variable][1]
+        (new_real, new_tiny), (old_real, old_tiny) = target, value[variable]
+        real, tiny = new_real - old_real, new_tiny - old_tiny
         value[variable] = target
         if real or tiny:
             for basic in basics:
@@ -190,8 +197,9 @@ class LinearProgram:
         """Bring `leaving` to `target` by moving `entering`, and swap their roles."""
         entry = self.tableau.rows[leaving][entering]
         (real, tiny), (old_real, old_tiny) = self.value[entering], self.value[leaving]
+        new_real, new_tiny = target
         self._move(
-            entering, (real + (target[0] - old_real) / entry, tiny + (target[1] - old_tiny) / entry)
+            entering, (real + (new_real - old_real) / entry, tiny + (new_tiny - old_tiny) / entry)
         )
         self.tableau.pivot(leaving, entering)
         self._moved.add(entering)

@@ -1,13 +1,15 @@
 """Sparse exact elimination."""
 
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from exactflow._exact.numbers import ONE, ZERO, Number
 
+# The coefficient of each unknown. Unknowns count from 1, after the key of the constant term.
 Row = dict[int, Number]
+CONSTANT_TERM: Final = 0
 
 
-class Solution(NamedTuple):
+class SquareSolution(NamedTuple):
     """The only solution of a regular system, or a null vector of a singular one."""
 
     values: list[Number]
@@ -22,8 +24,8 @@ def add_term(row: Row, unknown: int, coefficient: Number) -> None:
         row[unknown] = coefficient
 
 
-def solve_square(rows: list[Row]) -> Solution | None:
-    """Solve n equations "row = 0" in the unknowns 1 to n. Key 0 holds a row's constant term.
+def solve_square(rows: list[Row]) -> SquareSolution | None:
+    """Solve n equations "row = 0" in the unknowns 1 to n.
 
     None if the rank is below n - 1. The rows are used up. Taking the shortest row first keeps
     nearly triangular systems free of fill-in.
@@ -36,11 +38,13 @@ def solve_square(rows: list[Row]) -> Solution | None:
     while rows:
         rows.sort(key=len)
         row = rows.pop(0)
-        pivot = 0
+        pivot = CONSTANT_TERM
         for unknown in row:
-            if unknown and (not pivot or len(holders[unknown]) < len(holders[pivot])):
+            if unknown != CONSTANT_TERM and (
+                pivot == CONSTANT_TERM or len(holders[unknown]) < len(holders[pivot])
+            ):
                 pivot = unknown
-        if not pivot:
+        if pivot == CONSTANT_TERM:
             continue
         divisor = -row.pop(pivot)
         terms = {unknown: coefficient / divisor for unknown, coefficient in row.items()}
@@ -61,11 +65,11 @@ def solve_square(rows: list[Row]) -> Solution | None:
     if free_unknowns > 1:
         return None
     values = [ONE] * len(holders)
-    values[0] = ZERO if free_unknowns else ONE
+    values[CONSTANT_TERM] = ZERO if free_unknowns else ONE
     for pivot, terms in reversed(eliminated):
         total = ZERO
         for unknown, coefficient in terms.items():
             term = coefficient * values[unknown]
             total = total + term if total else term
         values[pivot] = total
-    return Solution(values, not free_unknowns)
+    return SquareSolution(values, not free_unknowns)

@@ -106,8 +106,8 @@ class Core:
             inflow=inflow,
             tails=[number[tails[arc]] for arc in arcs],
             heads=[number[heads[arc]] for arc in arcs],
-            capacities=capacities,
-            bounds=bounds,
+            outflow_capacities=capacities,
+            inflow_bounds=bounds,
             resetting=[arc in self.resetting for arc in arcs],
         )
         return Posed(graph, nodes, arcs)

@@ -56,7 +56,7 @@ class Extension:
             posed = self.core.pose(self.particle, inflow, self.gap_rates)
             solution = self._method(posed, self)
             self._adopt(posed, solution)
-            self.core.reclassify(posed, solution.slope)
+            self.core.reclassify(posed, solution.label_slope)
             self._core_events = self._find_core_events()
             self._problem_changed = False
         self.labels.settle_followers(self.particle)
@@ -73,11 +73,13 @@ class Extension:
     def _adopt(self, posed: Posed, solution: ThinSolution) -> None:
         labels, particle = self.labels, self.particle
         turned = set()
-        for node, slope in zip(posed.nodes, solution.slope, strict=True):
+        for node, slope in zip(posed.nodes, solution.label_slope, strict=True):
             if slope != (before := labels.slope[node]):
                 turned.add(node)
                 labels.set_line(node, slope, labels.intercept[node] + (before - slope) * particle)
-        self.factors = {n: c for n, c in zip(posed.nodes, solution.factor, strict=True) if c != ONE}
+        self.factors = {
+            n: c for n, c in zip(posed.nodes, solution.spillback_factor, strict=True) if c != ONE
+        }
         old_flow = self.flow
         self.flow = {arc: x for arc, x in zip(posed.arcs, solution.flow, strict=True) if x}
         arcs, heads = self.roads.arcs, self.roads.heads

@@ -8,9 +8,10 @@ from exactflow._limits import Deadline
 from exactflow._solvers.nash.core import Posed
 from exactflow._solvers.nash.extension import Extension
 from exactflow._solvers.nash.labels import UNREACHED
+from exactflow._thin.definition import checked
+from exactflow._thin.find_one.patterns import IDLE, ThinPattern
+from exactflow._thin.find_one.search import Effort, find_thin_flow
 from exactflow._thin.graph import ThinSolution, complete_solution
-from exactflow._thin.patterns import IDLE, Pattern
-from exactflow._thin.search import Effort, checked, find_thin_flow
 
 if TYPE_CHECKING:
     from exactflow._thin.problem import ThinFlow, ThinFlowProblem
@@ -29,13 +30,13 @@ class WarmPivoting:
 
     def __call__(self, posed: Posed, state: Extension) -> ThinSolution:
         graph, _, arcs = posed
-        near = Pattern(
+        near = ThinPattern(
             [self._states.get(arc, IDLE) for arc in arcs],
             {graph.tails[i]: i for i, arc in enumerate(arcs) if arc in self._binding_arcs},
         )
         solution, pattern = find_thin_flow(graph, self._deadline, near, self.effort)
         self._states = dict(zip(arcs, pattern.states, strict=True))
-        self._binding_arcs = {arcs[index] for index in pattern.binders.values()}
+        self._binding_arcs = {arcs[index] for index in pattern.binding.values()}
         return solution
 
 
@@ -48,7 +49,7 @@ class Enumerating:
         self._deadline = deadline
 
     def __call__(self, posed: Posed, state: Extension) -> ThinSolution:
-        from exactflow._thin.enumeration import first_thin_flow
+        from exactflow._thin.find_one.branching import first_thin_flow
 
         return checked(posed.graph, first_thin_flow(posed.graph, self._deadline))
 
@@ -79,5 +80,5 @@ class Selecting:
         flow = [chosen.flow.get(roads.arcs[arc].id, ZERO) for arc in posed.arcs]
         slope = [chosen.label_slope[names[node]] for node in posed.nodes]
         factor = [chosen.spillback_factor[names[node]] for node in posed.nodes]
-        drive = [c * value for c, value in zip(factor, slope, strict=True)]
-        return checked(posed.graph, complete_solution(posed.graph, flow, slope, drive))
+        point = ThinSolution(flow, slope, factor).as_point()
+        return checked(posed.graph, complete_solution(posed.graph, point))

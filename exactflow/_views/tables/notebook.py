@@ -8,7 +8,7 @@ from exactflow._exact.numbers import INFINITY, Extended, size_in_bits
 from exactflow._model.network import Network
 from exactflow._results.nash import NashFlow
 from exactflow._results.phase import Phase
-from exactflow._thin.thin_flow import ThinFlow
+from exactflow._thin.thin_flow import ThinFlow, network_of
 from exactflow._views.tables.content import (
     LETTERS,
     Cell,
@@ -64,7 +64,7 @@ def phase_html(phase: Phase) -> str:
 
 
 def thin_flow_html(thin_flow: ThinFlow) -> str:
-    classes = thin_state(thin_flow).classes if thin_flow._problem else {}
+    classes = thin_state(thin_flow).classes if network_of(thin_flow) else {}
     return _block("Thin flow", _thin_tables(thin_flow, classes), [])
 
 

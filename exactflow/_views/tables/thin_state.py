@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, Protocol, TypeAlias
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import Number
 from exactflow._results.phase import Phase
-from exactflow._thin.thin_flow import ThinFlow
+from exactflow._thin.thin_flow import ThinFlow, network_of
 from exactflow._views.tables.content import number_text
 
 ArcClass: TypeAlias = Literal["inactive", "active", "resetting", "full"]
@@ -41,7 +41,7 @@ def thin_state(subject: object) -> ThinState:
             f"{quote(subject)} is not a thin flow. Give a phase, such as nash.phases[0], or a "
             "thin flow that exactflow computed."
         )
-    problem = subject._problem
+    problem = network_of(subject)
     if problem is None:
         raise InputError(
             "This thin flow was built from bare values, so it has no network to be drawn on. "

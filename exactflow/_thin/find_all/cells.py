@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exactflow._exact.linear.simplex import AT_ZERO, BELOW_ZERO, LinearProgram
+from exactflow._exact.linear.simplex import AT_ZERO, BELOW_ZERO, LinearProgram, real_part
 from exactflow._exact.numbers import ONE, ZERO, Number
 from exactflow._limits import Deadline
-from exactflow._thin.relaxation import CorePattern, Relaxation
+from exactflow._thin.find_one.patterns import IDLE, SATURATED, ThinPattern
+from exactflow._thin.find_one.relaxation import Relaxation
+from exactflow._thin.graph import SOURCE
 
 _Form = list[tuple[int, Number]]
 
@@ -19,21 +21,21 @@ class Cell(NamedTuple):
     lists the pairs of slope variables, lesser first, whose order cuts the part out.
     """
 
-    pattern: CorePattern
+    pattern: ThinPattern
     program: LinearProgram
     leaders: dict[int, int]
     cuts: list[tuple[int, int]]
 
 
 def split(
-    relaxation: Relaxation, pattern: CorePattern, program: LinearProgram, deadline: Deadline
+    relaxation: Relaxation, pattern: ThinPattern, program: LinearProgram, deadline: Deadline
 ) -> Iterator[Cell]:
     """Cut a polytope wherever a node outside the core changes the predecessor that it follows.
 
     By (TF2) its slope is the least of theirs, or 0 behind a resetting arc.
     """
     whole = relaxation.core.whole
-    core_leaders = dict(zip(relaxation.core.nodes, relaxation.slope, strict=True))
+    core_leaders = dict(zip(relaxation.core.nodes, relaxation.label_slope, strict=True))
     outside: dict[int, list[int]] = {}
     for arc, head in enumerate(whole.heads):
         if head not in core_leaders:
@@ -41,7 +43,7 @@ def split(
     pending = [Cell(pattern, program, core_leaders, [])]
     while pending:
         cell = pending.pop()
-        order = _Order(cell.program, deadline)
+        order = _SlopeOrder(cell.program, deadline)
         for node, arcs in outside.items():
             if node in cell.leaders:
                 continue
@@ -58,7 +60,7 @@ def split(
             yield cell
 
 
-class _Order:
+class _SlopeOrder:
     """Which variables are at most which others, all over a polytope."""
 
     def __init__(self, program: LinearProgram, deadline: Deadline) -> None:
@@ -97,10 +99,10 @@ def _part(cell: Cell, node: int, leader: int, rivals: list[int], deadline: Deadl
 
 
 def lies_in(relaxation: Relaxation, inner: Cell, outer: Cell, deadline: Deadline) -> bool:
-    """Whether each (x', l') of `inner` is one of `outer`, whatever the factors."""
+    """Whether each (x′, ℓ′) of `inner` is one of `outer`, whatever the factors."""
     point, forms = inner.program.value, []
     for form in _inequalities(relaxation, outer):
-        if sum((weight * point[variable][0] for variable, weight in form), ZERO) > 0:
+        if sum((weight * real_part(point[variable]) for variable, weight in form), ZERO) > 0:
             return False
         forms.append(form)
     # On a copy, so that an interrupt in the middle of a pivot leaves the cell whole.
@@ -109,36 +111,37 @@ def lies_in(relaxation: Relaxation, inner: Cell, outer: Cell, deadline: Deadline
 
 
 def _inequalities(relaxation: Relaxation, cell: Cell) -> Iterator[_Form]:
-    """Forms in x' and l' that are all at most 0 at just those thin flows that lie in the cell.
+    """Forms in x′ and ℓ′ that are all at most 0 at just those thin flows that lie in the cell.
 
-    They hold no m: a bound node has an entering arc with a queue, whose flow gives its m.
+    They hold no m: a bound node has a saturated entering arc, whose flow gives its m.
     """
-    graph, flow, slope = relaxation.graph, relaxation.flow, relaxation.slope
+    graph, flow, slope = relaxation.graph, relaxation.flow, relaxation.label_slope
     states, binding = cell.pattern
     yield from (_difference(*cut) for cut in cell.cuts)
     for node, entering in enumerate(relaxation.entering):
-        queued = [arc for arc in entering if states[arc] in ("queueing", "resetting")]
-        source_drive = (relaxation.drive[0], ONE)
+        saturated = [arc for arc in entering if states[arc] == SATURATED]
+        # m at this node is `weight` times the variable `throttled`.
         if node not in binding:
-            drive, weight = slope[node], ONE
-            if not node:
-                yield [(slope[0], ONE), (source_drive[0], -ONE)]
+            throttled, weight = slope[node], ONE
+            if node == SOURCE:
+                yield _difference(slope[SOURCE], relaxation.throttled_slope[SOURCE])
         else:
-            drive, weight = (
-                (flow[queued[0]], 1 / graph.capacities[queued[0]]) if node else source_drive
-            )
-            yield [(relaxation.room[binding[node]], ONE)]
-        for arc in entering:
-            tail, pace = slope[graph.tails[arc]], 1 / graph.capacities[arc]
-            if states[arc] == "idle":
-                yield [(flow[arc], ONE)]
-            elif states[arc] != "resetting":
-                yield _difference(tail, slope[node])
-            yield [(flow[arc], pace), (drive, -weight)]
-            if arc in queued:
-                yield [(drive, weight), (flow[arc], -pace)]
+            if node == SOURCE:
+                throttled, weight = relaxation.throttled_slope[SOURCE], ONE
             else:
-                yield _difference(slope[node], tail)
+                throttled, weight = flow[saturated[0]], 1 / graph.outflow_capacities[saturated[0]]
+            yield [(relaxation.spare_inflow[binding[node]], ONE)]
+        for arc in entering:
+            tail_slope, pace = slope[graph.tails[arc]], 1 / graph.outflow_capacities[arc]
+            if states[arc] == IDLE:
+                yield [(flow[arc], ONE)]
+            elif not graph.resetting[arc]:
+                yield _difference(tail_slope, slope[node])
+            yield [(flow[arc], pace), (throttled, -weight)]
+            if arc in saturated:
+                yield [(throttled, weight), (flow[arc], -pace)]
+            else:
+                yield _difference(slope[node], tail_slope)
 
 
 def move_to_extreme(
@@ -150,7 +153,7 @@ def move_to_extreme(
     each arc of the core in `arc_order`.
     """
     goals = [
-        [(relaxation.slope[relaxation.graph.sink], sign)],
+        [(relaxation.label_slope[relaxation.graph.sink], sign)],
         [(leader, sign * count) for leader, count in Counter(cell.leaders.values()).items()],
         *([(relaxation.flow[arc], ONE)] for arc in arc_order),
     ]

@@ -9,37 +9,57 @@ At t = 0 a line passes through its pattern's own solution, so that is the only s
 and only the conditions that it breaks can block the way to it.
 """
 
-from typing import Final, TypeAlias
+from typing import Final, NamedTuple, TypeAlias
 
 from exactflow._exact.numbers import ONE, ZERO, Number
 from exactflow._limits import Deadline
-from exactflow._thin.graph import ThinGraph, ThinSolution, complete_solution
-from exactflow._thin.patterns import IDLE, LEVEL, SATURATED, Pattern, Vector, solve_pattern
+from exactflow._thin.find_one.patterns import (
+    FREE_FLOWING,
+    IDLE,
+    SATURATED,
+    ThinPattern,
+    solve_pattern,
+)
+from exactflow._thin.graph import ThinGraph, ThinPoint, ThinSolution, complete_solution
 
 # The side conditions, each "at least 0", on an arc uv or, the last, on a node.
-_FLOW: Final = 0  # x'
-_ROOM: Final = 1  # capacity * m_v - x'
-_RISE: Final = 2  # l'_v - l'_u
-_DROP: Final = 3  # l'_u - l'_v
-_BOUND: Final = 4  # bound * l'_u - x'
-_EXCESS: Final = 5  # l' - m
+_FLOW: Final = 0  # x′
+_SPARE_OUTFLOW: Final = 1  # ν⁻·m_v - x′
+_RISE: Final = 2  # ℓ′_v - ℓ′_u
+_DROP: Final = 3  # ℓ′_u - ℓ′_v
+_SPARE_INFLOW: Final = 4  # b⁺·ℓ′_u - x′
+_THROTTLING: Final = 5  # ℓ′ - m
 
 # What a blocking condition turns its arc into, and the condition that this releases.
 _ARC_PIVOTS: Final = {
     _FLOW: (IDLE, _DROP),
-    _ROOM: (SATURATED, _RISE),
-    _DROP: (LEVEL, _FLOW),
-    _RISE: (LEVEL, _ROOM),
+    _SPARE_OUTFLOW: (SATURATED, _RISE),
+    _DROP: (FREE_FLOWING, _FLOW),
+    _RISE: (FREE_FLOWING, _SPARE_OUTFLOW),
 }
-_ARC_CONDITIONS: Final = {IDLE: (_DROP,), LEVEL: (_FLOW, _ROOM), SATURATED: (_RISE,)}
+_ARC_CONDITIONS: Final = {
+    IDLE: (_DROP,),
+    FREE_FLOWING: (_FLOW, _SPARE_OUTFLOW),
+    SATURATED: (_RISE,),
+}
+_OPPOSITES: Final = {_RISE: _DROP, _DROP: _RISE}
+_IN_EVERY_STATE: Final = (_SPARE_INFLOW, _THROTTLING)
 
+# One of the kinds above, and its arc or node.
 _Condition: TypeAlias = tuple[int, int]
+
+
+class _Block(NamedTuple):
+    """A side condition that falls to 0 after a step of this length along a line."""
+
+    step: Number
+    condition: _Condition
 
 
 class Pivoting:
     """One path, from `pattern`, which it changes as it goes."""
 
-    def __init__(self, graph: ThinGraph, pattern: Pattern) -> None:
+    def __init__(self, graph: ThinGraph, pattern: ThinPattern) -> None:
         self.pivots = 0
         self._graph = graph
         self._pattern = pattern
@@ -48,38 +68,40 @@ class Pivoting:
     def follow(self, deadline: Deadline) -> ThinSolution | None:
         """The thin flow at the path's end. None on a singular pattern, a ray or a cycle."""
         solved = solve_pattern(self._graph, self._pattern)
-        if solved is None or not solved[1]:
+        if solved is None or not solved.is_regular:
             return None
-        point: Vector | None = solved[0]
-        if broken := self._negative_conditions(solved[0]):
-            amounts = [self._measure(condition, solved[0], ZERO) for condition in broken]
-            for kind, index in broken:
-                self._shifts[kind, index] = ONE
-                if kind in (_RISE, _DROP):
-                    self._shifts[_RISE + _DROP - kind, index] = -ONE
-            worst = min(amounts)
-            point = self._walk(solved[0], -worst, broken[amounts.index(worst)], deadline)
-        return None if point is None else complete_solution(self._graph, *point)
+        start = solved.point
+        broken = self._negative_conditions(start)
+        if not broken:
+            return complete_solution(self._graph, start)
+        amounts = [self._measure(condition, start, ZERO) for condition in broken]
+        for kind, index in broken:
+            self._shifts[kind, index] = ONE
+            if kind in _OPPOSITES:
+                self._shifts[_OPPOSITES[kind], index] = -ONE
+        worst = min(amounts)
+        end = self._walk(start, -worst, broken[amounts.index(worst)], deadline)
+        return None if end is None else complete_solution(self._graph, end)
 
     def _walk(
-        self, point: Vector, t: Number, blocking: _Condition, deadline: Deadline
-    ) -> Vector | None:
+        self, point: ThinPoint, t: Number, blocking: _Condition, deadline: Deadline
+    ) -> ThinPoint | None:
         for _ in range(20 + 6 * len(self._graph.tails)):
             deadline.check()
             self.pivots += 1
             released = self._pivot(blocking)
             solved = solve_pattern(self._graph, self._pattern)
-            if solved is None or not (rate := self._measure(released, solved[0], ZERO)):
+            if solved is None or not (rate := self._measure(released, solved.point, ZERO)):
                 return None
-            vector, is_solution = solved
-            if is_solution and rate > 0:
+            vector, is_regular = solved
+            if is_regular and rate > 0:
                 broken = self._negative_conditions(vector)
                 if not broken:
                     return vector
-                slacks = [self._measure(condition, point, t) for condition in broken]
+                margins = [self._measure(condition, point, t) for condition in broken]
                 shares = [
-                    slack / (slack - self._measure(condition, vector, ZERO))
-                    for condition, slack in zip(broken, slacks, strict=True)
+                    margin / (margin - self._measure(condition, vector, ZERO))
+                    for condition, margin in zip(broken, margins, strict=True)
                 ]
                 share = min(shares)
                 blocking = broken[shares.index(share)]
@@ -88,8 +110,8 @@ class Pivoting:
                 continue
             # The line leads away from t = 0, or keeps t as it is.
             sign = ONE if rate > 0 else -ONE
-            direction = _combined(ONE if is_solution else ZERO, point, sign, vector)
-            growth = t if is_solution else ZERO
+            direction = _combined(ONE if is_regular else ZERO, point, sign, vector)
+            growth = t if is_regular else ZERO
             blocked = self._first_block(point, t, direction, growth)
             if blocked is None:
                 return None
@@ -98,81 +120,83 @@ class Pivoting:
         return None
 
     def _first_block(
-        self, point: Vector, t: Number, direction: Vector, growth: Number
-    ) -> tuple[Number, _Condition] | None:
+        self, point: ThinPoint, t: Number, direction: ThinPoint, growth: Number
+    ) -> _Block | None:
         states = self._pattern.states
         shifted = [
             (kind, index)
             for kind, index in self._shifts
-            if kind >= _BOUND or kind in _ARC_CONDITIONS[states[index]]
+            if kind in _IN_EVERY_STATE or kind in _ARC_CONDITIONS[states[index]]
         ]
         steps = [
-            (self._measure(condition, point, t) / -rate, condition)
+            _Block(self._measure(condition, point, t) / -rate, condition)
             for condition in self._negative_conditions(direction) + shifted
             if (rate := self._measure(condition, direction, growth)) < 0
         ]
-        return min(steps, key=lambda step: step[0], default=None)
+        return min(steps, key=lambda block: block.step, default=None)
 
     def _pivot(self, blocking: _Condition) -> _Condition:
         kind, index = blocking
-        states, binders = self._pattern
-        if kind == _EXCESS:
-            return _BOUND, binders.pop(index)
-        if kind == _BOUND:
+        states, binding = self._pattern
+        if kind == _THROTTLING:
+            return _SPARE_INFLOW, binding.pop(index)
+        if kind == _SPARE_INFLOW:
             node = self._graph.tails[index]
-            released = (_BOUND, binders[node]) if node in binders else (_EXCESS, node)
-            binders[node] = index
+            released = (_SPARE_INFLOW, binding[node]) if node in binding else (_THROTTLING, node)
+            binding[node] = index
             return released
         states[index], partner = _ARC_PIVOTS[kind]
         return partner, index
 
-    def _negative_conditions(self, vector: Vector) -> list[_Condition]:
+    def _negative_conditions(self, vector: ThinPoint) -> list[_Condition]:
         """The pattern's side conditions that are negative at the vector, with t = 0."""
-        flow, slope, drive = vector
-        states, binders = self._pattern
-        found = [(_EXCESS, node) for node in binders if slope[node] < drive[node]]
-        for arc, (state, amount, tail, head, capacity, bound, resetting) in enumerate(
-            zip(states, flow, *self._graph[3:], strict=True)
+        flow, slope, throttled = vector
+        states, binding = self._pattern
+        found = [(_THROTTLING, node) for node in binding if slope[node] < throttled[node]]
+        graph = self._graph
+        capacities, resetting = graph.outflow_capacities, graph.resetting
+        for arc, (state, amount, tail, head, bound) in enumerate(
+            zip(states, flow, graph.tails, graph.heads, graph.inflow_bounds, strict=True)
         ):
-            if state == LEVEL:
+            if state == FREE_FLOWING:
                 if amount < ZERO:
                     found.append((_FLOW, arc))
-                if amount > capacity * drive[head]:
-                    found.append((_ROOM, arc))
+                if amount > capacities[arc] * throttled[head]:
+                    found.append((_SPARE_OUTFLOW, arc))
             elif state == IDLE:
                 if slope[tail] < slope[head]:
                     found.append((_DROP, arc))
-            elif not resetting and slope[head] < slope[tail]:
+            elif not resetting[arc] and slope[head] < slope[tail]:
                 found.append((_RISE, arc))
             if bound is not None and (
                 amount > bound * slope[tail] if amount else slope[tail] < ZERO
             ):
-                found.append((_BOUND, arc))
+                found.append((_SPARE_INFLOW, arc))
         return found
 
-    def _measure(self, condition: _Condition, vector: Vector, t: Number) -> Number:
+    def _measure(self, condition: _Condition, vector: ThinPoint, t: Number) -> Number:
         kind, index = condition
         graph = self._graph
-        flow, slope, drive = vector
+        flow, slope, throttled = vector
         if kind == _FLOW:
             value = flow[index]
-        elif kind == _ROOM:
-            value = graph.capacities[index] * drive[graph.heads[index]] - flow[index]
+        elif kind == _SPARE_OUTFLOW:
+            value = graph.outflow_capacities[index] * throttled[graph.heads[index]] - flow[index]
         elif kind == _RISE:
             value = slope[graph.heads[index]] - slope[graph.tails[index]]
         elif kind == _DROP:
             value = slope[graph.tails[index]] - slope[graph.heads[index]]
-        elif kind == _EXCESS:
-            value = slope[index] - drive[index]
+        elif kind == _THROTTLING:
+            value = slope[index] - throttled[index]
         else:
-            bound = graph.bounds[index]
+            bound = graph.inflow_bounds[index]
             assert bound is not None
             value = bound * slope[graph.tails[index]] - flow[index]
         return value + self._shifts[condition] * t if condition in self._shifts else value
 
 
-def _between(start: Vector, end: Vector, share: Number) -> Vector:
-    return Vector(
+def _between(start: ThinPoint, end: ThinPoint, share: Number) -> ThinPoint:
+    return ThinPoint(
         *(
             [x if x == y else x + share * (y - x) for x, y in zip(first, second, strict=True)]
             for first, second in zip(start, end, strict=True)
@@ -180,8 +204,8 @@ def _between(start: Vector, end: Vector, share: Number) -> Vector:
     )
 
 
-def _combined(weight: Number, one: Vector, other_weight: Number, other: Vector) -> Vector:
-    return Vector(
+def _combined(weight: Number, one: ThinPoint, other_weight: Number, other: ThinPoint) -> ThinPoint:
+    return ThinPoint(
         *(
             [weight * x + other_weight * y for x, y in zip(first, second, strict=True)]
             for first, second in zip(one, other, strict=True)

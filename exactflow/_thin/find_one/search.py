@@ -1,14 +1,14 @@
-"""Finding one thin flow: warm pivoting, then a cold start, then enumeration."""
+"""Finding one thin flow: warm pivoting, then a cold start, then branching."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from exactflow._exact.numbers import ZERO
 from exactflow._limits import Deadline
-from exactflow._thin.conditions import is_thin_flow, violations
-from exactflow._thin.graph import ThinGraph, ThinSolution, complete_solution
-from exactflow._thin.patterns import IDLE, LEVEL, SATURATED, Pattern, pattern_of
-from exactflow._thin.pivoting import Pivoting
+from exactflow._thin.definition import checked, is_thin_flow
+from exactflow._thin.find_one.patterns import FREE_FLOWING, IDLE, SATURATED, ThinPattern, pattern_of
+from exactflow._thin.find_one.pivoting import Pivoting
+from exactflow._thin.graph import SOURCE, ThinGraph, ThinPoint, ThinSolution, complete_solution
 
 
 @dataclass
@@ -20,8 +20,11 @@ class Effort:
 
 
 def find_thin_flow(
-    graph: ThinGraph, deadline: Deadline, near: Pattern | None = None, effort: Effort | None = None
-) -> tuple[ThinSolution, Pattern]:
+    graph: ThinGraph,
+    deadline: Deadline,
+    near: ThinPattern | None = None,
+    effort: Effort | None = None,
+) -> tuple[ThinSolution, ThinPattern]:
     """A thin flow, checked against its definition, and the pattern to start from next time.
 
     The sink is reached from every node of `graph`. `near` is the pattern of a similar problem.
@@ -30,7 +33,7 @@ def find_thin_flow(
     effort.problems += 1
     if not graph.inflow:
         nothing = [ZERO] * graph.node_count
-        solution = complete_solution(graph, [ZERO] * len(graph.tails), nothing, nothing)
+        solution = complete_solution(graph, ThinPoint([ZERO] * len(graph.tails), nothing, nothing))
         return checked(graph, solution), pattern_of(graph, solution)
     for pattern in _starting_patterns(graph, near):
         path = Pivoting(graph, pattern)
@@ -39,8 +42,9 @@ def find_thin_flow(
         if found is not None and is_thin_flow(graph, found):
             return found, _without_unused_nodes(graph, pattern, found)
 
-    from exactflow._thin.enumeration import first_thin_flow
-    from exactflow._thin.lemke import cold_start
+    # Pivoting seldom fails, so a solve need not load the other two methods.
+    from exactflow._thin.find_one.branching import first_thin_flow
+    from exactflow._thin.find_one.lemke import cold_start
 
     found = cold_start(graph, deadline)
     if found is None or not is_thin_flow(graph, found):
@@ -48,40 +52,44 @@ def find_thin_flow(
     return found, pattern_of(graph, found)
 
 
-def checked(graph: ThinGraph, solution: ThinSolution) -> ThinSolution:
-    for condition, _, _ in violations(graph, solution):
-        raise AssertionError(f"A fault in exactflow: a computed thin flow breaks {condition}.")
-    return solution
-
-
-def _starting_patterns(graph: ThinGraph, near: Pattern | None) -> Iterator[Pattern]:
+def _starting_patterns(graph: ThinGraph, near: ThinPattern | None) -> Iterator[ThinPattern]:
     if near is not None:
-        binders = {node: arc for node, arc in near.binders.items() if graph.bounds[arc] is not None}
-        yield Pattern(_with_entering_arcs(graph, near.states), binders.copy())
-        if binders:
-            yield Pattern(_with_entering_arcs(graph, near.states), {})
-    yield Pattern(_with_entering_arcs(graph, [IDLE] * len(graph.tails)), {})
+        binding = {
+            node: arc for node, arc in near.binding.items() if graph.inflow_bounds[arc] is not None
+        }
+        yield ThinPattern(_with_entering_arcs(graph, near.states), binding.copy())
+        if binding:
+            yield ThinPattern(_with_entering_arcs(graph, near.states), {})
+    yield ThinPattern(_with_entering_arcs(graph, [IDLE] * len(graph.tails)), {})
 
 
 def _with_entering_arcs(graph: ThinGraph, states: list[int]) -> list[int]:
     """Saturate the resetting arcs, and give each node an entering arc that is not idle."""
-    states = [SATURATED if resets else s for s, resets in zip(states, graph.resetting, strict=True)]
+    states = [
+        SATURATED if is_resetting else s
+        for s, is_resetting in zip(states, graph.resetting, strict=True)
+    ]
     entered = {head for head, state in zip(graph.heads, states, strict=True) if state != IDLE}
     if len(entered) < graph.node_count - 1:
         for arc, head in enumerate(graph.heads):
             if head not in entered:
                 entered.add(head)
-                states[arc] = LEVEL
+                states[arc] = FREE_FLOWING
     return states
 
 
-def _without_unused_nodes(graph: ThinGraph, pattern: Pattern, solution: ThinSolution) -> Pattern:
+def _without_unused_nodes(
+    graph: ThinGraph, pattern: ThinPattern, solution: ThinSolution
+) -> ThinPattern:
     """Slopes at nodes without flow are settled afterwards, so their part of a pattern is stale."""
-    used = {0, *(head for head, amount in zip(graph.heads, solution.flow, strict=True) if amount)}
+    used = {
+        SOURCE,
+        *(head for head, amount in zip(graph.heads, solution.flow, strict=True) if amount),
+    }
     if len(used) == graph.node_count:
         return pattern
     states = [
         state if tail in used and head in used else IDLE
         for state, tail, head in zip(pattern.states, graph.tails, graph.heads, strict=True)
     ]
-    return Pattern(states, {node: arc for node, arc in pattern.binders.items() if node in used})
+    return ThinPattern(states, {node: arc for node, arc in pattern.binding.items() if node in used})

@@ -1,0 +1,1 @@
+"""Finding one thin flow. `search` tries pivoting, then a cold start, then branching."""
