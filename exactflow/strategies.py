@@ -5,9 +5,10 @@ values, which makes ties and full arcs common. Examples shrink towards few arcs,
 and no inflow capacity, storage or gap time.
 """
 
-from typing import TYPE_CHECKING, Any, Final
+from typing import Any, Final
 
 from exactflow._analysis.loading import load_network
+from exactflow._analysis.solve import solve
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import INFINITY
 from exactflow._exact.rational import mpq
@@ -16,6 +17,7 @@ from exactflow._model.arc import Arc
 from exactflow._model.assumptions import storage_bounds
 from exactflow._model.network import Network, check_network
 from exactflow._results.loaded import LoadedFlow
+from exactflow._results.nash import NashFlow
 from exactflow._thin.problem import ThinArc, ThinFlowProblem
 
 try:
@@ -26,9 +28,6 @@ except ModuleNotFoundError as error:
         'pip install ".[strategies]" in the project\'s folder.',
         name=error.name,
     ) from None
-
-if TYPE_CHECKING:
-    from exactflow import NashFlow
 
 __all__ = ["feasible_flows", "nash_flows", "networks", "thin_flow_problems", "turning_fractions"]
 
@@ -116,10 +115,8 @@ def feasible_flows(
 
 def nash_flows(
     on: Network | st.SearchStrategy[Network] | None = None, *, max_phases: int = 40
-) -> "st.SearchStrategy[NashFlow]":
+) -> st.SearchStrategy[NashFlow]:
     """Nash flows over time on a network, or on those of a strategy. Nearly all are complete."""
-    from exactflow import solve
-
     return _to_networks(on).map(lambda network: solve(network, max_phases=max_phases))
 
 
@@ -211,7 +208,7 @@ def _arc_data(
 
 def _network(layout: _Layout, inflow: Any, may_block: bool) -> Network:
     if may_block and isinstance(inflow, list):
-        inflow = inflow[0][1]
+        _, inflow = inflow[0]
     arcs = []
     for number, (tail, head, data) in enumerate(layout):
         if tail == "s" and not may_block:
@@ -247,7 +244,8 @@ def _turning_fractions(draw: st.DrawFn, network: Network) -> dict[str, Any]:
         rows = []
         for _ in times:
             weights = [draw(_WEIGHTS) for _ in arcs] if len(arcs) > 1 else [1]
-            weights[-1] += not any(weights)
+            if not any(weights):
+                weights[-1] = 1
             rows.append([mpq(weight, sum(weights)) for weight in weights])
         for arc_id, column in zip(arcs, zip(*rows, strict=True), strict=True):
             turning[arc_id] = list(zip(times, column, strict=True)) if times[1:] else column[0]

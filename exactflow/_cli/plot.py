@@ -24,7 +24,9 @@ def register(commands: options.Commands) -> None:
 
     def add(name: str, draw: Callable[[Namespace], "Figure"], summary: str) -> ArgumentParser:
         kind = kinds.add_parser(name, help=summary, description=summary)
-        accepts = "a solution file" + " or a flow file" * (name in ("arc", "time-space"))
+        accepts = "a solution file"
+        if name in ("arc", "time-space"):
+            accepts += " or a flow file"
         kind.add_argument("solution", metavar="SOLUTION.json", help=accepts)
         kind.add_argument(
             "-o", "--output", metavar="PICTURE", required=True, help="a .png, .svg or .pdf file"

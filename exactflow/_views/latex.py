@@ -43,7 +43,7 @@ def to_latex(subject: NashFlow | Phase | ThinFlow, *, fragment: bool = False) ->
         return f"% {need}\n% {tex.text(caption)}\n{body}\n"
     lines = [
         "\\documentclass{article}",
-        f"\\usepackage[a4paper, margin=15mm{', landscape' * is_wide}]{{geometry}}",
+        f"\\usepackage[a4paper, margin=15mm{', landscape' if is_wide else ''}]{{geometry}}",
         *([f"\\usepackage{{{package}}}"] if package else []),
         "\\pagestyle{empty}",
         "\\setlength{\\parindent}{0pt}",
@@ -61,7 +61,7 @@ def _table(table: Table, environment: str) -> str:
     rows = [" & ".join(map(_cell, row)) + r" \\" for row in (table.headings, *table.rows)]
     lines = [
         "{\\renewcommand{\\arraystretch}{1.35}%",
-        f"\\begin{{{environment}}}{'[l]' * (environment == 'longtable')}{{{columns}}}",
+        f"\\begin{{{environment}}}{'[l]' if environment == 'longtable' else ''}{{{columns}}}",
         "  \\hline",
         f"  {rows[0]}",
         "  \\hline" + (" \\endhead" if environment == "longtable" else ""),

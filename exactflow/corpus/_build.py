@@ -4,7 +4,6 @@ import json
 import time
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
 from typing import Final, NamedTuple
 
@@ -21,16 +20,16 @@ from exactflow.corpus._folder import KINDS, MANIFEST, Folder, checksum, file_nam
 from exactflow.corpus._manifest import (
     Corpus,
     Entry,
+    Manifest,
     Settings,
     check_total,
     document_in,
     manifest_text,
-    options_of,
     read_leniently,
 )
 from exactflow.corpus._plan import Plan, Recipe, to_plan
 from exactflow.corpus._running import Progress, Runner, Workers
-from exactflow.corpus._tasks import Failure, one_line
+from exactflow.corpus._tasks import JobFailure, one_line
 from exactflow.generators import FAMILIES, MODELS
 
 _NANOSECONDS_BETWEEN_SAVES: Final = 10**9
@@ -71,7 +70,8 @@ def build(
     limits = to_count(max_phases, "max_phases", 1), to_count(max_steps, "max_steps")
     settings = Settings(RELEASE, *limits)
     runner = Runner(executor, workers, time_limit, progress)
-    site = _Site(Folder(folder), plan, settings)
+    place = Folder(folder)
+    site = _Site(place, plan, settings)
     try:
         stopped_by = runner.run(
             partial(_build_one, settings),
@@ -82,22 +82,24 @@ def build(
             pulse=site.save_if_due,
         )
     finally:
-        corpus = site.save()
-    return replace(corpus, _stopped_by=stopped_by)
+        manifest = site.save()
+    return manifest.corpus(place, stopped_by)
 
 
-def _build_one(settings: Settings, recipe: Recipe) -> _Built | Failure:
+def _build_one(settings: Settings, recipe: Recipe) -> _Built | JobFailure:
     network = recipe.network()
     solved = solve(network, max_phases=settings.max_phases)
-    files = [json_text(thing.to_dict()).encode() for thing in (network, solved)]
+    network_file, solution_file = (json_text(x.to_dict()).encode() for x in (network, solved))
     # What is verified is what a reader of the file gets.
-    nash = NashFlow.from_dict(document_in(files[1]))
+    nash = NashFlow.from_dict(document_in(solution_file))
     if not (verdict := verify(nash)).ok:
-        return Failure(one_line(str(verdict)))
+        return JobFailure(one_line(str(verdict)))
     status = nash.status
     assert status != "horizon"
     unique = is_unique(nash, max_steps=settings.max_steps)
-    return _Built(Entry(recipe, status, len(nash.phases), unique, *map(checksum, files)), *files)
+    checksums = checksum(network_file), checksum(solution_file)
+    entry = Entry(recipe, status, len(nash.phases), unique, *checksums)
+    return _Built(entry, network_file, solution_file)
 
 
 class _Site:
@@ -111,8 +113,8 @@ class _Site:
         folder.prepare()
         self.save()
 
-    def take(self, recipe: Recipe, result: _Built | Failure) -> None:
-        if isinstance(result, Failure):
+    def take(self, recipe: Recipe, result: _Built | JobFailure) -> None:
+        if isinstance(result, JobFailure):
             for kind in KINDS:
                 self._folder.remove(file_name(recipe, kind))
             self._failures[recipe] = result.message
@@ -126,32 +128,32 @@ class _Site:
         if self._has_news and time.monotonic_ns() >= self._next_save:
             self.save()
 
-    def save(self) -> Corpus:
+    def save(self) -> Manifest:
         start = time.monotonic_ns()
-        corpus = Corpus(
-            self._folder.path,
-            tuple(self.entries[r] for r in self.recipes if r in self.entries),
-            tuple((r, self._failures[r]) for r in self.recipes if r in self._failures),
+        manifest = Manifest(
             self._plan,
             self._settings,
+            tuple(self.entries[r] for r in self.recipes if r in self.entries),
+            tuple((r, self._failures[r]) for r in self.recipes if r in self._failures),
         )
-        self._folder.write(MANIFEST, manifest_text(corpus))
+        self._folder.write(MANIFEST, manifest_text(manifest))
         now = time.monotonic_ns()
         self._next_save = now + max(_NANOSECONDS_BETWEEN_SAVES, _WORK_PER_SAVE * (now - start))
         self._has_news = False
-        return corpus
+        return manifest
 
     def _intact_entries(self) -> dict[Recipe, Entry]:
-        old = read_leniently(self._folder)[0]
-        if old._settings.release != self._settings.release:
+        folder = self._folder.path
+        old, _ = read_leniently(self._folder)
+        if old.settings.release != self._settings.release:
             raise InputError(
-                f"The corpus in {old.folder} was built by exactflow {old._settings.release}, whose "
+                f"The corpus in {folder} was built by exactflow {old.settings.release}, whose "
                 "solutions may differ. Go on with that release, or name another folder."
             )
-        if old._settings != self._settings or not set(old._plan) <= set(self.recipes):
+        if old.settings != self._settings or not set(old.plan) <= set(self.recipes):
             raise InputError(
-                f"{old.folder} holds another corpus, with the options "
-                f"{json.dumps(options_of(old))}. Give those, with more networks if you like, or "
+                f"{folder} holds another corpus, with the options "
+                f"{json.dumps(old.options)}. Give those, with more networks if you like, or "
                 "name another folder."
             )
         return {entry.recipe: entry for entry in old.entries if self._is_intact(entry)}

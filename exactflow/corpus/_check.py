@@ -16,8 +16,8 @@ from exactflow._results.nash import NashFlow
 from exactflow._version import RELEASE
 from exactflow.corpus._folder import KINDS, MANIFEST, Folder, file_name
 from exactflow.corpus._manifest import (
-    Corpus,
     Entry,
+    Manifest,
     Settings,
     document_in,
     listed,
@@ -25,7 +25,7 @@ from exactflow.corpus._manifest import (
 )
 from exactflow.corpus._plan import Problem, Recipe
 from exactflow.corpus._running import Progress, Runner, Workers
-from exactflow.corpus._tasks import Failure, one_line
+from exactflow.corpus._tasks import JobFailure, one_line
 
 
 @dataclass(frozen=True)
@@ -71,11 +71,11 @@ def check(
     uniqueness found anew. The other arguments are those of `build`.
     """
     runner, place = Runner(executor, workers, time_limit, progress), Folder(folder)
-    corpus, problems = read_leniently(place)
+    manifest, problems = read_leniently(place)
     found: dict[Recipe, list[str]] = {}
 
     def jobs() -> Iterator[_Job]:
-        for entry in corpus.entries:
+        for entry in manifest.entries:
             files, messages = [], []
             for kind in KINDS:
                 name = file_name(entry.recipe, kind)
@@ -88,27 +88,32 @@ def check(
             else:
                 yield _Job(entry, *files)
 
-    def take(job: _Job, result: list[str] | Failure) -> None:
-        is_failure = isinstance(result, Failure)
-        found[job.entry.recipe] = [f"It was not checked: {result[0]}"] if is_failure else [*result]
+    def take(job: _Job, result: list[str] | JobFailure) -> None:
+        if isinstance(result, JobFailure):
+            result = [f"It was not checked: {result.message}"]
+        found[job.entry.recipe] = result
 
-    task = partial(_check_one, corpus._settings)
-    stopped_by = runner.run(task, jobs(), take, total=len(corpus.entries))
-    problems += [Problem(e.name, text) for e in corpus.entries for text in found.get(e.recipe, ())]
-    problems += _gaps_and_strays(corpus, place)
+    task = partial(_check_one, manifest.settings)
+    stopped_by = runner.run(task, jobs(), take, total=len(manifest.entries))
+    problems += [
+        Problem(e.name, text) for e in manifest.entries for text in found.get(e.recipe, ())
+    ]
+    problems += _gaps_and_strays(manifest, place)
     if stopped_by is None:
         return Check(tuple(problems), len(found), "complete", "every entry was examined")
     return Check(tuple(problems), len(found), "limit", stopped_by)
 
 
-def _gaps_and_strays(corpus: Corpus, folder: Folder) -> Iterator[Problem]:
-    for failure in corpus.failures:
-        yield Problem(failure.name, f"It could not be built: {failure.message}")
-    known = {entry.recipe for entry in corpus.entries} | {recipe for recipe, _ in corpus._failures}
-    if absent := [recipe for recipe in corpus._plan if recipe not in known]:
+def _gaps_and_strays(manifest: Manifest, folder: Folder) -> Iterator[Problem]:
+    for recipe, message in manifest.failures:
+        yield Problem(recipe.name, f"It could not be built: {message}")
+    known = {entry.recipe for entry in manifest.entries} | {
+        recipe for recipe, _ in manifest.failures
+    }
+    if absent := [recipe for recipe in manifest.plan if recipe not in known]:
         more = f" and {len(absent) - 1:,} more" if absent[1:] else ""
         yield Problem(MANIFEST, f"It lacks {absent[0].name}{more}. Build the corpus again.")
-    expected = {file_name(recipe, kind) for recipe in corpus._plan for kind in KINDS}
+    expected = {file_name(recipe, kind) for recipe in manifest.plan for kind in KINDS}
     for name in folder.listing():
         if name not in expected:
             yield Problem(one_line(name), "It is no part of the corpus. Remove it.")

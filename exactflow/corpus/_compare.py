@@ -10,7 +10,7 @@ from typing import Any
 from exactflow._errors import InputError, NotKnownError, quote
 from exactflow._exact.numbers import Number, decimal_text, short_text, to_number
 from exactflow._exact.rational import mpq
-from exactflow._formats.results.arrivals import Arrival, read_arrivals
+from exactflow._formats.results.arrivals import ListedArrival, read_arrivals
 from exactflow._formats.text.files import PathLike
 from exactflow._results.nash import NashFlow
 
@@ -93,7 +93,7 @@ def compare(
     return Comparison(name, particle, time, label(particle), where, *counts, tuple(notes))
 
 
-def _pairs(arrivals: object) -> Iterator[Arrival]:
+def _pairs(arrivals: object) -> Iterator[ListedArrival]:
     if not isinstance(arrivals, Iterable):
         raise InputError(f"arrivals is {quote(arrivals)}. Give a path, or (particle, time) pairs.")
     pairs = arrivals.items() if isinstance(arrivals, Mapping) else arrivals
@@ -105,7 +105,7 @@ def _pairs(arrivals: object) -> Iterator[Arrival]:
                 f"{place} is {quote(pair)}. Give (particle, time) pairs, such as a data frame's "
                 "to_numpy()."
             )
-        yield Arrival(_approximate(values[0], place), _approximate(values[1], place), where)
+        yield ListedArrival(_approximate(values[0], place), _approximate(values[1], place), where)
 
 
 def _approximate(value: object, where: str) -> Number:

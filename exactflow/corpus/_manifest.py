@@ -103,6 +103,26 @@ class Corpus:
         return "\n".join(lines)
 
 
+class Manifest(NamedTuple):
+    """The content of the file. A `Corpus` is what users see of it."""
+
+    plan: Plan
+    settings: Settings
+    entries: tuple[Entry, ...]
+    failures: tuple[tuple[Recipe, str], ...]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords of `build` that give this corpus."""
+        limits = {"max_phases": self.settings.max_phases, "max_steps": self.settings.max_steps}
+        return asdict(self.plan) | limits
+
+    def corpus(self, folder: Folder, stopped_by: str | None = None) -> Corpus:
+        return Corpus(
+            folder.path, self.entries, self.failures, self.plan, self.settings, stopped_by
+        )
+
+
 def listed(title: str, problems: tuple[Problem, ...], most: int = 20) -> list[str]:
     lines = [f"{title}: {len(problems):,}."] if problems else []
     lines += [f"  {problem}" for problem in problems[:most]]
@@ -121,25 +141,20 @@ def check_total(plan: Plan) -> Plan:
     return plan
 
 
-def options_of(corpus: Corpus) -> dict[str, Any]:
-    """The keywords of `build` that give this corpus."""
-    limits = {"max_phases": corpus._settings.max_phases, "max_steps": corpus._settings.max_steps}
-    return asdict(corpus._plan) | limits
-
-
-def manifest_text(corpus: Corpus) -> str:
+def manifest_text(manifest: Manifest) -> str:
     return json_text(
         {
             "format": FORMAT,
             "version": VERSION,
-            "exactflow": corpus._settings.release,
-            "options": options_of(corpus),
+            "exactflow": manifest.settings.release,
+            "options": manifest.options,
             "networks": [
                 _identity(entry.recipe, KINDS) | {key: getattr(entry, key) for key in _FACT_KEYS}
-                for entry in corpus.entries
+                for entry in manifest.entries
             ],
             "failures": [
-                _identity(recipe, ()) | {"message": message} for recipe, message in corpus._failures
+                _identity(recipe, ()) | {"message": message}
+                for recipe, message in manifest.failures
             ],
         }
     )
@@ -151,13 +166,14 @@ def _identity(recipe: Recipe, kinds: tuple[Any, ...]) -> dict[str, Any]:
 
 def read(folder: PathLike) -> Corpus:
     """Read a corpus's manifest. Only `check` shows that what it says is right."""
-    corpus, problems = read_leniently(Folder(folder))
+    place = Folder(folder)
+    manifest, problems = read_leniently(place)
     if problems:
-        raise InputError(f"{corpus.folder / MANIFEST}: {problems[0].message}")
-    return corpus
+        raise InputError(f"{place.path / MANIFEST}: {problems[0].message}")
+    return manifest.corpus(place)
 
 
-def read_leniently(folder: Folder) -> tuple[Corpus, list[Problem]]:
+def read_leniently(folder: Folder) -> tuple[Manifest, list[Problem]]:
     """The entries that are well formed and belong there, and what is wrong with the others."""
     if not folder.has_manifest:
         raise InputError(f"There is no {MANIFEST} in {folder.path}. Name a corpus's folder.")
@@ -187,7 +203,7 @@ def read_leniently(folder: Folder) -> tuple[Corpus, list[Problem]]:
                     failures.append((recipe, _text(item["message"], f"{where}: message")))
             except InputError as error:
                 problems.append(Problem(MANIFEST, str(error)))
-    return Corpus(folder.path, tuple(entries), tuple(failures), plan, settings), problems
+    return Manifest(plan, settings, tuple(entries), tuple(failures)), problems
 
 
 def _recipe_from(

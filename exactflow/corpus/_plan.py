@@ -58,7 +58,7 @@ class Plan:
     def __iter__(self) -> Iterator[Recipe]:
         """Seed by seed, so that any first part covers all kinds evenly."""
         kinds = [
-            (family, generators._checked(family, size, model, 0)[0], model)
+            (family, _size_or_usual(family, size, model), model)
             for family in self.families
             for size in self.sizes or [None]
             for model in self.models
@@ -67,8 +67,13 @@ class Plan:
             yield from (Recipe(*kind, seed) for kind in kinds)
 
 
+def _size_or_usual(family: str, size: int | None, model: str) -> int:
+    checked_size, _ = generators.checked_size_and_seed(family, size, model, 0)
+    return checked_size
+
+
 def to_recipe(family: Any, size: Any, model: Any, seed: Any) -> Recipe:
-    size, seed = generators._checked(family, to_count(size, "size"), model, seed)
+    size, seed = generators.checked_size_and_seed(family, to_count(size, "size"), model, seed)
     return Recipe(family, size, model, seed)
 
 
@@ -78,10 +83,10 @@ def to_plan(families: object, sizes: object, models: object, seed: object, count
     names, kinds = _choices(families, "families"), _choices(models, "models")
     given = None if sizes is None else {to_count(s, "A size") for s in _choices(sizes, "sizes")}
     for model in kinds:
-        generators._checked(names[0], None, model, first + number - 1)
+        generators.checked_size_and_seed(names[0], None, model, first + number - 1)
     for family in names:
         for size in (min(given), max(given)) if given else [None]:
-            generators._checked(family, size, kinds[0], first)
+            generators.checked_size_and_seed(family, size, kinds[0], first)
     return Plan(
         tuple(family for family in generators.FAMILIES if family in names),
         None if given is None else tuple(sorted(given)),

@@ -15,10 +15,10 @@ from typing import Any, Final, NamedTuple, Protocol
 
 from exactflow._errors import LimitReached
 from exactflow._version import RELEASE
-from exactflow.corpus._tasks import Failure, Task, attempt, failure_from, pickled
+from exactflow.corpus._tasks import JobFailure, Task, attempt, failure_from, pickled
 
 SECONDS_BETWEEN_PULSES: Final = 0.2
-WORKER_LOST: Final = Failure("each worker that took it died, perhaps for lack of memory")
+WORKER_LOST: Final = JobFailure("each worker that took it died, perhaps for lack of memory")
 
 _ATTEMPTS: Final = 3
 # An executor does not tell how many workers it has.
@@ -43,7 +43,7 @@ class Assignment:
 class Loss(NamedTuple):
     """The pool lost a job. A task's own error is no loss: it comes back as a result."""
 
-    failure: Failure
+    failure: JobFailure
 
 
 class Pool(Protocol):

@@ -55,7 +55,7 @@ class Runner:
         done: int = 0,
         pulse: Callable[[], None] = lambda: None,
     ) -> str | None:
-        """Hand each job and its result or `Failure` to `take`, until that returns True.
+        """Hand each job and its result or `JobFailure` to `take`, until that returns True.
 
         Results come in any order. `pulse` is called often. Returns what cut the run short.
         """
@@ -112,7 +112,7 @@ class _Dispatcher:
         self._finished: deque[tuple[Any, Any]] = deque()
 
     def results(self, pulse: Callable[[], None]) -> _Results:
-        """Each job with its result or `Failure`."""
+        """Each job with its result or `JobFailure`."""
         with closing(self._pool):
             self._hand_out()
             while self._running:

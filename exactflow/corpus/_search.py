@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from exactflow._errors import InputError, quote
 from exactflow._limits import to_count
@@ -12,7 +12,7 @@ from exactflow._model.network import Network
 from exactflow.corpus._manifest import listed
 from exactflow.corpus._plan import Problem, Recipe, to_plan
 from exactflow.corpus._running import Progress, Runner, Workers
-from exactflow.corpus._tasks import Failure
+from exactflow.corpus._tasks import JobFailure
 from exactflow.generators import FAMILIES, MODELS
 
 
@@ -57,7 +57,8 @@ def search(
     plan = to_plan(families, sizes, models, seed, count)
     tally = _Tally(None if max_matches is None else to_count(max_matches, "max_matches", 1))
     runner = Runner(executor, workers, time_limit, progress)
-    stopped_by = runner.run(partial(_ask, predicate), enumerate(plan), tally.take, total=plan.total)
+    candidates = (_Candidate(position, recipe) for position, recipe in enumerate(plan))
+    stopped_by = runner.run(partial(_ask, predicate), candidates, tally.take, total=plan.total)
     reason = "that is as many as were asked for" if tally.has_enough else "those were all"
     tally.count_the_rest()
     found = (tuple(tally.matches), tuple(tally.failures), tally.examined)
@@ -66,8 +67,15 @@ def search(
     return Search(*found, "limit", stopped_by)
 
 
-def _ask(predicate: Callable[[Network], object], job: tuple[int, Recipe]) -> bool:
-    answer = predicate(job[1].network())
+class _Candidate(NamedTuple):
+    """`position` is its place in the plan's order."""
+
+    position: int
+    recipe: Recipe
+
+
+def _ask(predicate: Callable[[Network], object], candidate: _Candidate) -> bool:
+    answer = predicate(candidate.recipe.network())
     if answer is None or isinstance(answer, Iterator):
         mistake = "nothing" if answer is None else "an iterator"
         raise InputError(f"The predicate returned {mistake}. Return True or False.")
@@ -82,14 +90,14 @@ class _Tally:
         self.failures: list[Problem] = []
         self.examined = 0
         self._wanted = wanted
-        self._early: dict[int, tuple[Recipe, bool | Failure]] = {}
+        self._early: dict[int, tuple[Recipe, bool | JobFailure]] = {}
 
     @property
     def has_enough(self) -> bool:
         return len(self.matches) == self._wanted
 
-    def take(self, job: tuple[int, Recipe], answer: bool | Failure) -> bool:
-        self._early[job[0]] = (job[1], answer)
+    def take(self, candidate: _Candidate, answer: bool | JobFailure) -> bool:
+        self._early[candidate.position] = (candidate.recipe, answer)
         while self.examined in self._early and not self.has_enough:
             self._count(self.examined)
         return self.has_enough
@@ -102,7 +110,7 @@ class _Tally:
     def _count(self, index: int) -> None:
         recipe, answer = self._early.pop(index)
         self.examined += 1
-        if isinstance(answer, Failure):
+        if isinstance(answer, JobFailure):
             self.failures.append(Problem(recipe.name, answer.message))
         elif answer:
             self.matches.append(recipe)

@@ -15,14 +15,14 @@ Task: TypeAlias = Callable[[Any], Any]
 _LONGEST_MESSAGE: Final = 500
 
 
-class Failure(NamedTuple):
+class JobFailure(NamedTuple):
     message: str
 
 
 def attempt(task: Task, job: object, version: str) -> Any:
-    """What `task(job)` returns, or a `Failure`. `version` is that of the caller's exactflow."""
+    """What `task(job)` returns, or a `JobFailure`. `version` is that of the caller's exactflow."""
     if version != RELEASE:
-        return Failure(f"its worker has exactflow {RELEASE}, and not {version}")
+        return JobFailure(f"its worker has exactflow {RELEASE}, and not {version}")
     try:
         with _interrupts_passing_through():
             return task(job)
@@ -44,8 +44,8 @@ def not_portable(cause: str) -> InputError:
     )
 
 
-def failure_from(error: BaseException) -> Failure:
-    return Failure(one_line(f"{type(error).__name__}: {error}".removesuffix(": ")))
+def failure_from(error: BaseException) -> JobFailure:
+    return JobFailure(one_line(f"{type(error).__name__}: {error}".removesuffix(": ")))
 
 
 def one_line(text: str) -> str:

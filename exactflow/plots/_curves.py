@@ -15,7 +15,7 @@ from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
 from exactflow._flow.flow import FlowOverTime
 from exactflow._results.nash import NashFlow
 from exactflow._views.drawing import colours
-from exactflow._views.drawing.curves import Curve, trace
+from exactflow._views.drawing.curves import Curve, add_span, trace
 from exactflow._views.drawing.jam import full_spans
 from exactflow._views.drawing.timeline import (
     Window,
@@ -38,7 +38,7 @@ from exactflow.plots._frame import (
     time_axis,
     to_axes,
 )
-from exactflow.plots._overlay import RoomyLabels, Span, Value
+from exactflow.plots._overlay import AxisSpan, PlotCaptions, Value
 
 _MOST_DOTS: Final = 120
 _MOST_NODES_BY_DEFAULT: Final = 4
@@ -160,14 +160,14 @@ def _by_particle(
     phases = phase_curve(nash, window)
     if len(phases.times) <= _MOST_PHASES_WITH_VALUES:
         series = [_Series(name, curve.with_points(phases.times)) for name, curve in series]
-    _, entries, labels = _draw(ax, x, series, quantity, headroom=0.26 if nash.repeats else 0.18)
-    entries += _mark_phases(ax, x, window, phases, labels)
+    _, entries, captions = _draw(ax, x, series, quantity, headroom=0.26 if nash.repeats else 0.18)
+    entries += _mark_phases(ax, x, window, phases, captions)
     for repeat in nash.repeats:
         starts = [x(time) for time in round_starts(repeat, window)]
         for time in starts:
             ax.axvline(time, color=colours.GREY, linewidth=0.8, linestyle="--", zorder=1)
         for left, right in list(pairwise(starts))[:1]:
-            labels.spans.append(Span(left, right, repeat_name(repeat), 1))
+            captions.spans.append(AxisSpan(left, right, repeat_name(repeat), 1))
         if starts:
             entries.append(ax.lines[-1])
             ax.lines[-1].set_label("a round starts")
@@ -178,18 +178,16 @@ def _by_particle(
 
 
 def _mark_phases(
-    ax: Axes, x: Scale, window: Window, phases: Curve, labels: RoomyLabels
+    ax: Axes, x: Scale, window: Window, phases: Curve, captions: PlotCaptions
 ) -> list[Artist]:
     """Shade every other phase. Runs of phases too short to be told apart get one darker shade."""
     shaded: list[tuple[Number, Number]] = []
     crowded: list[tuple[Number, Number]] = []
     for index, (first, last) in enumerate(pairwise(phases.times)):
         if index in phases.skips or (last - first) * _MOST_STRIPES < window.length:
-            crowded.append(
-                (crowded.pop()[0] if crowded and crowded[-1][1] == first else first, last)
-            )
+            add_span(crowded, first, last)
             continue
-        labels.spans.append(Span(x(first), x(last), str(phases.values[index] + 1), 0))
+        captions.spans.append(AxisSpan(x(first), x(last), str(phases.values[index] + 1), 0))
         if index % 2:
             shaded.append((first, last))
     _shade(ax, x, shaded, _PHASE_SHADE)
@@ -220,7 +218,7 @@ def _draw(
     quantity: str,
     levels: Sequence[Number] = (),
     headroom: float = 0.14,
-) -> tuple[Scale, list[Artist], RoomyLabels]:
+) -> tuple[Scale, list[Artist], PlotCaptions]:
     """Draw the curves with their breakpoints. The y axis covers them and `levels`."""
     values = [*levels, *(value for _, curve in series for value in curve.values)] or [ZERO]
     low, high = min(values), max(values)
@@ -230,11 +228,11 @@ def _draw(
     ax.set_ylim(y(low) - 0.09 * height, y(high) + headroom * height)
     ax.set_ylabel(y.caption(quantity))
     number_ticks(ax.yaxis)
-    labels = RoomyLabels(ax)
+    captions = PlotCaptions(ax)
     entries: list[Artist] = []
     for (name, curve), colour, style in zip(series, cycle(_LINE_COLOURS), cycle(_LINE_STYLES)):
         points = [(x(t), y(v)) for t, v in zip(curve.times, curve.values, strict=True)]
-        xs, ys = [point[0] for point in points], [point[1] for point in points]
+        xs, ys = [across for across, _ in points], [up for _, up in points]
         entries += ax.plot(xs, ys, color=colour, linestyle=style, linewidth=1.6, label=name)
         first = 0 if curve.times and curve.values[0] and not curve.times[0] else 1
         corners = [i for i in range(first, len(points) - 1) if i not in curve.skips]
@@ -244,10 +242,10 @@ def _draw(
         if len(corners) <= _MOST_DOTS:
             dots = [xs[i] for i in corners], [ys[i] for i in corners]
             ax.plot(*dots, "o", color=colour, markersize=3, clip_on=False, in_layout=False)
-        labels.curves.append(
+        captions.curves.append(
             [Value(*points[i], _wordings(curve.times[i], curve.values[i]), colour) for i in corners]
         )
-    return y, entries, labels
+    return y, entries, captions
 
 
 def _wordings(time: Number, value: Number) -> list[str]:

@@ -10,7 +10,7 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
-from exactflow._views.drawing.captions import Room, around
+from exactflow._views.drawing.captions import Canvas, around
 from exactflow.plots._frame import PLAIN
 
 _POINTS_PER_INCH: Final = 72
@@ -70,7 +70,7 @@ class Value(NamedTuple):
     colour: str
 
 
-class Span(NamedTuple):
+class AxisSpan(NamedTuple):
     """A stretch of the x axis that is named at the top, in this row."""
 
     left: float
@@ -79,20 +79,20 @@ class Span(NamedTuple):
     row: int
 
 
-class RoomyLabels(Overlay):
-    """Labels that appear where they touch neither a curve nor each other."""
+class PlotCaptions(Overlay):
+    """Captions that appear where they touch neither a curve nor each other."""
 
     def __init__(self, ax: Axes) -> None:
         super().__init__(ax)
-        self.spans: list[Span] = []
+        self.spans: list[AxisSpan] = []
         self.curves: list[list[Value]] = []
 
     def _lay_out(self, size: complex, renderer: RendererBase) -> Iterator[Artist]:
-        room = Room(size)
+        canvas = Canvas(size)
         for line in self._ax.lines:
             if line.get_linestyle() != "None" and len(path := line.get_path()):
                 points = (line.get_transform() - self._to_pixels).transform(path.vertices)
-                room.take_line([complex(x, y) for x, y in points], 1)
+                canvas.take_line([complex(x, y) for x, y in points], 1)
         for left, right, name, row in self.spans:
             first, last = (
                 min(max(point.real, 0), size.real)
@@ -102,13 +102,13 @@ class RoomyLabels(Overlay):
                 text = self._text(name, fontsize=8, color="#555555")
                 box = self._size_of(text, renderer)
                 centre = complex((first + last) / 2, size.imag - 7 - 14 * row)
-                if box.real + 2 < last - first and room.place(box, [centre]):
+                if box.real + 2 < last - first and canvas.place(box, [centre]):
                     text.set_position((centre.real, centre.imag))
                     yield text
         for curve in self.curves:
-            yield from self._values(curve, room, renderer)
+            yield from self._values(curve, canvas, renderer)
 
-    def _values(self, curve: list[Value], room: Room, renderer: RendererBase) -> Iterator[Text]:
+    def _values(self, curve: list[Value], canvas: Canvas, renderer: RendererBase) -> Iterator[Text]:
         points = self._in_points([(value.x, value.y) for value in curve])
         placed = 0
         for index, (value, point) in enumerate(zip(curve, points, strict=True)):
@@ -121,7 +121,7 @@ class RoomyLabels(Overlay):
                 text = self._text(wording, fontsize=_VALUE_FONT_SIZE, color=value.colour)
                 box = self._size_of(text, renderer)
                 places = (centre for away in (5, 8, 11) for centre in around(point, away, box))
-                if centre := room.place(box, places):
+                if centre := canvas.place(box, places):
                     text.set_position((centre.real, centre.imag))
                     placed += 1
                     yield text

@@ -111,10 +111,10 @@ class _ThinOverlay(Overlay):
             yield Circle(_pairs([centre])[0], radius, fc="white", ec=colours.INK, linewidth=width)
             if holds_name:
                 yield self._text(node, centre, fontsize=font_size, color=colours.INK)
-        for centre, label, place in scene.labels:
+        for centre, caption, place in scene.captions:
             colour = colours.DARK_GREEN if place == "at node" else colours.INK
             box = {"fc": "white", "ec": "none", "pad": 1} if place == "on arc" else None
-            yield self._text(_wording(label), centre, fontsize=font_size, color=colour, bbox=box)
+            yield self._text(_wording(caption), centre, fontsize=font_size, color=colour, bbox=box)
         if scene.left_out:
             note = f"no room for {scene.left_out:,} of the labels"
             yield self._text(

@@ -17,7 +17,7 @@ from exactflow._flow.flow import FlowOverTime
 from exactflow._results.nash import NashFlow
 from exactflow._views.drawing import colours
 from exactflow._views.drawing.curves import Curve, Detail, trace
-from exactflow._views.drawing.jam import Road, Spot, full_spans
+from exactflow._views.drawing.jam import Spot, Traffic, full_spans
 from exactflow._views.drawing.paths import busiest_path, to_path
 from exactflow._views.drawing.timeline import AnyFlow, bare, clock_window, to_flow
 from exactflow._views.tables.content import shortened
@@ -36,10 +36,10 @@ _TRAJECTORY: Final = "#1F4E6E"
 _Point = tuple[float, float]
 
 
-class _Band(NamedTuple):
+class _ArcBand(NamedTuple):
     """An arc's place in the diagram."""
 
-    road: Road
+    traffic: Traffic
     x: Scale
     tail: float
     head: float
@@ -70,12 +70,12 @@ def time_space(
     ends = [ZERO, *accumulate(max(arc.transit_time, least) for arc in arcs)]
     heights = [float(end * len(arcs) / ends[-1]) for end in ends]
     bands = [
-        _Band(Road(flow, arc, window, _DETAIL), x, *heights[index : index + 2])
+        _ArcBand(Traffic(flow, arc, window, _DETAIL), x, *heights[index : index + 2])
         for index, arc in enumerate(arcs)
     ]
     _name_nodes(ax, [arcs[0].tail, *(arc.head for arc in arcs)], heights)
     _draw_jams(ax, bands)
-    ways = [_way(bands[index:], entry) for index, entry in _entries([b.road for b in bands])]
+    ways = [_way(bands[index:], entry) for index, entry in _entries(bands)]
     ax.add_collection(LineCollection(ways, colors=_TRAJECTORY, linewidths=0.55), autolim=False)
     entries: list[Artist] = [Line2D([], [], color=_TRAJECTORY, linewidth=0.8, label="particles")]
     for layer in (_draw_point_queues, _draw_full, _draw_zeno_points, _draw_unknown):
@@ -99,10 +99,10 @@ def _name_nodes(ax: Axes, nodes: Sequence[str], heights: Sequence[float]) -> Non
         ax.axhline(height, color="#BBBBBB", linewidth=0.5, zorder=0.6)
 
 
-def _draw_jams(ax: Axes, bands: Sequence[_Band]) -> None:
+def _draw_jams(ax: Axes, bands: Sequence[_ArcBand]) -> None:
     shapes, shades = [], []
     for band in bands:
-        for start, end, back, speed in band.road.strips():
+        for start, end, back, speed in band.traffic.strips():
             shapes.append([band.point(s) for s in (Spot(start, ZERO), *back, Spot(end, ZERO))])
             shades.append(_SPEEDS(float(speed)))
     if shapes:
@@ -115,9 +115,9 @@ def _draw_jams(ax: Axes, bands: Sequence[_Band]) -> None:
         bar.ax.tick_params(labelsize=8.5)
 
 
-def _entries(roads: Sequence[Road]) -> Iterator[tuple[int, Number]]:
+def _entries(bands: Sequence[_ArcBand]) -> Iterator[tuple[int, Number]]:
     """On which arc and when each particle sets out, with equal amounts of flow between them."""
-    window, entered = roads[0].window, roads[0].entered
+    window, entered = bands[0].traffic.window, bands[0].traffic.entered
     amount = entered.at(window.end) - entered.at(window.start)
     if amount <= 0:
         for count in range(_TRAJECTORIES):
@@ -134,59 +134,61 @@ def _entries(roads: Sequence[Road]) -> Iterator[tuple[int, Number]]:
 
     yield from ((0, time) for time in times(entered, entered.at(window.end)))
     # In a late window some have waited since long before it. They are picked up as they leave.
-    for index, road in enumerate(roads[:-1]):
-        if (most := min(road.entered.values[0], road.left.values[-1])) > 0:
-            yield from ((index + 1, time) for time in times(road.left, most))
+    for index, band in enumerate(bands[:-1]):
+        traffic = band.traffic
+        if (most := min(traffic.entered.values[0], traffic.left.values[-1])) > 0:
+            yield from ((index + 1, time) for time in times(traffic.left, most))
 
 
-def _way(bands: Sequence[_Band], entry: Number) -> list[_Point]:
+def _way(bands: Sequence[_ArcBand], entry: Number) -> list[_Point]:
     points: list[_Point] = []
     for band in bands:
-        spots = band.road.trajectory(entry)
+        spots = band.traffic.trajectory(entry)
         points += map(band.point, spots)
         entry = spots[-1].time
-        if spots[-1].depth or entry >= band.road.window.end:
+        if spots[-1].depth or entry >= band.traffic.window.end:
             break
     return points
 
 
-def _draw_point_queues(ax: Axes, flow: AnyFlow, bands: Sequence[_Band]) -> list[Artist]:
+def _draw_point_queues(ax: Axes, flow: AnyFlow, bands: Sequence[_ArcBand]) -> list[Artist]:
     queues = [
-        (band, trace(bare(flow).queue(band.road.arc.id), *band.road.window, _DETAIL))
+        (band, trace(bare(flow).queue(band.traffic.arc.id), *band.traffic.window, _DETAIL))
         for band in bands
-        if band.road.storage is None
+        if band.traffic.storage is None
     ]
     queues = [(band, queue) for band, queue in queues if any(value > 0 for value in queue.values)]
     most = max((max(queue.values) for _, queue in queues), default=ONE)
     thickest = max(_THICKEST_POINT_QUEUE, len(bands) / 20)
     for band, queue in queues:
-        outline = [
+        edge = [
             (band.x(time), band.head - float(max(value, ZERO) / most) * thickest)
             for time, value in zip(queue.times, queue.values, strict=True)
         ]
-        corners = [(outline[0][0], band.head), *outline, (outline[-1][0], band.head)]
+        left, right = band.x(queue.times[0]), band.x(queue.times[-1])
+        corners = [(left, band.head), *edge, (right, band.head)]
         ax.add_patch(Polygon(corners, facecolor=colours.PALE_BLUE, linewidth=0, zorder=0.7))
     return [Patch(color=colours.PALE_BLUE, label="size of a point queue")] if queues else []
 
 
-def _draw_full(ax: Axes, flow: AnyFlow, bands: Sequence[_Band]) -> list[Artist]:
+def _draw_full(ax: Axes, flow: AnyFlow, bands: Sequence[_ArcBand]) -> list[Artist]:
     lines = []
     for band in bands:
-        arc = band.road.arc
+        arc = band.traffic.arc
         if arc.storage is not INFINITY:
-            spans = full_spans(trace(flow.load(arc.id), *band.road.window, _DETAIL), arc)
+            spans = full_spans(trace(flow.load(arc.id), *band.traffic.window, _DETAIL), arc)
             lines += [[(band.x(time), band.tail) for time in span] for span in spans]
     ax.add_collection(LineCollection(lines, colors="black", linewidths=3, zorder=3), autolim=False)
     return [Line2D([], [], color="black", linewidth=3, label="arc is full")] if lines else []
 
 
-def _draw_zeno_points(ax: Axes, flow: AnyFlow, bands: Sequence[_Band]) -> list[Artist]:
+def _draw_zeno_points(ax: Axes, flow: AnyFlow, bands: Sequence[_ArcBand]) -> list[Artist]:
     points = {
         (band.x(time), height)
         for band in bands
         for rate, height in ((flow.inflow, band.tail), (flow.outflow, band.head))
-        for time in rate(band.road.arc.id).accumulation_points
-        if time is not INFINITY and band.road.window.start < time <= band.road.window.end
+        for time in rate(band.traffic.arc.id).accumulation_points
+        if time is not INFINITY and band.traffic.window.start < time <= band.traffic.window.end
     }
     if not points:
         return []
@@ -195,16 +197,16 @@ def _draw_zeno_points(ax: Axes, flow: AnyFlow, bands: Sequence[_Band]) -> list[A
     return list(ax.plot(xs, ys, "D", markersize=5, label="Zeno point", **style))
 
 
-def _draw_unknown(ax: Axes, flow: AnyFlow, bands: Sequence[_Band]) -> list[Artist]:
+def _draw_unknown(ax: Axes, flow: AnyFlow, bands: Sequence[_ArcBand]) -> list[Artist]:
     """A partial Nash flow is known up to the way of its last particle, a flow up to a time."""
     is_any = False
     for band in bands:
-        arc, end = band.road.arc, band.road.window.end
+        arc, end = band.traffic.arc, band.traffic.window.end
         entry = flow.inflow(arc.id).horizon
         if entry is INFINITY or entry >= end:
             continue
         is_nash = isinstance(flow, NashFlow)
-        edge = band.road.trajectory(entry) if is_nash else [Spot(entry, ONE), Spot(entry, ZERO)]
+        edge = band.traffic.trajectory(entry) if is_nash else [Spot(entry, ONE), Spot(entry, ZERO)]
         far = max(end, edge[-1].time)
         corners = [band.point(spot) for spot in (*edge, Spot(far, edge[-1].depth), Spot(far, ONE))]
         ax.add_patch(Polygon(corners, zorder=2.5, **UNKNOWN))

@@ -10,7 +10,7 @@ import exactflow as ef
 from exactflow import catalogue, strategies
 from exactflow._views.drawing.captions import distance
 from exactflow._views.drawing.curves import Detail, trace
-from exactflow._views.drawing.jam import Road, full_spans
+from exactflow._views.drawing.jam import Traffic, full_spans
 from exactflow._views.drawing.layout import course, lay_out
 from exactflow._views.drawing.paths import busiest_path, to_path
 from exactflow._views.drawing.timeline import (
@@ -78,37 +78,37 @@ def test_phases_and_rounds_are_marked_in_far_rounds():
 def test_the_waves_back_and_front_travel_upstream():
     nash = solved("wave")
     for place, arc in enumerate(reversed(nash.network.arcs[1:])):
-        road = Road(nash, arc, window(0, 40))
-        jam, discharge = road.strips()
+        traffic = Traffic(nash, arc, window(0, 40))
+        jam, discharge = traffic.strips()
         assert (jam.speed, discharge.speed) == (mpq(2, 7), mpq(4, 5))
         assert next(time for time, depth in jam.back if depth == 1) == 15 + 3 * place
         assert discharge.start == 18 + 2 * place
-        assert full_spans(trace(nash.load(arc.id), *road.window), arc) == [(15 + 3 * place, 40)]
+        assert full_spans(trace(nash.load(arc.id), *traffic.window), arc) == [(15 + 3 * place, 40)]
 
 
 def assert_follows_newell(nash):
     view = clock_window(nash, 0, None)
     for arc in used_arcs(nash):
-        road, flow = Road(nash, arc, view), nash.flow
+        traffic, flow = Traffic(nash, arc, view), nash.flow
         entered, left = flow.cumulative_inflow(arc.id), flow.cumulative_outflow(arc.id)
-        if road.entered.skips or road.left.skips:
+        if traffic.entered.skips or traffic.left.skips:
             continue
-        assert (road.storage is None) == (arc.storage is ef.INFINITY)
+        assert (traffic.storage is None) == (arc.storage is ef.INFINITY)
 
         def bounds(time, depth, arc=arc, entered=entered, left=left):
             free = entered(max(0, time - (1 - depth) * arc.transit_time))
             return free, left(max(0, time - depth * arc.gap_time)) + depth * arc.storage
 
-        for strip in road.strips():
+        for strip in traffic.strips():
             for a, b in pairwise(strip.back):
                 free, jammed = bounds((a.time + 2 * b.time) / 3, (a.depth + 2 * b.depth) / 3)
                 assert free == jammed
         for entry in (view.end * k / 11 for k in range(8)):
-            spots, leaves = road.trajectory(entry), flow.exit_time(arc.id)(entry)
+            spots, leaves = traffic.trajectory(entry), flow.exit_time(arc.id)(entry)
             assert all(a.time <= b.time and a.depth >= b.depth for a, b in pairwise(spots))
             if leaves <= view.end:
                 assert spots[-1] == (leaves, 0)
-            for a, b in pairwise(spots if road.storage else []):
+            for a, b in pairwise(spots if traffic.storage else []):
                 middle = (a.time + b.time) / 2, (a.depth + b.depth) / 2
                 assert min(bounds(*middle)) == entered(entry)
 
@@ -140,13 +140,13 @@ def test_nodes_are_apart_and_no_arc_runs_through_one(name):
         assert all(distance(at, line) > 0.19 for at in others)
 
 
-def roads(*pairs, **rest):
+def network_of(*pairs, **rest):
     arcs = [ef.Arc(*pair, transit_time=1, outflow_capacity=1) for pair in pairs]
     return ef.Network(source="s", sink="t", inflow=1, arcs=arcs, **rest)
 
 
 def test_parallel_and_opposite_arcs_are_apart():
-    network = roads("st", "st", "ts", "st", "ts")
+    network = network_of("st", "st", "ts", "st", "ts")
     nodes, shapes = layout_of(network)
     middles = [
         course(nodes[a.tail], nodes[a.head], shapes[a.id].bend or 1e-9)[8] for a in network.arcs
@@ -156,7 +156,7 @@ def test_parallel_and_opposite_arcs_are_apart():
 
 def test_given_positions_are_kept_at_any_magnitude_and_an_arc_bends_around_a_node():
     positions = {"s": (0, 0), "v": ("1e500", 0), "t": ("2e500", 0)}
-    nodes, shapes = layout_of(roads("sv", "vt", "st", "tw", positions=positions))
+    nodes, shapes = layout_of(network_of("sv", "vt", "st", "tw", positions=positions))
     assert [nodes[node].imag for node in "svt"] == [0, 0, 0]
     assert nodes["v"] == (nodes["s"] + nodes["t"]) / 2
     assert abs(nodes["w"] - nodes["t"]) > 0.5
@@ -167,7 +167,9 @@ def test_a_large_layout_puts_neighbours_near_each_other():
     side = range(17)
     name = {(0, 0): "s", (16, 16): "t"}
     pairs = [((x, y), to) for x in side for y in side for to in ((x + 1, y), (x, y + 1))]
-    network = roads(*([name.get(p, str(p)) for p in pair] for pair in pairs if max(pair[1]) < 17))
+    network = network_of(
+        *([name.get(p, str(p)) for p in pair] for pair in pairs if max(pair[1]) < 17)
+    )
     nodes, _ = layout_of(network)
     assert max(abs(nodes[arc.tail] - nodes[arc.head]) for arc in network.arcs) < 2
     assert abs(nodes["t"] - nodes["s"]) > 16

@@ -32,7 +32,7 @@ def read_csv(text: str, draft: Draft) -> Network:
         columns["tail"] = columns.pop("source")  # As in an edge list of networkx or Gephi.
     headers.require(REQUIRED_FIELDS, columns, sheet.header, "column")
     check_widths(sheet)
-    table = _Table(sheet, columns, draft)
+    table = _ArcSheet(sheet, columns, draft)
     table.read_settings()
     for row in sheet.rows:
         table.read_arc(row)
@@ -56,9 +56,11 @@ def network_csv(network: Network) -> str:
     columns["sink"] = [cells.text_cell(network.sink)]
     columns["inflow"] = [_rate_cell(network.inflow)]
     if network.positions:
-        for field in _POSITIONS:
-            places = [network.positions.get(getattr(arc, field[:4])) for arc in network.arcs]
-            columns[field] = [_position_cell(at[field[-1] == "y"]) if at else "" for at in places]
+        for end in ("tail", "head"):
+            places = [network.positions.get(getattr(arc, end)) for arc in network.arcs]
+            pairs = [tuple(map(_position_cell, at)) if at else ("", "") for at in places]
+            columns[f"{end}_x"] = [x for x, _ in pairs]
+            columns[f"{end}_y"] = [y for _, y in pairs]
     columns |= {"format": [FORMAT], "version": [str(VERSION)]}
     if network.notes:
         columns["notes"] = [cells.text_cell(note.replace("\0", " ")) for note in network.notes]
@@ -99,7 +101,7 @@ def _without_comments(sheet: Sheet, draft: Draft) -> Sheet:
     return sheet._replace(rows=rows)
 
 
-class _Table:
+class _ArcSheet:
     def __init__(self, sheet: Sheet, columns: dict[str, int], draft: Draft) -> None:
         self._sheet, self._columns, self._draft = sheet, columns, draft
         numeric = [columns[f] for f in (*NUMBER_FIELDS, *_POSITIONS, "inflow") if f in columns]
@@ -162,7 +164,8 @@ class _Table:
             filled = [column for column, cell in enumerate(row.cells) if cell.strip()]
             keys = [simplified(row.cells[c]).removesuffix("rate") for c in filled[::2]]
             if len(filled) % 2 or not set(keys) <= set(PROBLEM_FIELDS):
-                titles += not row.cells[0].startswith("sep=")
+                if not row.cells[0].startswith("sep="):
+                    titles += 1
                 continue
             for field, column in zip(keys, filled[1::2], strict=True):
                 yield field, row.cells[column], row.where(column, field)

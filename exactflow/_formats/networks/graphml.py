@@ -10,7 +10,7 @@ from exactflow._errors import InputError, quote
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.networks.edges import Edge, network_of
 from exactflow._formats.networks.graphs import to_networkx
-from exactflow._formats.text.xml_elements import Element, elements
+from exactflow._formats.text.xml_elements import XmlElement, elements
 from exactflow._model.network import Network
 
 MAX_DEFAULT_LENGTH: Final = 200
@@ -53,7 +53,7 @@ class _Graph:
         self._names: dict[str, str | None] = {}
         self._data: dict[str, dict[str, Any]] = defaultdict(dict)
 
-    def take(self, element: Element) -> None:
+    def take(self, element: XmlElement) -> None:
         match element.parent_name, element.name:
             case "graphml", "key":
                 self._take_key(element)
@@ -80,7 +80,7 @@ class _Graph:
                     "goes beyond that. Remove it, or ungroup its nodes."
                 )
 
-    def _take_key(self, element: Element) -> None:
+    def _take_key(self, element: XmlElement) -> None:
         id, attributes = element.required("id"), element.attributes
         is_drawing = "yfiles.type" in attributes
         name = self._names[id] = None if is_drawing else attributes.get("attr.name", id)
@@ -93,7 +93,7 @@ class _Graph:
                 )
             self.edge_defaults[name] = default
 
-    def _take_edge(self, element: Element) -> None:
+    def _take_edge(self, element: XmlElement) -> None:
         usual = element.parent.attributes.get("edgedefault") if element.parent else None
         directed = element.attributes.get("directed", "false" if usual == "undirected" else "true")
         ends = element.required("source"), element.required("target")

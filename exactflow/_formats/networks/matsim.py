@@ -8,7 +8,7 @@ from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, shor
 from exactflow._exact.rational import mpq
 from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
-from exactflow._formats.text.xml_elements import Element, elements
+from exactflow._formats.text.xml_elements import XmlElement, elements
 from exactflow._model.assumptions import storage_bounds, usable_arcs
 from exactflow._model.fields import greatest
 from exactflow._model.network import Network
@@ -19,7 +19,7 @@ _KM_PER_HOUR: Final = mpq(1000, 3600)
 _DEFAULTS: Final = {"capperiod": "01:00:00", "effectivecellsize": "7.5"}
 
 
-class _Link(NamedTuple):
+class _OpenLink(NamedTuple):
     """An open link, in the file's units."""
 
     where: str
@@ -63,7 +63,7 @@ def read_matsim(text: str, draft: Draft) -> Network:
     return draft.network()
 
 
-def _parse(text: str, draft: Draft) -> tuple[list[_Link], Element]:
+def _parse(text: str, draft: Draft) -> tuple[list[_OpenLink], XmlElement]:
     mode = draft.options.get("mode", "car")
     if not isinstance(mode, str):
         raise InputError(f'mode is {quote(mode)}. Name one of the links\' modes, like "car".')
@@ -79,8 +79,8 @@ def _parse(text: str, draft: Draft) -> tuple[list[_Link], Element]:
                 links.append(link)
         elif place == ("network", "links"):
             groups.append(element)
-        elif element.name == "attribute":
-            turn_restrictions += element.attributes.get("name") == "disallowedNextLinks"
+        elif (element.name, element.attributes.get("name")) == ("attribute", "disallowedNextLinks"):
+            turn_restrictions += 1
     if len(groups) != 1:
         raise InputError(f"The file has {len(groups)} <links> elements. Give it exactly one.")
     for link in links:
@@ -95,7 +95,7 @@ def _parse(text: str, draft: Draft) -> tuple[list[_Link], Element]:
     return links, groups[0]
 
 
-def _link(element: Element, mode: str, draft: Draft) -> _Link | None:
+def _link(element: XmlElement, mode: str, draft: Draft) -> _OpenLink | None:
     where, name = element.where, element.required("id")
     if mode not in (word.strip() for word in element.attributes.get("modes", "car").split(",")):
         draft.drop(where, name, f"not open to the mode {quote(mode)} (option mode)")
@@ -111,11 +111,11 @@ def _link(element: Element, mode: str, draft: Draft) -> _Link | None:
     else:
         seconds = ZERO if speed is INFINITY else length / speed
         ends = element.required("from"), element.required("to")
-        return _Link(where, name, *ends, length, seconds, capacity, lanes)
+        return _OpenLink(where, name, *ends, length, seconds, capacity, lanes)
     return None
 
 
-def _fields(link: _Link, per_unit: Number, unit_seconds: int) -> dict[str, Any]:
+def _fields(link: _OpenLink, per_unit: Number, unit_seconds: int) -> dict[str, Any]:
     return {
         "id": link.id,
         "tail": link.tail,
@@ -125,7 +125,7 @@ def _fields(link: _Link, per_unit: Number, unit_seconds: int) -> dict[str, Any]:
     }
 
 
-def _header_value(group: Element, key: str, draft: Draft) -> Number:
+def _header_value(group: XmlElement, key: str, draft: Draft) -> Number:
     """A value that applies to every link. It is kept short, as each link would repeat it."""
     text = group.attributes.get(key, _DEFAULTS[key]).strip()
     value = ZERO
@@ -142,7 +142,7 @@ def _header_value(group: Element, key: str, draft: Draft) -> Number:
     return value
 
 
-def _rule(draft: Draft, group: Element, model: str) -> tuple[Number, Number]:
+def _rule(draft: Draft, group: XmlElement, model: str) -> tuple[Number, Number]:
     """The length of a vehicle, and the speed of gaps in metres a second, 0 without waves."""
     stated = (
         None if "cell_size" in draft.options else _header_value(group, "effectivecellsize", draft)

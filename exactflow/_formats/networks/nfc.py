@@ -7,7 +7,7 @@ from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import INFINITY, Extended
 from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
-from exactflow._formats.text.pickles import Record, read_pickle
+from exactflow._formats.text.pickles import PickledObject, read_pickle
 from exactflow._model.fields import to_name
 from exactflow._model.network import Network
 
@@ -18,7 +18,7 @@ _LEAST_BYTES_PER_ARC: Final = 4
 
 def read_cg(data: bytes, draft: Draft) -> Network:
     graph = read_pickle(data)
-    if not isinstance(graph, Record) or graph.name != "DiGraph":
+    if not isinstance(graph, PickledObject) or graph.name != "DiGraph":
         raise _not_a_network("the pickle holds no networkx DiGraph")
     settings = _table(graph.state, "graph")
     nodes = _table(graph.state, "_node", "node")
@@ -113,7 +113,7 @@ def _number(attributes: dict[Any, Any], key: str, owner: str, draft: Draft) -> E
 
 def _text(value: object, where: str) -> str:
     """A stored number as it prints. That is what its author typed, or the nearest to it."""
-    if isinstance(value, Record) and value.name == "scalar":
+    if isinstance(value, PickledObject) and value.name == "scalar":
         value = _numpy_scalar(value.arguments)
     if type(value) is float or (type(value) is int and value.bit_length() < 1000):
         return repr(value)
@@ -122,7 +122,7 @@ def _text(value: object, where: str) -> str:
 
 def _numpy_scalar(arguments: object) -> object:
     match arguments:
-        case (Record(name="dtype", arguments=(str(kind), *_), state=state), bytes(content)):
+        case (PickledObject(name="dtype", arguments=(str(kind), *_), state=state), bytes(content)):
             order = ">" if isinstance(state, tuple) and state[1:2] == (">",) else "<"
             if kind in _SCALARS and len(content) == struct.calcsize(order + _SCALARS[kind]):
                 return struct.unpack(order + _SCALARS[kind], content)[0]

@@ -46,7 +46,8 @@ def _read_node_file(text: str, draft: Draft) -> None:
             continue
         if len(words) < len(_FIELDS):
             raise InputError(f"Line {number} has too few fields. Give a node, its x and its y.")
-        _place(draft, words[0].lstrip("0") or "0", words[1], words[2], f"Line {number}")
+        node, x, y, *_ = words
+        _place(draft, node.lstrip("0") or "0", x, y, f"Line {number}")
 
 
 def _read_table(text: str, draft: Draft, decimal: object) -> None:

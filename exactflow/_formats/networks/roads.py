@@ -74,14 +74,15 @@ def bound_capacities(draft: Draft, links: Sequence[tuple[str, dict[str, Any]]]) 
 
     The stand-in is more than the source and all bounded links can deliver together.
     """
-    unbounded = [link for link in links if link[1]["outflow_capacity"] is INFINITY]
+    unbounded = [(at, fields) for at, fields in links if fields["outflow_capacity"] is INFINITY]
     if not unbounded:
         return
     capacities = (fields["outflow_capacity"] for _, fields in links)
     total = sum((c for c in capacities if c is not INFINITY), ZERO)
     stand_in = ONE + (total + greatest(draft.problem("inflow"))) // 1
     if stand_in > _GREATEST_STAND_IN:
-        raise InputError(f"{unbounded[0][0]}: the capacity is unbounded. Give a finite one.")
+        where, _ = unbounded[0]
+        raise InputError(f"{where}: the capacity is unbounded. Give a finite one.")
     draft.notes.append(
         f"The outflow capacity of {counted(len(unbounded), 'link')} is unbounded and was set to "
         f"{short_text(stand_in)}, which exceeds the inflow and all other capacities "

@@ -19,12 +19,15 @@ _METADATA = re.compile(r"\s*+<([^<>]*+)>(.*)")
 _WHOLE = re.compile(r"[0-9]{1,18}")
 
 
-class _Row(NamedTuple):
+class _LinkRow(NamedTuple):
     line: int
     fields: list[str]
 
+    def field(self, column: str) -> str:
+        return self.fields[_COLUMNS.index(column)]
 
-class _Rule(NamedTuple):
+
+class _StorageRule(NamedTuple):
     """A link's limits, as multiples of its capacity and its free-flow time."""
 
     inflow_capacity: Number
@@ -71,7 +74,7 @@ def fields_of(line: str) -> list[str]:
     return [word for cell in line.strip().split("\t") for word in cell.split() or [""]]
 
 
-def _split(text: str) -> tuple[dict[str, str], list[_Row]]:
+def _split(text: str) -> tuple[dict[str, str], list[_LinkRow]]:
     metadata, rows = {}, []
     for number, line in enumerate(lines_of(text), 1):
         content = line.partition("~")[0]
@@ -86,7 +89,7 @@ def _split(text: str) -> tuple[dict[str, str], list[_Row]]:
                 + (" This looks like a table of trips." if "TOTAL OD FLOW" in metadata else "")
             )
         if content.strip():
-            rows.append(_Row(number, fields_of(content)))
+            rows.append(_LinkRow(number, fields_of(content)))
     if rows and rows[0].fields[0][0].isalpha() and len(rows[0].fields) >= len(_COLUMNS):
         _check_header(rows.pop(0))
     if not any(len(row.fields) >= len(_COLUMNS) for row in rows):
@@ -97,7 +100,7 @@ def _split(text: str) -> tuple[dict[str, str], list[_Row]]:
     return metadata, rows
 
 
-def _check_header(row: _Row) -> None:
+def _check_header(row: _LinkRow) -> None:
     """A header that lacks its "~" is skipped, unless it shows another kind of table."""
     if not re.search(r"cap.*len", " ".join(row.fields[:12]).lower()[:200]):
         raise InputError(
@@ -106,7 +109,7 @@ def _check_header(row: _Row) -> None:
         )
 
 
-def _aligned(rows: list[_Row]) -> list[_Row]:
+def _aligned(rows: list[_LinkRow]) -> list[_LinkRow]:
     """Refuse a row that lacks a field, since its other fields would be taken for the wrong ones."""
     words = [row._replace(fields=[field for field in row.fields if field]) for row in rows]
     if all(len(row.fields) == _STANDARD_WIDTH for row in words):
@@ -123,20 +126,20 @@ def _aligned(rows: list[_Row]) -> list[_Row]:
     return rows
 
 
-def _link(row: _Row, draft: Draft, per_unit: Number) -> dict[str, Any] | None:
+def _link(row: _LinkRow, draft: Draft, per_unit: Number) -> dict[str, Any] | None:
     """The fields of an arc, or `None` for a closed link."""
     where = f"Line {row.line}"
-    tail, head = (_node(row, column) for column in (0, 1))
+    tail, head = _node(row, "tail"), _node(row, "head")
     name = f"{tail}->{head}"
-    capacity = roads.read_amount(draft, _field(row, 2), f"{where}, capacity")
+    capacity = roads.read_amount(draft, _filled(row, "capacity"), f"{where}, capacity")
     if capacity == 0:
-        if not row.fields[4]:
+        if not row.field("free-flow time"):
             draft.notes.append(
                 f"{where} has an empty free-flow time. Its capacity of 0 closes the link anyway."
             )
         draft.drop(where, name, "with a capacity of 0")
         return None
-    time = roads.read_amount(draft, _field(row, 4), f"{where}, free-flow time")
+    time = roads.read_amount(draft, _filled(row, "free-flow time"), f"{where}, free-flow time")
     if time is INFINITY:
         draft.drop(where, name, "with an unbounded free-flow time")
         return None
@@ -144,18 +147,16 @@ def _link(row: _Row, draft: Draft, per_unit: Number) -> dict[str, Any] | None:
     return {"tail": tail, "head": head, "transit_time": time, "outflow_capacity": scaled}
 
 
-def _field(row: _Row, column: int) -> str:
-    if not row.fields[column]:
-        raise InputError(
-            f"Line {row.line}: the {_COLUMNS[column]} is empty. Fill it in, or remove the line."
-        )
-    return row.fields[column]
+def _filled(row: _LinkRow, column: str) -> str:
+    if not row.field(column):
+        raise InputError(f"Line {row.line}: the {column} is empty. Fill it in, or remove the line.")
+    return row.field(column)
 
 
-def _node(row: _Row, column: int) -> str:
-    if not _WHOLE.fullmatch(text := _field(row, column)):
+def _node(row: _LinkRow, column: str) -> str:
+    if not _WHOLE.fullmatch(text := _filled(row, column)):
         raise InputError(
-            f"Line {row.line}: the {_COLUMNS[column]} is {quote(text)}. Give a node's number, "
+            f"Line {row.line}: the {column} is {quote(text)}. Give a node's number, "
             'or start a comment with "~".'
         )
     return str(int(text))
@@ -174,7 +175,7 @@ def _units(draft: Draft) -> Number:
     return factor
 
 
-def _rule(draft: Draft) -> _Rule | None:
+def _rule(draft: Draft) -> _StorageRule | None:
     model = roads.chosen_model(draft)
     if model == "point-queue":
         return None
@@ -194,7 +195,7 @@ def _rule(draft: Draft) -> _Rule | None:
         + (f", gap time = {short_text(gap)} x free-flow time (option gap_factor)" if gap else "")
         + ". Links that leave the source or take no time have no such limits."
     )
-    return _Rule(inflow, storage, gap)
+    return _StorageRule(inflow, storage, gap)
 
 
 def _first_thru_node(metadata: dict[str, str], draft: Draft) -> int:
@@ -209,7 +210,7 @@ def _first_thru_node(metadata: dict[str, str], draft: Draft) -> int:
     return int(text)
 
 
-def _warn(metadata: dict[str, str], rows: list[_Row], draft: Draft) -> None:
+def _warn(metadata: dict[str, str], rows: list[_LinkRow], draft: Draft) -> None:
     promised = metadata.get("NUMBER OF LINKS", "")
     if _WHOLE.fullmatch(promised) and int(promised) != len(rows):
         draft.notes.append(

@@ -23,7 +23,7 @@ _NUMBER_LIKE = re.compile(r"\s*+[+-]?[.,]?[0-9][0-9.,/eE+-]*+\s*+")
 _SPACES = re.compile(r"(?<=[^\s#]) ++(?=\S)")
 
 
-class Arrival(NamedTuple):
+class ListedArrival(NamedTuple):
     particle: Number
     time: Number
     where: str
@@ -37,7 +37,7 @@ class _ArrivalHeaders(Headers):
 
 def read_arrivals(
     path: PathLike, names: object, decimal_mark: object, encoding: str | None
-) -> tuple[list[Arrival], list[str]]:
+) -> tuple[list[ListedArrival], list[str]]:
     """The rows, and notes on what had to be assumed."""
     headers, data = _ArrivalHeaders(names), read_bytes(path)
     with naming(path):
@@ -53,7 +53,7 @@ def read_arrivals(
         arrivals = []
         for row in sheet.rows:
             particle, time = (_number(row, columns[field], field, style) for field in _FIELDS)
-            arrivals.append(Arrival(particle, time, f"line {row.line}"))
+            arrivals.append(ListedArrival(particle, time, f"line {row.line}"))
     return arrivals, notes + ([style.assumed] if style.assumed else [])
 
 

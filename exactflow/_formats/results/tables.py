@@ -183,7 +183,9 @@ def _ending(nash: NashFlow, phase: Phase) -> str:
     events = [str(event) for event in phase.ended_by]
     if phase.end is INFINITY:
         return "never"
-    return "; ".join(events + [f"not known further ({nash.status})"] * (phase.end == nash.horizon))
+    if phase.end == nash.horizon:
+        events.append(f"not known further ({nash.status})")
+    return "; ".join(events)
 
 
 def _chosen(given: object, default: list[str]) -> Iterable[object]:

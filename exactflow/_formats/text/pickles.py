@@ -1,7 +1,7 @@
 """A pickle read as plain data. Nothing that it names is imported or called.
 
 `pickletools` splits the bytes into instructions. Those that would build an object leave a
-`Record` of what was asked for.
+`PickledObject` of what was asked for.
 """
 
 import pickletools
@@ -18,7 +18,7 @@ _LITERALS: Final = frozenset(
 _TUPLES: Final = {"EMPTY_TUPLE": 0, "TUPLE1": 1, "TUPLE2": 2, "TUPLE3": 3}
 
 
-class Record:
+class PickledObject:
     """A class or a function by its name, or a call of one, with the state given to the result."""
 
     __slots__ = ("arguments", "name", "state")
@@ -79,7 +79,7 @@ class _Machine:
                 stack.append(tuple(self._take_marked()))
             case "APPEND" | "APPENDS" | "ADDITEMS":
                 entries = self._take(1) if name == "APPEND" else self._take_marked()
-                if not isinstance(stack[-1], Record):
+                if not isinstance(stack[-1], PickledObject):
                     stack[-1].extend(entries)
             case "SETITEM" | "SETITEMS":
                 self._set_items(self._take(2) if name == "SETITEM" else self._take_marked())
@@ -88,12 +88,12 @@ class _Machine:
             case "BINGET" | "LONG_BINGET":
                 stack.append(self._memo[argument])
             case "GLOBAL":
-                stack.append(Record(argument.partition(" ")[2]))
+                stack.append(PickledObject(argument.partition(" ")[2]))
             case "STACK_GLOBAL":
-                stack.append(Record(self._take(2)[1]))
+                stack.append(PickledObject(self._take(2)[1]))
             case "REDUCE" | "NEWOBJ":
                 maker, arguments = self._take(2)
-                stack.append(Record(maker.name, arguments))
+                stack.append(PickledObject(maker.name, arguments))
             case "BUILD":
                 state = stack.pop()
                 stack[-1].state = state
@@ -116,10 +116,10 @@ class _Machine:
 
     def _set_items(self, entries: list[Any]) -> None:
         target = self.stack[-1]
-        if not isinstance(target, dict | Record):
+        if not isinstance(target, dict | PickledObject):
             raise TypeError(type(target))
         for key, value in zip(entries[::2], entries[1::2], strict=True):
             # Hashing a tuple of shared tuples can take for ever, and a network needs no such key.
             is_plain = isinstance(key, str) or (isinstance(key, int) and key.bit_length() < 60)
             if isinstance(target, dict):
-                target[key if is_plain else Record("key")] = value
+                target[key if is_plain else PickledObject("key")] = value

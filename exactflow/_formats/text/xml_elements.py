@@ -19,13 +19,13 @@ _DOCTYPE = re.compile(r"""<!DOCTYPE(?:[^\[<>"']++|"[^"]*+"|'[^']*+')*+(?:\[\s*+\
 
 
 @dataclass(slots=True)
-class Element:
+class XmlElement:
     """`name` has no namespace prefix. `parent` is `None` for the root."""
 
     name: str
     attributes: dict[str, str]
     line: int
-    parent: "Element | None"
+    parent: "XmlElement | None"
     chunks: list[str] = field(default_factory=list)
 
     @property
@@ -59,12 +59,12 @@ def root_name(text: str) -> str:
     return element.name
 
 
-def elements(text: str) -> Iterator[Element]:
+def elements(text: str) -> Iterator[XmlElement]:
     """Each element once it has ended, so children come before their parent."""
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
-    inside: list[Element] = []
-    ended: list[Element] = []
+    inside: list[XmlElement] = []
+    ended: list[XmlElement] = []
 
     def start(name: str, attributes: dict[str, str]) -> None:
         line, parent = parser.CurrentLineNumber, inside[-1] if inside else None
@@ -73,7 +73,7 @@ def elements(text: str) -> Iterator[Element]:
                 f"Line {line}: the nesting is past the limit of {MAX_NESTING} levels. Flatten "
                 "the file."
             )
-        inside.append(Element(name.rpartition(":")[2], attributes, line, parent))
+        inside.append(XmlElement(name.rpartition(":")[2], attributes, line, parent))
 
     def refuse_doctype(*_: object) -> None:
         raise _own_dtd(parser.CurrentLineNumber)

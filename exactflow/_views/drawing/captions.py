@@ -1,4 +1,4 @@
-"""Finding room for labels, so that none lies on another or on a line."""
+"""Finding places for captions, so that none lies on another or on a line."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, product
@@ -8,7 +8,7 @@ from typing import Final
 _CELL: Final = 2.0
 
 
-class Room:
+class Canvas:
     """A rectangle from the origin to `size`, in printer's points, and what is taken of it."""
 
     def __init__(self, size: complex) -> None:

@@ -69,6 +69,16 @@ def between(xs: list[Number], ys: list[Number], index: int, x: Number) -> Number
     return ys[index - 1] + share * (ys[index] - ys[index - 1])
 
 
+def add_span(spans: list[tuple[Number, Number]], start: Number, end: Number) -> None:
+    """Append a stretch of time, joined with the last one if that ends where it starts."""
+    if spans:
+        last_start, last_end = spans[-1]
+        if last_end == start:
+            spans[-1] = (last_start, end)
+            return
+    spans.append((start, end))
+
+
 def trace(function: Function, start: Number, end: Number, detail: Detail = FINE) -> Curve:
     """The function from `start` to `end`, or as far as it is known. The work is bounded."""
     curve = Curve(is_steps=not function.is_continuous)
@@ -93,7 +103,8 @@ def trace(function: Function, start: Number, end: Number, detail: Detail = FINE)
         slope = new_slope
         time = end if piece_end is INFINITY else min(piece_end, end)
         allowance -= 1
-        spare -= allowance < 0
+        if allowance < 0:
+            spare -= 1
         zeno_point = next((point for point in zeno_points if point > time), None)
         is_near = zeno_point is not None and (zeno_point - time) * _CLOSEST_TO_A_ZENO_POINT < cell
         if time < end and (is_near or (time < cell_end and allowance <= 0 and spare <= 0)):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
 from exactflow._model.arc import Arc
-from exactflow._views.drawing.curves import FINE, Curve, Detail, trace
+from exactflow._views.drawing.curves import FINE, Curve, Detail, add_span, trace
 from exactflow._views.drawing.timeline import AnyFlow, Window, bare
 
 
@@ -36,8 +36,15 @@ class Strip(NamedTuple):
     speed: Number
 
 
-class Road:
-    """One arc in one window of time. Where the flow is not known, what it gives means nothing."""
+class _Delay(NamedTuple):
+    """By how long the jam holds a particle back at a place. It is negative where it does not."""
+
+    length: Number
+    depth: Number
+
+
+class Traffic:
+    """The traffic on one arc in one window of time. It means nothing where flow is not known."""
 
     def __init__(self, flow: AnyFlow, arc: Arc, window: Window, detail: Detail = FINE) -> None:
         self.arc, self.window = arc, window
@@ -55,7 +62,10 @@ class Road:
         if storage is INFINITY:
             return None
         points = pairwise(zip(self.entered.times, self.entered.values, strict=True))
-        fits = all(reach * (b[1] - a[1]) < storage * (b[0] - a[0]) for a, b in points)
+        fits = all(
+            reach * (after - before) < storage * (end - start)
+            for (start, before), (end, after) in points
+        )
         return storage if fits else None
 
     def strips(self) -> list[Strip]:
@@ -117,15 +127,15 @@ class Road:
             bounds.insert(0, (admitted, ONE))
         if leaves is not None:
             bounds.append((leaves, ZERO))
-        before: tuple[Number, Number] | None = None
+        before: _Delay | None = None
         for time, depth in bounds:
             time += depth * gap_time
             delay = time - entry - (1 - depth) * transit_time
-            if before and (before[0] > 0) != (delay > 0):
-                meeting = depth + (before[1] - depth) * delay / (delay - before[0])
+            if before and (before.length > 0) != (delay > 0):
+                meeting = depth + (before.depth - depth) * delay / (delay - before.length)
                 spots.append(Spot(entry + (1 - meeting) * transit_time, meeting))
             spots.append(Spot(time - min(delay, ZERO), depth))
-            before = delay, depth
+            before = _Delay(delay, depth)
         return spots
 
 
@@ -134,5 +144,5 @@ def full_spans(load: Curve, arc: Arc) -> list[tuple[Number, Number]]:
     spans: list[tuple[Number, Number]] = []
     for (start, before), (end, after) in pairwise(zip(load.times, load.values, strict=True)):
         if min(before, after) >= arc.storage:
-            spans.append((spans.pop()[0] if spans and spans[-1][1] == start else start, end))
+            add_span(spans, start, end)
     return spans

@@ -12,7 +12,7 @@ from typing import Final, NamedTuple
 
 from exactflow._exact.numbers import ONE, Number
 from exactflow._views.drawing.stress import stress_layout
-from exactflow._views.tables.thin_state import Link
+from exactflow._views.tables.thin_state import DrawnArc
 
 _BEND_STEP: Final = 22
 _WIDEST_FAN: Final = 150
@@ -43,7 +43,7 @@ class Layout(NamedTuple):
 
 
 def lay_out(
-    arcs: Sequence[Link], source: str, sink: str, given: Mapping[str, tuple[Number, Number]]
+    arcs: Sequence[DrawnArc], source: str, sink: str, given: Mapping[str, tuple[Number, Number]]
 ) -> Layout:
     """The given positions if most nodes have one, and else a drawing from source to sink."""
     neighbours: dict[str, dict[str, None]] = {end: {} for a in arcs for end in (a.tail, a.head)}
@@ -137,8 +137,8 @@ def _make_room(nodes: dict[str, complex]) -> None:
                 nodes[other] -= push
 
 
-def _shapes(arcs: Sequence[Link], nodes: Mapping[str, complex]) -> dict[str, Shape]:
-    bundles: dict[tuple[str, str], list[Link]] = defaultdict(list)
+def _shapes(arcs: Sequence[DrawnArc], nodes: Mapping[str, complex]) -> dict[str, Shape]:
+    bundles: dict[tuple[str, str], list[DrawnArc]] = defaultdict(list)
     for arc in arcs:
         back = arc.head, arc.tail
         bundles[back if back in bundles else (arc.tail, arc.head)].append(arc)

@@ -1,4 +1,4 @@
-"""A thin flow as lines, discs and labels in printer's points. Plots and TikZ both draw this."""
+"""A thin flow as lines, discs and captions in printer's points. Plots and TikZ both draw this."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -6,10 +6,10 @@ from typing import Final, Literal, NamedTuple, TypeAlias
 
 from exactflow._exact.numbers import ONE, ZERO, Number
 from exactflow._views.drawing import colours
-from exactflow._views.drawing.captions import Room, around, beside, distance
+from exactflow._views.drawing.captions import Canvas, around, beside, distance
 from exactflow._views.drawing.layout import Layout, Shape, course, lay_out
 from exactflow._views.tables.content import Letter, shortened
-from exactflow._views.tables.thin_state import ArcClass, Link, ThinState
+from exactflow._views.tables.thin_state import ArcClass, DrawnArc, ThinState
 
 NUMBER_WIDTH: Final = 9
 CASING: Final = 2.2
@@ -26,7 +26,7 @@ _LONGEST_USUAL_ARC: Final = 150.0
 _LEAST_NAMED_RADIUS: Final = 4.0
 _MARGIN: Final = 30.0
 
-# A line of a label is a name, or a value with its letter. On a large network x' goes without.
+# A line of a caption is a name, or a value with its letter. On a large network x' goes without.
 Line: TypeAlias = str | tuple[Letter | None, Number]
 Measure: TypeAlias = Callable[[Sequence[Line]], complex]
 
@@ -34,7 +34,7 @@ Measure: TypeAlias = Callable[[Sequence[Line]], complex]
 class Stroke(NamedTuple):
     """`tip` is the length of the arrowhead, and 0 for an arc that is only background."""
 
-    arc: Link
+    arc: DrawnArc
     kind: ArcClass
     shape: Shape
     points: list[complex]
@@ -49,23 +49,23 @@ class Disc(NamedTuple):
     holds_name: bool
 
 
-class Label(NamedTuple):
+class Caption(NamedTuple):
     centre: complex
     lines: Sequence[Line]
     place: Literal["at node", "beside arc", "on arc"]
 
 
 class Scene(NamedTuple):
-    """Strokes are in the order of drawing. `left_out` counts the values that found no room."""
+    """Strokes are in the order of drawing. `left_out` counts the values that found no place."""
 
     strokes: list[Stroke]
     discs: list[Disc]
-    labels: list[Label]
+    captions: list[Caption]
     left_out: int
 
 
 class ThinDrawing:
-    """A large network is cut down to the surroundings of the flow, and only that is labelled."""
+    """A large network is cut down to the surroundings of the flow, and only that has captions."""
 
     def __init__(self, state: ThinState) -> None:
         self.state = state
@@ -104,14 +104,15 @@ class ThinDrawing:
             holds_name = measure([node]).real <= 1.75 * radius and radius > 6.5
             discs.append(Disc(node, at[node], radius, holds_name))
         strokes = list(self._strokes(at, size, scale, radius))
-        room = Room(size)
+        canvas = Canvas(size)
         for disc in discs:
-            room.take(disc.centre, 1.6 * radius * (1 + 1j))
+            canvas.take(disc.centre, 1.6 * radius * (1 + 1j))
         for stroke in strokes:
             if stroke.tip:
-                room.take_line(stroke.points, stroke.width + CASING * (stroke.kind == "full"))
-                room.take(along(stroke.points, 1)[0], stroke.tip * (1 + 1j))
-        return Scene(strokes, discs, *self._labels(strokes, discs, room, measure))
+                casing = CASING if stroke.kind == "full" else 0
+                canvas.take_line(stroke.points, stroke.width + casing)
+                canvas.take(along(stroke.points, 1)[0], stroke.tip * (1 + 1j))
+        return Scene(strokes, discs, *self._captions(strokes, discs, canvas, measure))
 
     def _scale(self, size: complex) -> float:
         inner = size - 2 * _MARGIN * (1 + 1.3j)
@@ -143,12 +144,12 @@ class ThinDrawing:
             tip = min(3.6 + 1.7 * width, 0.45 * abs(head - tail) or 5) if has_tip else 0
             yield Stroke(arc, self.state.classes[arc.id], shape, points, width, tip)
 
-    def _labels(
-        self, strokes: list[Stroke], discs: list[Disc], room: Room, measure: Measure
-    ) -> tuple[list[Label], int]:
-        """Room goes first to the source and the sink, then to the flows from the largest down."""
-        labels: list[Label] = []
-        texts = Room(room.size)
+    def _captions(
+        self, strokes: list[Stroke], discs: list[Disc], canvas: Canvas, measure: Measure
+    ) -> tuple[list[Caption], int]:
+        """The source and the sink are placed first, then the flows from the largest down."""
+        captions: list[Caption] = []
+        texts = Canvas(canvas.size)
         for disc in discs:
             texts.take(disc.centre, 2 * disc.radius * (1 + 1j))
         ends = [disc for disc in discs if disc.node in (self.state.source, self.state.sink)]
@@ -166,28 +167,28 @@ class ThinDrawing:
                 at
                 for owner in owners
                 for at in _places(owner, size)
-                if room.is_free(at, size)
+                if canvas.is_free(at, size)
                 and (isinstance(owner, Disc) or _is_nearest(owner, used, at))
             )
-            centre = room.place(size, places)
+            centre = canvas.place(size, places)
             if centre is not None:
                 is_of_arc = isinstance(owners[0], Stroke)
-                labels.append(Label(centre, lines, "beside arc" if is_of_arc else "at node"))
+                captions.append(Caption(centre, lines, "beside arc" if is_of_arc else "at node"))
                 texts.take(centre, size)
             return centre is not None
 
-        def cover(stroke: Stroke) -> bool:
-            """Inside a fan of parallel arcs, the only room for x' is on the arc itself."""
+        def place_on_arc(stroke: Stroke) -> bool:
+            """Inside a fan of parallel arcs, the only place for x' is on the arc itself."""
             lines: list[Line] = [(None, self._flow[stroke.arc.id])]
             size = measure(lines)
             centre = texts.place(size, (along(stroke.points, s)[0] for s in (0.5, 0.33, 0.67)))
             if centre is not None:
-                labels.append(Label(centre, lines, "on arc"))
-                room.take(centre, size)
+                captions.append(Caption(centre, lines, "on arc"))
+                canvas.take(centre, size)
             return centre is not None
 
-        def label(owners: Sequence[Disc | Stroke]) -> bool:
-            """Whether the values found room. A name that does not is dropped in silence."""
+        def caption(owners: Sequence[Disc | Stroke]) -> bool:
+            """Whether the values found a place. A name that does not is dropped in silence."""
             name, values = self._lines(owners[0])
             if values and place(owners, name + values):
                 return True
@@ -195,14 +196,14 @@ class ThinDrawing:
                 arc = owners[0].arc
                 is_in_fan = sum((s.arc.tail, s.arc.head) == (arc.tail, arc.head) for s in used) > 2
                 is_beside = self.is_small and not is_in_fan and place(owners, values)
-                return is_beside or ((self.is_small or is_in_fan) and cover(owners[0]))
+                return is_beside or ((self.is_small or is_in_fan) and place_on_arc(owners[0]))
             if name:
                 place(owners, name)
             return not values
 
         groups: list[Sequence[Disc | Stroke]] = [[disc] for disc in ends]
         groups += [*self._runs(used), *([owner] for owner in inner), *([s] for s in idle)]
-        return labels, [label(group) for group in groups].count(False)
+        return captions, [caption(group) for group in groups].count(False)
 
     def _lines(self, owner: Disc | Stroke) -> tuple[list[Line], list[Line]]:
         """The name and the values that stand beside a node or an arc."""
@@ -221,7 +222,7 @@ class ThinDrawing:
         return [] if owner.holds_name else [shortened(owner.node)], values
 
     def _runs(self, used: list[Stroke]) -> list[list[Stroke]]:
-        """Arcs with flow. In a large network those in a row share their x', and so one label."""
+        """Arcs with flow. In a large network those in a row share their x', and so one caption."""
         entering, leaving = defaultdict(list), defaultdict(list)
         for stroke in used:
             entering[stroke.arc.head].append(stroke)
@@ -245,7 +246,7 @@ def along(points: Sequence[complex], share: float) -> tuple[complex, complex]:
 
 
 def _is_nearest(owner: Stroke, strokes: Sequence[Stroke], point: complex) -> bool:
-    """Whether a label there would be read as the owner's, and not as another arc's."""
+    """Whether a caption there would be read as the owner's, and not as another arc's."""
     own = distance(point, owner.points)
     return all(stroke is owner or distance(point, stroke.points) > own for stroke in strokes)
 
@@ -255,7 +256,7 @@ def _places(owner: Disc | Stroke, size: complex) -> Iterator[complex]:
         for gap in (3, 6, 10) if owner.radius > 6.5 else (3, 6):
             yield from around(owner.centre, owner.radius + gap, size)
         return
-    # The outer side comes first, so that the label is not read as that of a neighbouring arc.
+    # The outer side comes first, so that the caption is not read as that of a neighbouring arc.
     outer = -1j if owner.shape.lane or owner.shape.bend < 0 else 1j
     for side in (outer, -outer):
         for share in (0.5, 0.4, 0.6, 0.3, 0.7):

@@ -20,7 +20,7 @@ from exactflow._views.tables.thin_state import ThinState
 _LARGEST_IN_POINTS: Final = 450 + 560j
 _POINTS_PER_CENTIMETRE: Final = 28.45
 _LEGEND_STEP: Final = 72
-_LABEL_STYLES: Final = {
+_CAPTION_STYLES: Final = {
     "at node": "vertex label",
     "beside arc": "arc label",
     "on arc": "arc label, fill=white, inner sep=1pt",
@@ -34,7 +34,7 @@ def tikz_picture(state: ThinState) -> str:
     scene = drawing.scene(
         drawing.fitting(_LARGEST_IN_POINTS), lambda lines: _estimated_size(lines) * points
     )
-    body = [*_nodes(state, scene), *_arcs(scene), *_labels(scene), *_legend(scene)]
+    body = [*_nodes(state, scene), *_arcs(scene), *_captions(scene), *_legend(scene)]
     return "\n".join(
         [
             "\\begin{tikzpicture}[",
@@ -55,7 +55,8 @@ def _options(font: str, radius: float) -> Iterator[str]:
     yield f"vertex label/.style={{arc label, text={_colour(colours.DARK_GREEN)}}}"
     for kind, colour in CLASS_COLOURS.items():
         extra = {"inactive": ", dashed", "full": f", {_CASED}"}.get(kind, "")
-        yield f"{kind}/.style{' 2 args' * (kind == 'full')}={{color={_colour(colour)}{extra}}}"
+        style = "style 2 args" if kind == "full" else "style"
+        yield f"{kind}/.{style}={{color={_colour(colour)}{extra}}}"
     yield "faint/.style={opacity=0.4, very thin}"
 
 
@@ -100,12 +101,12 @@ def _route(stroke: Stroke, names: dict[str, str]) -> str:
     return f"{names[tail]} {link} {names[head]}"
 
 
-def _labels(scene: Scene) -> Iterator[str]:
-    for centre, lines, place in scene.labels:
+def _captions(scene: Scene) -> Iterator[str]:
+    for centre, lines, place in scene.captions:
         written = [_line(line) for line in lines]
         fractions = sum("\\frac" in line for line in written)
         content = ("\\\\[3pt] " if fractions > 1 else "\\\\{} ").join(written)
-        yield f"\\node[{_LABEL_STYLES[place]}] at {_at(centre)} {{{content}}};"
+        yield f"\\node[{_CAPTION_STYLES[place]}] at {_at(centre)} {{{content}}};"
     if scene.left_out:
         yield f"% There was no room for {scene.left_out} of the labels."
 

@@ -16,7 +16,7 @@ from exactflow._model.arc import Arc
 from exactflow._model.fields import UnboundedSchedule
 from exactflow._results.nash import NashFlow
 from exactflow._views.drawing.curves import Curve, trace
-from exactflow._views.drawing.jam import Road, full_spans
+from exactflow._views.drawing.jam import Traffic, full_spans
 from exactflow._views.drawing.layout import course, lay_out
 from exactflow._views.drawing.timeline import (
     AnyFlow,
@@ -207,10 +207,10 @@ class _PageData:
 
     def _jam(self, arc: Arc, point_queue_scale: Number) -> dict[str, Any]:
         """The share of the arc that its queue covers, and the amount that would cover it all."""
-        road, queue = Road(self.flow, arc, self.window, self.detail), self.queues[arc.id]
-        if road.storage is not None:
-            scale = road.storage
-            spots = [(spot.time, spot.depth) for strip in road.strips() for spot in strip.back]
+        traffic, queue = Traffic(self.flow, arc, self.window, self.detail), self.queues[arc.id]
+        if traffic.storage is not None:
+            scale = traffic.storage
+            spots = [(spot.time, spot.depth) for strip in traffic.strips() for spot in strip.back]
         else:
             scale = (point_queue_scale if arc.storage is INFINITY else arc.storage) or ONE
             spots = [(t, z / scale) for t, z in zip(queue.times, queue.values, strict=True)]
@@ -233,5 +233,5 @@ def _fact(value: Extended | UnboundedSchedule) -> str:
     if not isinstance(value, tuple):
         return number_text(value, 30)
     steps = [f"{number_text(rate)} from {number_text(time)}" for time, rate in value]
-    rest = ["\N{HORIZONTAL ELLIPSIS}"] * (len(steps) > _MOST_STEPS_OF_A_SCHEDULE)
+    rest = ["\N{HORIZONTAL ELLIPSIS}"] if len(steps) > _MOST_STEPS_OF_A_SCHEDULE else []
     return ", ".join(steps[:_MOST_STEPS_OF_A_SCHEDULE] + rest)

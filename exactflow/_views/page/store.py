@@ -55,7 +55,7 @@ class Store:
         return len(self.curves) - 1
 
     def numbers(self) -> list[str]:
-        """Fractions, and for the longest ones, if room runs out, decimals marked with "~"."""
+        """Fractions, and for the longest ones, if the digits run out, decimals marked with "~"."""
         sizes = [n.numerator.num_digits() + n.denominator.num_digits() for n in self._numbers]
         longest, total = _MOST_DIGITS_OF_A_NUMBER, 0
         for size in sorted(sizes):

@@ -93,5 +93,6 @@ def ending(phase: "Phase") -> str:
     if not phase.ended_by:
         return "never" if phase.end is INFINITY else "not known"
     events = [shortened(str(event), 48) for event in phase.ended_by[:_MOST_EVENTS]]
-    rest = len(phase.ended_by) - len(events)
-    return "; ".join(events + [f"{rest} more"] * bool(rest))
+    if rest := len(phase.ended_by) - len(events):
+        events.append(f"{rest} more")
+    return "; ".join(events)

@@ -123,7 +123,9 @@ def _cell(cell: Cell) -> str:
         return f"<i>{LETTERS[cell.letter]}</i><sub>{escape(cell.name)}</sub>"
     if isinstance(cell, tuple):
         steps = [f"{_number(value)} from {_number(time)}" for time, value in cell[:_MOST_STEPS]]
-        return ", ".join(steps + ["\N{HORIZONTAL ELLIPSIS}"] * (len(cell) > _MOST_STEPS))
+        if len(cell) > _MOST_STEPS:
+            steps.append("\N{HORIZONTAL ELLIPSIS}")
+        return ", ".join(steps)
     return _number(cell)
 
 

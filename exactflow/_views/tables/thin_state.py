@@ -12,7 +12,7 @@ from exactflow._views.tables.content import number_text
 ArcClass: TypeAlias = Literal["inactive", "active", "resetting", "full"]
 
 
-class Link(Protocol):
+class DrawnArc(Protocol):
     @property
     def id(self) -> str: ...
     @property
@@ -27,7 +27,7 @@ class ThinState(NamedTuple):
     title: str
     source: str
     sink: str
-    arcs: Sequence[Link]
+    arcs: Sequence[DrawnArc]
     positions: Mapping[str, tuple[Number, Number]]
     classes: Mapping[str, ArcClass]
     values: Phase | ThinFlow
