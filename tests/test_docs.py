@@ -4,6 +4,7 @@
 below it are its output. A block opened with title="NAME" is written to that file.
 """
 
+import contextlib
 import doctest
 import re
 import shlex
@@ -12,10 +13,12 @@ from pathlib import Path
 import pytest
 
 from exactflow._cli import main
+from tests.public_names import public_names
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FENCE = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+MANUAL = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
+FENCE = re.compile(r'^```([\w{}-]*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -57,8 +60,45 @@ def test_examples_run_as_shown(page, tmp_path, monkeypatch, capsys):
             assert language != "python", "write Python examples as pycon blocks, so that they run"
 
 
+def prose(page):
+    return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)$", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def links(page):
+    """Each link within the project, as a file and an anchor that may be empty."""
+    found = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page))
+    return [(page.parent / name if name else page, anchor) for name, anchor in found]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    prose = FENCE.sub("", page.read_text(encoding="utf-8"))
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    broken = [
+        (target.name, anchor)
+        for target, anchor in links(page)
+        if not target.exists() or (anchor and anchor not in anchors(target))
+    ]
+    assert broken == []
+
+
+def test_the_readme_leads_to_every_page():
+    listed = {target for page in ("README.md", "docs/api.md") for target, _ in links(ROOT / page)}
+    assert [page.name for page in MANUAL if page not in listed] == ["index.md"]
+
+
+def test_the_api_reference_lists_each_public_name_once():
+    text = "".join(page.read_text(encoding="utf-8") for page in MANUAL)
+    listed = re.findall(r"^\.\. auto(?:class|data|exception|function):: (\S+)$", text, re.MULTILINE)
+    assert sorted(listed) == sorted(public_names())
+
+
+def test_the_table_of_commands_lists_each_command(capsys):
+    with contextlib.suppress(SystemExit):
+        main(["--help"])
+    commands = re.findall(r"^ {4}([a-z][\w-]*)", capsys.readouterr().out, re.MULTILINE)
+    listed = re.findall(r"^\| `exactflow (\S+)`", prose(ROOT / "docs/commands.md"), re.MULTILINE)
+    assert "solve" in commands and sorted(listed) == sorted(commands)
