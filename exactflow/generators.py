@@ -25,12 +25,48 @@ _SOURCE, _ORIGIN, _SINK = "s", "o", "t"
 def generate(
     family: str, *, size: int | None = None, model: str = "point-queue", seed: int = 0
 ) -> Network:
-    """The network of this family, size, model and seed: the same on every machine.
+    """Generate the network of a family, a size, a model and a seed.
 
-    `size` counts the arcs of "parallel", "series-parallel" and "chain", the diamonds of "braess",
-    the nodes of "random" and those on a side of "grid". The models of one seed share the graph,
-    the transit times, the outflow capacities and the inflow. Flow enters by an arc "entry" that
-    is never full, and the paper's assumptions hold to the letter.
+    The same arguments give the same network on every machine and in every release. Flow enters
+    at the source ``"s"`` by an arc ``"entry"`` that is never full, and leaves at the sink ``"t"``.
+    All numbers are whole, and the paper's assumptions on the storage hold to the letter.
+
+    Parameters
+    ----------
+    family : str
+        One of ``FAMILIES``:
+
+        - ``"parallel"``: `size` parallel arcs, by default 6.
+        - ``"series-parallel"``: one arc, doubled or divided until there are `size`, by default
+          16.
+        - ``"braess"``: `size` Braess networks in a row, by default 2.
+        - ``"grid"``: two-way streets with `size` nodes on a side, by default 4.
+        - ``"random"``: `size` nodes with about three arcs each, by default 10.
+        - ``"chain"``: `size` arcs in a row, by default 5. The last one's capacity drops for a
+          while, so that a jam runs upstream and dissolves.
+    size : int, optional
+        How large the network is, in the family's own measure.
+    model : {"point-queue", "spillback", "waves"}, default "point-queue"
+        Spillback adds inflow capacities and storage, and waves add gap times too. The models of
+        one seed share the graph, the transit times, the outflow capacities and the inflow.
+    seed : int, default 0
+        Which network of its kind it is: a whole number from 0 on, of up to 18 digits.
+
+    Returns
+    -------
+    Network
+        Its note names the four arguments.
+
+    Raises
+    ------
+    InputError
+        If the family or the model is unknown, or the size or the seed is out of range.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> ef.generators.generate("grid", size=5, model="waves", seed=7)
+    <waves network from 's' to 't': 26 nodes, 81 arcs>
     """
     size, seed = checked_size_and_seed(family, size, model, seed)
     name = f"{family} {size} {seed}"

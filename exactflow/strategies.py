@@ -10,7 +10,7 @@ from typing import Any, Final
 from exactflow._analysis.loading import load_network
 from exactflow._analysis.solve import solve
 from exactflow._errors import InputError, quote, suggestion
-from exactflow._exact.numbers import INFINITY
+from exactflow._exact.numbers import INFINITY, NumberLike
 from exactflow._exact.rational import mpq
 from exactflow._limits import to_count
 from exactflow._model.arc import Arc
@@ -56,12 +56,46 @@ def networks(
     schedules: bool = False,
     blockable_source: bool = False,
 ) -> st.SearchStrategy[Network]:
-    """Networks of `model`, which includes the simpler models, with nodes s, v1, v2, ... and t.
+    """Draw small networks, with the nodes s, v1, v2, ... and t, and the arcs e1, e2, ...
 
-    To one route, up to `max_extra_arcs` arcs or detours of two arcs are added. By default the
-    paper's assumptions hold: the inflow and all capacities are constant, and the arcs out of the
-    source never refuse flow. `schedules` and `blockable_source` lift those two. With both, an
-    inflow schedule is drawn only for a source that cannot be blocked.
+    By default the paper's assumptions hold: the inflow and all capacities are constant, and the
+    arcs out of the source never refuse flow.
+
+    Parameters
+    ----------
+    model : {"point-queue", "spillback", "waves"}, default "waves"
+        The richest model to draw. Networks of the simpler models are among the examples.
+    max_nodes : int, default 6
+        The most nodes that an example has, 2 or more.
+    max_extra_arcs : int, default 4
+        The most arcs, or detours of two arcs, that are added to one route from s to t.
+    cycles : bool, default True
+        Whether an added arc may lead backwards.
+    schedules : bool, default False
+        Whether the inflow and the capacities may change over time.
+    blockable_source : bool, default False
+        Whether the arcs out of the source may have a storage or an inflow capacity. An inflow
+        schedule is drawn only for a source that cannot be blocked.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        A strategy of `Network` objects.
+
+    Raises
+    ------
+    InputError
+        If the model is unknown, or a count is out of range.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=10, deadline=None, derandomize=True)
+    ... @given(ef.strategies.networks(model="spillback"))
+    ... def test_lemma(network):
+    ...     assert ef.verify(ef.solve(network, max_phases=20)).ok
+    >>> test_lemma()
     """
     if model not in _MODELS:
         raise InputError(f"model is {quote(model)}. {suggestion(model, _MODELS)}")
@@ -79,7 +113,38 @@ def networks(
 def thin_flow_problems(
     *, max_nodes: int = 6, max_extra_arcs: int = 4, inflow_bounds: bool = True
 ) -> st.SearchStrategy[ThinFlowProblem]:
-    """Acyclic thin flow problems. Without `inflow_bounds` they are those of point queues."""
+    """Draw small acyclic thin flow problems, in which some arcs are resetting.
+
+    Parameters
+    ----------
+    max_nodes : int, default 6
+        The most nodes that an example has, 2 or more.
+    max_extra_arcs : int, default 4
+        The most arcs, or detours of two arcs, that are added to one route from s to t.
+    inflow_bounds : bool, default True
+        Whether arcs may have an inflow bound. Without any, the problems are those of point
+        queues.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        A strategy of `ThinFlowProblem` objects.
+
+    Raises
+    ------
+    InputError
+        If a count is out of range.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=10, deadline=None, derandomize=True)
+    ... @given(ef.strategies.thin_flow_problems())
+    ... def test_lemma(problem):
+    ...     assert min(problem.solve().spillback_factor.values()) > 0
+    >>> test_lemma()
+    """
     fields: dict[str, st.SearchStrategy[Any]] = {
         "outflow_capacity": _CAPACITIES,
         "inflow_bound": _BOUNDS if inflow_bounds else st.just(INFINITY),
@@ -91,7 +156,24 @@ def thin_flow_problems(
 
 
 def turning_fractions(network: Network) -> st.SearchStrategy[dict[str, Any]]:
-    """Constant and scheduled fractions with which `load_network` can load the network."""
+    """Draw ways to split the flow at each node, constant or changing over time.
+
+    Parameters
+    ----------
+    network : Network
+        The network whose arcs get the fractions.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        A strategy of dictionaries that ``load_network`` takes. They give each arc that flow can
+        use its share of the flow that leaves its tail, as a number or a schedule.
+
+    Raises
+    ------
+    InputError
+        If `network` is not a network.
+    """
     check_network(network)
     return _turning_fractions(network)
 
@@ -99,12 +181,43 @@ def turning_fractions(network: Network) -> st.SearchStrategy[dict[str, Any]]:
 def feasible_flows(
     on: Network | st.SearchStrategy[Network] | None = None,
     *,
-    horizon: object = 30,
+    horizon: NumberLike | None = 30,
     max_phases: int = 100,
 ) -> st.SearchStrategy[LoadedFlow]:
-    """Feasible flows over time on a network, or on those of a strategy, mostly no equilibria.
+    """Draw feasible flows over time, of which most are no equilibria.
 
-    A flow that does not settle is known until `horizon`, a deadlock or `max_phases`.
+    Each is a network loaded with drawn turning fractions. A flow that does not settle is known
+    until the horizon, a deadlock or the last phase allowed.
+
+    Parameters
+    ----------
+    on : Network or strategy of networks, optional
+        The network that the flows run on, or a strategy to draw it from. The default is
+        ``networks()``.
+    horizon : number, default 30
+        The clock time at which a loading stops.
+    max_phases : int, default 100
+        The most phases that a loading takes.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        A strategy of `LoadedFlow` objects.
+
+    Raises
+    ------
+    InputError
+        If `on` is neither a network nor a strategy.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=10, deadline=None, derandomize=True)
+    ... @given(ef.strategies.feasible_flows())
+    ... def test_lemma(flow):
+    ...     assert ef.verify(flow, equilibrium=False).ok
+    >>> test_lemma()
     """
     return _to_networks(on).flatmap(
         lambda network: _turning_fractions(network).map(
@@ -116,7 +229,36 @@ def feasible_flows(
 def nash_flows(
     on: Network | st.SearchStrategy[Network] | None = None, *, max_phases: int = 40
 ) -> st.SearchStrategy[NashFlow]:
-    """Nash flows over time on a network, or on those of a strategy. Nearly all are complete."""
+    """Draw Nash flows over time. Nearly all are complete, and the ``status`` of each says so.
+
+    Parameters
+    ----------
+    on : Network or strategy of networks, optional
+        The network that the flows run on, or a strategy to draw it from. The default is
+        ``networks()``.
+    max_phases : int, default 40
+        The most phases that are computed for a flow.
+
+    Returns
+    -------
+    hypothesis.strategies.SearchStrategy
+        A strategy of `NashFlow` objects.
+
+    Raises
+    ------
+    InputError
+        If `on` is neither a network nor a strategy.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=10, deadline=None, derandomize=True)
+    ... @given(ef.strategies.nash_flows())
+    ... def test_lemma(nash):
+    ...     assert all(phase.label_slope["t"] >= 0 for phase in nash.phases)
+    >>> test_lemma()
+    """
     return _to_networks(on).map(lambda network: solve(network, max_phases=max_phases))
 
 

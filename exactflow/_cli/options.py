@@ -11,6 +11,8 @@ import exactflow
 from exactflow._exact.numbers import Number, short_text
 
 if TYPE_CHECKING:
+    from exactflow._formats.results.solution import Writable
+
     Commands: TypeAlias = _SubParsersAction[ArgumentParser]
 else:
     Commands = _SubParsersAction
@@ -44,7 +46,7 @@ def add_select_argument(parser: ArgumentParser) -> None:
     )
 
 
-def save(result: object, path: str) -> None:
+def save(result: "Writable", path: str) -> None:
     """Write what took long to compute. Ctrl-C has no effect meanwhile, so that it is not lost."""
     if threading.current_thread() is not threading.main_thread():
         exactflow.write(result, path)

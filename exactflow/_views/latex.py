@@ -18,10 +18,35 @@ _MOST_COLUMNS_UPRIGHT: Final = 7
 
 
 def to_latex(subject: NashFlow | Phase | ThinFlow, *, fragment: bool = False) -> str:
-    """A Nash flow's phase table, or the thin flow of a phase or a problem as a TikZ picture.
+    r"""Make LaTeX of a Nash flow's phase table, or a TikZ picture of a thin flow.
 
-    The result is a document that pdflatex compiles. With `fragment` it is only the table or the
-    picture, for \\input, and its first line names the package that it needs, if any.
+    Parameters
+    ----------
+    subject : NashFlow, Phase or ThinFlow
+        A Nash flow gives the table of its phases. A phase, or a thin flow that exactflow
+        computed, gives a picture of the thin flow on its network.
+    fragment : bool, default False
+        Give only the table or the picture, for ``\input``. Its first line is a comment that
+        names the package that it needs, if any.
+
+    Returns
+    -------
+    str
+        A document that pdflatex compiles, or the fragment.
+
+    Raises
+    ------
+    InputError
+        If `subject` is anything else, or a thin flow of bare values, which has no network.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> nash = ef.solve(ef.catalogue.network("intro-wide"))
+    >>> print(ef.to_latex(nash).splitlines()[0])
+    \documentclass{article}
+    >>> print(ef.to_latex(nash.phases[0], fragment=True).splitlines()[0])
+    % Needs \usepackage{tikz}.
     """
     is_wide = False
     if isinstance(subject, NashFlow):

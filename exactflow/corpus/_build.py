@@ -11,6 +11,7 @@ from exactflow._analysis.choices import is_unique
 from exactflow._analysis.solve import solve
 from exactflow._analysis.verify import verify
 from exactflow._errors import InputError
+from exactflow._exact.numbers import NumberLike
 from exactflow._formats.text.files import PathLike
 from exactflow._formats.text.json_text import json_text
 from exactflow._limits import to_count
@@ -54,17 +55,72 @@ def build(
     max_steps: int = 20_000,
     executor: Executor | None = None,
     workers: Workers = None,
-    time_limit: object = None,
+    time_limit: NumberLike | None = None,
     progress: Progress = None,
 ) -> Corpus:
-    """Generate, solve and verify `count` seeds of each family, size and model, into `folder`.
+    """Generate, solve and verify networks, and save them with their solutions in a folder.
 
-    The bytes depend on the arguments up to `max_steps`, which bounds the search for a second thin
-    flow, and on nothing else. Called again, it keeps what is intact and builds the rest: after
-    Ctrl-C, `time_limit` or a crash, or for more seeds. A network that fails is recorded.
+    The files depend on the release of exactflow and on the arguments from `families` to
+    `max_steps`, and on nothing else. Called again, it keeps what is intact and builds the rest:
+    after Ctrl-C, a time limit or a crash, or for more networks. A network that fails is recorded,
+    and the build goes on.
 
-    The work runs in this process, on `workers` new processes ("all": one a core), or on
-    `executor`. `progress` is called with the number of networks done, and of all.
+    Parameters
+    ----------
+    folder : str or path
+        A new or empty folder, or a corpus to go on with.
+    families : str or iterable of str, optional
+        The families of ``generators.generate`` to take networks from, by default all.
+    sizes : int or iterable of int, optional
+        The sizes to take of each family, by default its usual one.
+    models : str or iterable of str, optional
+        Any of ``"point-queue"``, ``"spillback"`` and ``"waves"``, by default all three.
+    seed : int, default 0
+        The first seed.
+    count : int, default 10
+        How many seeds to take for each family, size and model.
+    max_phases : int, default 200
+        The most phases to compute for a network. A solution that needs more is kept as far as
+        it goes.
+    max_steps : int, default 20000
+        The most steps to spend on each search for a second thin flow. If they do not suffice,
+        it stays open whether the equilibrium is unique.
+    executor : concurrent.futures.Executor, optional
+        Run the work on this executor. That of a Dask client is
+        ``client.get_executor(pure=False)``.
+    workers : int or "all", optional
+        Run the work on this many new processes, or on one for each core. They import your
+        script, so put its work under ``if __name__ == "__main__":``. With neither `workers` nor
+        `executor`, the work runs in this process.
+    time_limit : number, optional
+        Stop after this many seconds, and keep what is done, as after Ctrl-C. In this process,
+        the limit is looked at only between networks.
+    progress : callable, optional
+        Called after each network with the number of networks that are done, and of all.
+
+    Returns
+    -------
+    Corpus
+        What the folder now holds. Its ``status`` says whether every network was tried.
+
+    Raises
+    ------
+    InputError
+        If the folder holds another corpus or other files, or cannot be written, or if there
+        would be more than 500,000 networks.
+
+    See Also
+    --------
+    read, check
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> bench = ef.corpus.build("bench", families="parallel", models="waves", count=2)
+    >>> bench
+    <corpus, complete: 2 of 2 networks>
+    >>> [entry.name for entry in bench.entries]
+    ['parallel-6-waves-0', 'parallel-6-waves-1']
     """
     plan = check_total(to_plan(families, sizes, models, seed, count))
     limits = to_count(max_phases, "max_phases", 1), to_count(max_steps, "max_steps")

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from exactflow._analysis.choices import is_unique
 from exactflow._analysis.verify import verify
 from exactflow._errors import InputError
+from exactflow._exact.numbers import NumberLike
 from exactflow._formats.text.files import PathLike, naming
 from exactflow._model.network import Network
 from exactflow._results.nash import NashFlow
@@ -30,7 +31,19 @@ from exactflow.corpus._tasks import JobFailure, one_line
 
 @dataclass(frozen=True)
 class Check:
-    """`checked` counts the entries examined. With the `status` "limit" those are not all."""
+    """What `check` found. It counts as true if it is `ok`.
+
+    Attributes
+    ----------
+    problems : tuple of Problem
+        What is wrong with the corpus.
+    checked : int
+        How many entries were examined.
+    status : {"complete", "limit"}
+        Whether those were all, or the check was stopped before.
+    reason : str
+        Why it ended, in words.
+    """
 
     problems: tuple[Problem, ...]
     checked: int
@@ -39,6 +52,7 @@ class Check:
 
     @property
     def ok(self) -> bool:
+        """Whether every entry was examined, and nothing is wrong."""
         return self.status == "complete" and not self.problems
 
     def __bool__(self) -> bool:
@@ -62,13 +76,47 @@ def check(
     *,
     executor: Executor | None = None,
     workers: Workers = None,
-    time_limit: object = None,
+    time_limit: NumberLike | None = None,
     progress: Progress = None,
 ) -> Check:
     """Check that a corpus is whole, and that all its manifest says is true.
 
-    Each network is generated again, each solution verified, and its status, phase count and
-    uniqueness found anew. The other arguments are those of `build`.
+    Each network is generated again and each solution verified. Its status, its number of phases
+    and its uniqueness are found anew.
+
+    Parameters
+    ----------
+    folder : str or path
+        The corpus's folder. Nothing in it is changed.
+    executor : concurrent.futures.Executor, optional
+        Run the work on this executor. That of a Dask client is
+        ``client.get_executor(pure=False)``.
+    workers : int or "all", optional
+        Run the work on this many new processes, or on one for each core. They import your
+        script, so put its work under ``if __name__ == "__main__":``. With neither `workers` nor
+        `executor`, the work runs in this process.
+    time_limit : number, optional
+        Stop after this many seconds, and keep what is done, as after Ctrl-C. In this process,
+        the limit is looked at only between networks.
+    progress : callable, optional
+        Called after each network with the number of networks that are done, and of all.
+
+    Returns
+    -------
+    Check
+        The files that are changed, missing or stray, and the entries that are false or absent.
+
+    Raises
+    ------
+    InputError
+        If the folder has no manifest that can be read.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> bench = ef.corpus.build("bench", families="parallel", models="waves", count=2)
+    >>> print(ef.corpus.check("bench"))
+    The corpus is whole and right. Networks checked: 2.
     """
     runner, place = Runner(executor, workers, time_limit, progress), Folder(folder)
     manifest, problems = read_leniently(place)

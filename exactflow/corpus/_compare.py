@@ -12,15 +12,32 @@ from exactflow._exact.numbers import Number, decimal_text, short_text, to_number
 from exactflow._exact.rational import mpq
 from exactflow._formats.results.arrivals import ListedArrival, read_arrivals
 from exactflow._formats.text.files import PathLike
+from exactflow._model.fields import NameLike
 from exactflow._results.nash import NashFlow
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """The first of the listed particles at which the error is greatest, and `where` it is listed.
+    """The greatest error that `compare` found. Nothing is said of particles that are not listed.
 
-    Nothing is said of particles that are not listed. `beyond_horizon` counts those that were
-    left out because the solution does not reach them, and `notes` says what was assumed.
+    Attributes
+    ----------
+    node : str
+        The node at which arrivals were compared.
+    particle : number
+        The first of the listed particles at which the error is greatest.
+    approximate : number
+        Its arrival time as it is listed.
+    exact : number
+        Its arrival time in the solution.
+    where : str
+        Where it is listed, such as ``"line 4"`` or ``"pair 2"``.
+    compared : int
+        How many particles were compared.
+    beyond_horizon : int
+        How many were left out, because the solution does not reach them.
+    notes : tuple of str
+        What had to be assumed in reading the file.
     """
 
     node: str
@@ -58,16 +75,52 @@ def compare(
     nash: NashFlow,
     arrivals: PathLike | Mapping[Any, Any] | Iterable[Iterable[Any]],
     *,
-    node: object = None,
+    node: NameLike | None = None,
     names: Mapping[str, str | None] | None = None,
     decimal_mark: str | None = None,
     encoding: str | None = None,
 ) -> Comparison:
-    """The greatest error of another program's arrival times at `node`, by default the sink.
+    """Find the greatest error in another program's arrival times.
 
-    `arrivals` is a CSV file with the columns particle and arrival, or pairs of the two. A float
-    counts as the decimal that it prints as. `names`, `decimal_mark` and `encoding` are as for
-    `exactflow.read`. A difference proves an error only if the equilibrium is unique.
+    A difference proves an error only if the solution is right and the equilibrium is unique. This
+    function checks neither: ``verify`` and ``is_unique`` do.
+
+    Parameters
+    ----------
+    nash : NashFlow
+        The exact solution.
+    arrivals : str, path, mapping or iterable of pairs
+        Particles, each named by its time of entry, with their arrival times. Give a CSV file
+        with the columns ``particle`` and ``arrival``, or pairs of the two. A float counts as the
+        decimal that it prints as.
+    node : str, optional
+        Where the particles arrive, by default at the sink.
+    names : mapping, optional
+        The file's own names for the two columns, as in ``{"arrival": "t_out"}``.
+    decimal_mark : {".", ","}, optional
+        The file's decimal mark. The other sign then groups thousands.
+    encoding : str, optional
+        The code page of a file that is not in Unicode, such as ``"cp1250"``.
+
+    Returns
+    -------
+    Comparison
+        The greatest error over the listed particles, and where it is.
+
+    Raises
+    ------
+    InputError
+        If the arrivals cannot be read, none is listed, or a particle is negative.
+    NotKnownError
+        If every listed particle is beyond the solution's horizon.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> nash = ef.solve(ef.catalogue.network("intro-narrow"))
+    >>> found = ef.corpus.compare(nash, [(0, 2.0), (1.5, 6.48)])
+    >>> print(found.error, found.particle, found.exact)
+    1/50 3/2 13/2
     """
     if not isinstance(nash, NashFlow):
         raise InputError(f"{quote(nash)} is no Nash flow. Give a solution, then the arrivals.")

@@ -27,7 +27,24 @@ _FACT_KEYS: Final = ("status", "phases", "unique", "network_sha256", "solution_s
 
 @dataclass(frozen=True)
 class Entry:
-    """One network with its verified solution. `unique` is None where that is not known."""
+    """One network of a corpus, with what is known of its verified solution.
+
+    Attributes
+    ----------
+    recipe : Recipe
+        Which network it is.
+    status : {"complete", "limit"}
+        Whether the solution holds for all particles, or only up to its horizon.
+    phases : int
+        How many phases the solution lists.
+    unique : bool or None
+        Whether the equilibrium is the only one, or None if that is not known. Only a unique one
+        is a reference for another program.
+    network_sha256 : str
+        The checksum of the network's file.
+    solution_sha256 : str
+        The checksum of the solution's file.
+    """
 
     recipe: Recipe
     status: Literal["complete", "limit"]
@@ -38,6 +55,7 @@ class Entry:
 
     @property
     def name(self) -> str:
+        """The recipe's name, which the two files have too."""
         return self.recipe.name
 
 
@@ -51,7 +69,17 @@ class Settings(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Corpus:
-    """What a manifest says. With the `status` "limit", networks are yet to be built."""
+    """A folder of networks with verified solutions, as its manifest describes it.
+
+    `build` and `read` return one.
+
+    Attributes
+    ----------
+    folder : pathlib.Path
+        Where the corpus lies.
+    entries : tuple of Entry
+        The networks that were solved and verified, in the order of seeds.
+    """
 
     folder: Path
     entries: tuple[Entry, ...]
@@ -67,16 +95,34 @@ class Corpus:
 
     @property
     def status(self) -> Literal["complete", "limit"]:
+        """``"complete"`` if every network was tried, or ``"limit"`` if some are yet to be built."""
         return "limit" if len(self.entries) + len(self._failures) < self._plan.total else "complete"
 
     @property
     def reason(self) -> str:
+        """Why the build ended, in words."""
         if self.status == "complete":
             return "every network was tried"
         return self._stopped_by or "the build is unfinished"
 
     def solution(self, entry: Entry) -> NashFlow:
-        """Read an entry's solution, which holds its network too. The checksum must match."""
+        """Read the solution of an entry.
+
+        Parameters
+        ----------
+        entry : Entry
+            One of the corpus's ``entries``.
+
+        Returns
+        -------
+        NashFlow
+            The solution, which holds its network too.
+
+        Raises
+        ------
+        InputError
+            If the file is missing, or does not match its checksum.
+        """
         if not isinstance(entry, Entry):
             raise InputError(f"{quote(entry)} is no entry. Give one of the corpus's entries.")
         name = file_name(entry.recipe, "solution")
@@ -165,7 +211,31 @@ def _identity(recipe: Recipe, kinds: tuple[Any, ...]) -> dict[str, Any]:
 
 
 def read(folder: PathLike) -> Corpus:
-    """Read a corpus's manifest. Only `check` shows that what it says is right."""
+    """Read a corpus's manifest. Only `check` shows that what it says is right.
+
+    Parameters
+    ----------
+    folder : str or path
+        A folder that `build` filled.
+
+    Returns
+    -------
+    Corpus
+        The entries. Their solutions are read only when they are asked for.
+
+    Raises
+    ------
+    InputError
+        If the folder has no manifest, or the manifest is malformed.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> bench = ef.corpus.build("bench", families="parallel", models="waves", count=2)
+    >>> again = ef.corpus.read("bench")
+    >>> ef.verify(again.solution(again.entries[0])).ok
+    True
+    """
     place = Folder(folder)
     manifest, problems = read_leniently(place)
     if problems:

@@ -15,7 +15,26 @@ _MAX_CHOICES: Final = 1000
 
 @dataclass(frozen=True)
 class Recipe:
-    """The arguments of `generators.generate` for one network."""
+    """The arguments of ``generators.generate`` that name one network.
+
+    Attributes
+    ----------
+    family : str
+        The network's family, such as ``"grid"``.
+    size : int
+        Its size, in the family's own measure.
+    model : str
+        ``"point-queue"``, ``"spillback"`` or ``"waves"``.
+    seed : int
+        Which network of its kind it is.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> recipe = ef.corpus.Recipe("grid", 5, "waves", 7)
+    >>> recipe.name, recipe.network()
+    ('grid-5-waves-7', <waves network from 's' to 't': 26 nodes, 81 arcs>)
+    """
 
     family: str
     size: int
@@ -24,15 +43,31 @@ class Recipe:
 
     @property
     def name(self) -> str:
+        """The family, the size, the model and the seed, joined by hyphens."""
         return f"{self.family}-{self.size}-{self.model}-{self.seed}"
 
     def network(self) -> Network:
+        """Generate the network.
+
+        Returns
+        -------
+        Network
+            The same one on every machine and in every release.
+        """
         return generators.generate(self.family, size=self.size, model=self.model, seed=self.seed)
 
 
 @dataclass(frozen=True)
 class Problem:
-    """What is wrong with the network or the file of this `name`."""
+    """Something that is wrong with a network or a file.
+
+    Attributes
+    ----------
+    name : str
+        The name of the network or the file.
+    message : str
+        What is wrong with it.
+    """
 
     name: str
     message: str

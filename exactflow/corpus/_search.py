@@ -7,6 +7,7 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from exactflow._errors import InputError, quote
+from exactflow._exact.numbers import NumberLike
 from exactflow._limits import to_count
 from exactflow._model.network import Network
 from exactflow.corpus._manifest import listed
@@ -18,7 +19,21 @@ from exactflow.generators import FAMILIES, MODELS
 
 @dataclass(frozen=True)
 class Search:
-    """`failures` are those of the `examined` networks on which the predicate gave no answer."""
+    """What `search` found.
+
+    Attributes
+    ----------
+    matches : tuple of Recipe
+        The networks that meet the predicate, in the order of seeds.
+    failures : tuple of Problem
+        The networks on which the predicate gave no answer, each with its error.
+    examined : int
+        How many networks were tried, the failures included.
+    status : {"complete", "limit"}
+        Whether it ran to its end or to ``max_matches``, or was stopped before.
+    reason : str
+        Why it ended, in words.
+    """
 
     matches: tuple[Recipe, ...]
     failures: tuple[Problem, ...]
@@ -43,14 +58,64 @@ def search(
     max_matches: int | None = None,
     executor: Executor | None = None,
     workers: Workers = None,
-    time_limit: object = None,
+    time_limit: NumberLike | None = None,
     progress: Progress = None,
 ) -> Search:
-    """The generated networks for which `predicate(network)` is true, in order of seeds.
+    """Find the generated networks that meet a predicate, such as counterexamples to a lemma.
 
-    With `max_matches` they are the first so many in that order, whichever worker was quickest.
-    An error in the predicate is recorded, and the search goes on. Ctrl-C and `time_limit` keep
-    what was found. The other arguments are those of `build`.
+    Networks are tried seed by seed. An error in the predicate is recorded, and the search goes on.
+
+    Parameters
+    ----------
+    predicate : callable
+        A function that takes a `Network` and returns True or False. For `workers` or a process
+        pool, define it with ``def`` at the top level of a module or a script.
+    families : str or iterable of str, optional
+        The families of ``generators.generate`` to take networks from, by default all.
+    sizes : int or iterable of int, optional
+        The sizes to take of each family, by default its usual one.
+    models : str or iterable of str, optional
+        Any of ``"point-queue"``, ``"spillback"`` and ``"waves"``, by default all three.
+    seed : int, default 0
+        The first seed.
+    count : int, default 100
+        How many seeds to take for each family, size and model.
+    max_matches : int, optional
+        Stop at this many matches. They are the first in the order of seeds, whichever worker
+        was quickest.
+    executor : concurrent.futures.Executor, optional
+        Run the work on this executor. That of a Dask client is
+        ``client.get_executor(pure=False)``.
+    workers : int or "all", optional
+        Run the work on this many new processes, or on one for each core. They import your
+        script, so put its work under ``if __name__ == "__main__":``. With neither `workers` nor
+        `executor`, the work runs in this process.
+    time_limit : number, optional
+        Stop after this many seconds, and keep what is done, as after Ctrl-C. In this process,
+        the limit is looked at only between networks.
+    progress : callable, optional
+        Called after each network with the number of networks that are done, and of all.
+
+    Returns
+    -------
+    Search
+        The recipes of the networks that were found, and how far the search went.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range, or the predicate cannot be sent to another process.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> def is_long(network):
+    ...     return len(ef.solve(network).phases) > 3
+    >>> found = ef.corpus.search(is_long, families="parallel", max_matches=1)
+    >>> found.matches[0].name
+    'parallel-6-point-queue-0'
+    >>> is_long(found.matches[0].network())
+    True
     """
     if not callable(predicate):
         raise InputError(f"predicate is {quote(predicate)}. Give a function of a network.")

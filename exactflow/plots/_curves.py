@@ -11,8 +11,9 @@ from matplotlib.patches import Patch
 
 from exactflow._errors import InputError
 from exactflow._exact.functions.function import Function
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, NumberLike
 from exactflow._flow.flow import FlowOverTime
+from exactflow._model.fields import NameLike
 from exactflow._results.nash import NashFlow
 from exactflow._views.drawing import colours
 from exactflow._views.drawing.curves import Curve, add_span, trace
@@ -59,15 +60,46 @@ class _Series(NamedTuple):
 
 def arrival_times(
     nash: NashFlow,
-    nodes: Iterable[object] | None = None,
+    nodes: Iterable[NameLike] | None = None,
     *,
     ax: Axes | None = None,
-    start: object = 0,
-    end: object = None,
+    start: NumberLike = 0,
+    end: NumberLike | None = None,
 ) -> Axes:
-    """The labels of `nodes` by particle, with the phases marked.
+    """Plot when each particle can reach some nodes at the earliest: their labels.
 
-    By default those of all nodes in a network of up to four, and else the sink's.
+    A particle is named by the time at which it enters the network. Phases, repeats and Zeno points
+    are marked, and breakpoints carry their values where there is space.
+
+    Parameters
+    ----------
+    nash : NashFlow
+        The solution to plot.
+    nodes : iterable of str, optional
+        The nodes that get a curve. By default these are all nodes in a network of up to four,
+        and else the sink.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+    start, end : number, optional
+        The stretch of particles to show. By default it runs from 0 to a little past the start
+        of the last phase, or through a few rounds of a repeat that goes on for ever.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If a node is unknown, `start` is negative, or `end` is not after it.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> nash = ef.solve(ef.catalogue.network("intro-wide"))
+    >>> ax = ef.plots.arrival_times(nash, ["v", "t"], end=12)
+    >>> ef.plots.save(ax, "arrivals.svg")
     """
     window = particle_window(to_nash(nash), start, end)
     network = nash.network
@@ -84,13 +116,43 @@ def arrival_times(
 
 def travel_times(
     nash: NashFlow,
-    nodes: Iterable[object] | None = None,
+    nodes: Iterable[NameLike] | None = None,
     *,
     ax: Axes | None = None,
-    start: object = 0,
-    end: object = None,
+    start: NumberLike = 0,
+    end: NumberLike | None = None,
 ) -> Axes:
-    """How long each particle takes to `nodes`, by default to the sink, with the phases marked."""
+    """Plot how long each particle takes to reach some nodes, with the phases marked.
+
+    Parameters
+    ----------
+    nash : NashFlow
+        The solution to plot.
+    nodes : iterable of str, optional
+        The nodes that get a curve, by default the sink.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+    start, end : number, optional
+        The stretch of particles to show. By default it runs from 0 to a little past the start
+        of the last phase, or through a few rounds of a repeat that goes on for ever.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If a node is unknown, `start` is negative, or `end` is not after it.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> nash = ef.solve(ef.catalogue.network("intro-narrow"))
+    >>> ax = ef.plots.travel_times(nash)
+    >>> ef.plots.save(ax, "travel.svg")
+    """
     window = particle_window(to_nash(nash), start, end)
     series = [
         _Series(f"to {shortened(node)}", travel_curve(trace(nash.label(node), *window)))
@@ -101,13 +163,43 @@ def travel_times(
 
 def cumulative_flows(
     flow: NashFlow | FlowOverTime,
-    arc: object,
+    arc: NameLike,
     *,
     ax: Axes | None = None,
-    start: object = 0,
-    end: object = None,
+    start: NumberLike = 0,
+    end: NumberLike | None = None,
 ) -> Axes:
-    """The amounts that have entered and left the arc, by clock time."""
+    """Plot the amounts that have entered and left an arc, by clock time.
+
+    Parameters
+    ----------
+    flow : NashFlow or FlowOverTime
+        The flow to plot.
+    arc : str
+        The arc's id.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+    start, end : number, optional
+        The stretch of clock time to show. By default it runs from 0 to a little past the last
+        change, or through a few rounds of a repeat that goes on for ever.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the arc is unknown, `start` is negative, or `end` is not after it.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> nash = ef.solve(ef.catalogue.network("intro-wide"))
+    >>> ax = ef.plots.cumulative_flows(nash, "e2")
+    >>> ef.plots.save(ax, "amounts.svg")
+    """
     name, window = to_flow(flow).network.arc(arc).id, clock_window(flow, start, end)
     functions = {"entered": flow.cumulative_inflow(name), "left": flow.cumulative_outflow(name)}
     ax = to_axes(ax)
@@ -121,13 +213,46 @@ def cumulative_flows(
 
 def load(
     flow: NashFlow | FlowOverTime,
-    arc: object,
+    arc: NameLike,
     *,
     ax: Axes | None = None,
-    start: object = 0,
-    end: object = None,
+    start: NumberLike = 0,
+    end: NumberLike | None = None,
 ) -> Axes:
-    """The arc's load and queue against its storage, by clock time. It is shaded while full."""
+    """Plot an arc's load and queue against its storage, by clock time.
+
+    The load is the flow on the arc together with the gaps that have yet to reach its tail. The
+    times at which it equals the storage, so that the arc is full, are shaded.
+
+    Parameters
+    ----------
+    flow : NashFlow or FlowOverTime
+        The flow to plot.
+    arc : str
+        The arc's id.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+    start, end : number, optional
+        The stretch of clock time to show. By default it runs from 0 to a little past the last
+        change, or through a few rounds of a repeat that goes on for ever.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the arc is unknown, `start` is negative, or `end` is not after it.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> nash = ef.solve(ef.catalogue.network("intro-wide"))
+    >>> ax = ef.plots.load(nash, "e2")
+    >>> ef.plots.save(ax, "load.svg")
+    """
     data, window = to_flow(flow).network.arc(arc), clock_window(flow, start, end)
     functions = {"load": flow.load(data.id), "queue": flow.queue(data.id)}
     ax = to_axes(ax)

@@ -19,7 +19,30 @@ _WITHOUT_DATES: Final[dict[str, dict[str, None]]] = {
 
 
 def save(picture: Figure | Axes, path: PathLike) -> None:
-    """Write a figure as PNG, SVG or PDF: atomically, and with no date or random id in it."""
+    """Save a figure, so that the same figure always gives the same bytes.
+
+    Unlike ``savefig``, this puts no date or random id into the file, embeds no Type 3 fonts, and
+    replaces the file whole or not at all.
+
+    Parameters
+    ----------
+    picture : matplotlib.figure.Figure or matplotlib.axes.Axes
+        The figure, or axes in it such as the plots return.
+    path : str or path
+        The file. Its ending, ``.png``, ``.svg`` or ``.pdf``, chooses the format.
+
+    Raises
+    ------
+    InputError
+        If the ending is another one, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> nash = ef.solve(ef.catalogue.network("intro-wide"))
+    >>> ax = ef.plots.travel_times(nash)
+    >>> ef.plots.save(ax, "travel.pdf")
+    """
     figure = picture.figure.figure if isinstance(picture, Axes) else picture
     if not isinstance(figure, Figure):
         raise InputError(f"{quote(picture)} cannot be saved. Give a figure or axes, then a path.")

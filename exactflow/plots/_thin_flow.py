@@ -36,9 +36,35 @@ _DASHES: Final = (0, (3.5, 2.5))
 
 
 def thin_flow(phase: Phase | ThinFlow, *, ax: Axes | None = None) -> Axes:
-    """A phase's thin flow, or one from a thin flow problem, on its network.
+    """Draw a thin flow on its network.
 
-    Arcs carry x' and are as wide as it is large. Nodes carry l', and c where it is below 1.
+    Arcs carry their flow x', are as wide as it is large, and are coloured as inactive, active,
+    resetting or full. Nodes carry their label slope l', and their spillback factor c where it is
+    below 1. A large network is cut down to the surroundings of the flow.
+
+    Parameters
+    ----------
+    phase : Phase or ThinFlow
+        A phase of a Nash flow, or a thin flow that exactflow computed for a thin flow problem.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the thin flow was built from bare values, so that it has no network.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> nash = ef.solve(ef.catalogue.network("intro-wide"))
+    >>> ax = ef.plots.thin_flow(nash.phases[1])
+    >>> ef.plots.save(ax, "thin-flow.svg")
     """
     drawing = ThinDrawing(thin_state(phase))
     return draw_thin_flow(drawing, to_axes(ax, figure_size(drawing)))

@@ -12,8 +12,9 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, NumberLike
 from exactflow._flow.flow import FlowOverTime
+from exactflow._model.fields import NameLike
 from exactflow._results.nash import NashFlow
 from exactflow._views.drawing import colours
 from exactflow._views.drawing.curves import Curve, Detail, trace
@@ -50,16 +51,46 @@ class _ArcBand(NamedTuple):
 
 def time_space(
     flow: NashFlow | FlowOverTime,
-    path: Iterable[object] | None = None,
+    path: Iterable[NameLike] | None = None,
     *,
     ax: Axes | None = None,
-    start: object = 0,
-    end: object = None,
+    start: NumberLike = 0,
+    end: NumberLike | None = None,
 ) -> Axes:
-    """Particles and jams along a path, with time to the right and the path upwards.
+    """Plot particles and jams along a path, with time to the right and the path upwards.
 
-    `path` lists arc ids, or else nodes. By default it is the path from the source to the sink
-    whose least used arc takes the most flow. A wave shows as an edge that runs down to the right.
+    Each line is the way of one particle, and jams are shaded by the speed in them. A wave shows as
+    an edge that runs down to the right.
+
+    Parameters
+    ----------
+    flow : NashFlow or FlowOverTime
+        The flow to plot.
+    path : iterable of str, optional
+        The path's arc ids, or else its nodes, in order. By default it is the path from the
+        source to the sink whose least used arc takes the most flow.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+    start, end : number, optional
+        The stretch of clock time to show. By default it runs from 0 to a little past the last
+        change, or through a few rounds of a repeat that goes on for ever.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If `path` is no path of the network, `start` is negative, or `end` is not after it.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> nash = ef.solve(ef.catalogue.network("wave"))
+    >>> ax = ef.plots.time_space(nash)
+    >>> ef.plots.save(ax, "wave.svg")
     """
     window = clock_window(to_flow(flow), start, end)
     arcs = busiest_path(flow, window) if path is None else to_path(flow.network, path)

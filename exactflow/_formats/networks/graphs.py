@@ -23,12 +23,41 @@ def to_networkx(
     names: Mapping[str, str] | None = None,
     numbers: Callable[[Any], object] | None = None,
 ) -> "networkx.MultiDiGraph[str]":
-    """The network as a `MultiDiGraph` whose keys are the arcs' ids. `from_networkx` undoes it.
+    """Make a networkx graph of a network. `from_networkx` undoes it.
 
-    An unbounded value is left out, as networkx does with capacities. `names` renames attributes.
-    Numbers stay exact unless `numbers` converts them: `float` suits numerical libraries, and
-    `str` gives a graph that networkx can write as GraphML without loss. A node with a position
-    has `x` and `y` and, except under `str`, the floats `pos` for `networkx.draw`.
+    Parameters
+    ----------
+    network : Network
+        The network to convert.
+    names : mapping, optional
+        Other names for the edges' attributes, as in ``{"transit_time": "weight"}``.
+    numbers : callable, optional
+        What to convert each number with. By default they stay exact. ``float`` suits numerical
+        libraries, and ``str`` gives a graph that networkx can write as GraphML without loss.
+
+    Returns
+    -------
+    networkx.MultiDiGraph
+        The edges' keys are the arcs' ids, and their attributes the arcs' fields. An unbounded
+        value is left out, as networkx does with capacities. The source, the sink and the inflow
+        are attributes of the graph. A node with a position has ``x`` and ``y`` and, except
+        under ``str``, the floats ``pos`` for ``networkx.draw``.
+
+    Raises
+    ------
+    InputError
+        If `names` gives two attributes the same name, or `numbers` cannot be called.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> import networkx as nx
+    >>> network = ef.catalogue.network("intro-wide")
+    >>> graph = ef.to_networkx(network)
+    >>> print(nx.shortest_path_length(graph, "s", "t", weight="transit_time"))
+    2
+    >>> ef.from_networkx(graph) == network
+    True
     """
     import networkx
 

@@ -1,12 +1,14 @@
 """A network from any format. A format is imported when it is met."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any, Final
 
 from exactflow._errors import InputError, quote
+from exactflow._exact.numbers import NumberLike
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.text.files import PathLike, decode, ending, naming, read_bytes
+from exactflow._model.fields import NameLike, RateLike
 from exactflow._model.network import Network
 
 if TYPE_CHECKING:
@@ -35,9 +37,9 @@ _TNTP_KEY = re.compile(r"<(?:NUMBER OF|END OF METADATA|FIRST THRU)", re.IGNORECA
 def read(
     path: "PathLike | networkx.Graph[Any]",
     *,
-    source: object = None,
-    sink: object = None,
-    inflow: object = None,
+    source: NameLike | None = None,
+    sink: NameLike | None = None,
+    inflow: RateLike | None = None,
     model: str | None = None,
     snap: bool | int = False,
     positions: PathLike | None = None,
@@ -47,42 +49,93 @@ def read(
     time_unit: str | None = None,
     capacity_period: str | None = None,
     first_thru_node: int | None = None,
-    inflow_capacity_factor: object = None,
-    storage_factor: object = None,
-    gap_factor: object = None,
+    inflow_capacity_factor: NumberLike | None = None,
+    storage_factor: NumberLike | None = None,
+    gap_factor: NumberLike | None = None,
     mode: str | None = None,
-    cell_size: object = None,
-    wave_speed: object = None,
+    cell_size: NumberLike | None = None,
+    wave_speed: NumberLike | None = None,
 ) -> Network:
-    """Read a network from JSON, CSV, TNTP, MATSim, GraphML, a .cg file or a networkx graph.
+    r"""Read a network from a file or a networkx graph.
 
-    The result's `notes` say what was assumed, dropped or changed. An option that does not apply
-    to the format raises `InputError`, as does anything wrong with the file.
+    The file may be exactflow's JSON (a solution file too), a CSV table with one arc to a row,
+    TNTP, MATSim's XML, GraphML, or a ``.cg`` file of NashFlowComputation. Its ending or its
+    content decides which, and it may be gzipped. Numbers are read exactly as they are written.
 
-    For any format:
-        source, sink, inflow: needed where the file has none, and otherwise used in place of its
-            own. `inflow` is in the unit of the file's capacities, and may be a schedule.
-        snap: replace long decimals by nearby fractions, with denominators up to this number,
-            or up to 1000 for `True`.
-        positions: a TNTP node file, or a CSV table of node, x and y.
-        encoding: the code page of a text file that is neither UTF-8 nor UTF-16.
-    For tables and graphs:
-        names: the column or attribute that holds a field, as in `{"transit_time": "weight"}`.
-        decimal_mark: a table's decimal mark, "." or ",".
-    For TNTP and MATSim:
-        model: "point-queue" (the default), "spillback" or "waves".
-        time_unit: "second", "minute", "hour" or "day". TNTP's times are taken to be in it
-            (minutes by default), and MATSim's are converted to it (seconds by default).
-    For TNTP:
-        capacity_period: capacities are vehicles per this unit, by default "hour".
-        first_thru_node: nodes below it may not be crossed. By default the file says.
-        inflow_capacity_factor: the inflow capacity over the capacity, by default 1.
-        storage_factor: the storage over capacity times free-flow time: 4, or 5 with waves.
-        gap_factor: the gap time over the free-flow time, by default 3.
-    For MATSim:
-        mode: only links open to it are kept, by default "car".
-        cell_size: metres of lane per vehicle. By default the file says, or else 7.5.
-        wave_speed: the speed of gaps in km/h, by default 15.
+    Parameters
+    ----------
+    path : str, path or networkx.Graph
+        The file, or a graph as `from_networkx` takes it.
+    source, sink : str or int, optional
+        The nodes at which flow enters and leaves. They are needed if the file names none, and
+        otherwise take the place of its own.
+    inflow : number or schedule, optional
+        The rate at which flow enters, in the unit of the file's capacities. It too is needed if
+        the file has none. A schedule is a list of (time, rate) pairs, or text like
+        ``"0: 3 | 5: 0"``.
+    model : {"point-queue", "spillback", "waves"}, optional
+        TNTP and MATSim: which limits the links get. By default they are point queues. In the
+        other formats the arcs' own data decides the model.
+    snap : bool or int, default False
+        Replace each decimal of 6 or more digits by the nearest fraction with a denominator up
+        to this number (1000 for True), if that changes it by at most one part in 100,000.
+    positions : str or path, optional
+        Where the nodes are drawn: a TNTP node file, or a CSV table of node, x and y.
+    encoding : str, optional
+        The code page of a text file that is not in Unicode, such as ``"cp1250"``.
+    names : mapping, optional
+        CSV, GraphML and graphs: the column or attribute that holds a field of an arc, as in
+        ``{"transit_time": "minutes"}``. None for a field says that nothing holds it.
+    decimal_mark : {".", ","}, optional
+        CSV: the decimal mark. The other sign then groups thousands.
+    time_unit : {"second", "minute", "hour", "day"}, optional
+        TNTP and MATSim: the network's unit of time. TNTP's times are taken to be in it (minutes
+        by default), and MATSim's are converted to it (seconds by default).
+    capacity_period : {"second", "minute", "hour", "day"}, optional
+        TNTP: the capacities and the inflow are vehicles per this unit, by default per hour.
+    first_thru_node : int, optional
+        TNTP: nodes with a lower number are zones, which flow may not cross. By default the file
+        says which.
+    inflow_capacity_factor : number, optional
+        TNTP with spillback or waves: a link's inflow capacity is this multiple of its capacity,
+        by default 1.
+    storage_factor : number, optional
+        TNTP with spillback or waves: a link's storage is this multiple of its capacity times
+        its free-flow time, by default 4, or 5 with waves.
+    gap_factor : number, optional
+        TNTP with waves: a link's gap time is this multiple of its free-flow time, by default 3.
+    mode : str, optional
+        MATSim: only the links that are open to this mode are kept, by default ``"car"``.
+    cell_size : number, optional
+        MATSim with spillback or waves: the metres of lane that a vehicle takes in a jam. By
+        default the file says, or else it is 7.5.
+    wave_speed : number, optional
+        MATSim with waves: the speed at which gaps move upstream, in km/h, by default 15.
+
+    Returns
+    -------
+    Network
+        Its ``notes`` say what the reader assumed, dropped or changed.
+
+    Raises
+    ------
+    InputError
+        If anything is wrong with the file, or an option does not apply to its format or to the
+        model. The message names the place and the remedy.
+
+    See Also
+    --------
+    write, read_solution, from_networkx
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> with open("arcs.csv", "w") as file:
+    ...     print("from,to,minutes,capacity", "s,v,0.5,3", "v,t,1,2/3", sep="\n", file=file)
+    >>> names = {"transit_time": "minutes"}
+    >>> network = ef.read("arcs.csv", source="s", sink="t", inflow=3, names=names)
+    >>> print(network.arc("s->v").transit_time, network.arc("v->t").outflow_capacity)
+    1/2 2/3
     """
     options = dict(locals())
     return read_with(options.pop("path"), options)
@@ -91,21 +144,64 @@ def read(
 def from_networkx(
     graph: "networkx.Graph[Any]",
     *,
-    source: object = None,
-    sink: object = None,
-    inflow: object = None,
+    source: Hashable | None = None,
+    sink: Hashable | None = None,
+    inflow: RateLike | None = None,
     names: Mapping[str, str | None] | None = None,
     snap: bool | int = False,
 ) -> Network:
-    """The network of a networkx graph, with its parallel edges and its nodes' positions.
+    """Make a network of a networkx graph.
 
-    Edges carry `transit_time`, `outflow_capacity` and any other field of an `Arc`. `names` says
-    which attribute holds a field: `{"transit_time": "weight"}`. The source, the sink and the
-    inflow default to the graph's attributes of those names. `snap` is as in `read`.
+    Each edge needs the attributes ``transit_time`` and ``outflow_capacity``, and may have any
+    other field of an `Arc`. Common other names, such as ``capacity``, are understood. Parallel
+    edges stay apart, and an undirected edge becomes an arc in each direction. Nodes are named by
+    ``str(node)``, and placed by their ``pos``, or by ``x`` and ``y``.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        A graph of any of networkx's four kinds.
+    source, sink : node, optional
+        The nodes at which flow enters and leaves. By default the graph's attributes of these
+        names say which.
+    inflow : number or schedule, optional
+        The rate at which flow enters, by default the graph's attribute ``inflow``.
+    names : mapping, optional
+        The attribute that holds a field of an arc, as in ``{"transit_time": "weight"}``. None
+        for a field says that no attribute holds it.
+    snap : bool or int, default False
+        Replace long decimals by nearby fractions, as in `read`. Without it, a float of more
+        than 15 significant digits is refused.
+
+    Returns
+    -------
+    Network
+        Its ``notes`` say what was assumed, and which attributes were not used.
+
+    Raises
+    ------
+    InputError
+        If an attribute is missing or unusable, or two nodes would get the same name.
+
+    See Also
+    --------
+    to_networkx, read
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> import networkx as nx
+    >>> graph = nx.DiGraph()
+    >>> graph.add_edge("s", "t", weight=0.1, capacity=2)
+    >>> names = {"transit_time": "weight"}
+    >>> network = ef.from_networkx(graph, source="s", sink="t", inflow=3, names=names)
+    >>> print(network.arc("s->t").transit_time)
+    1/10
     """
     if not _is_graph(graph):
         raise InputError(f"{quote(graph)} is not a networkx graph. Give one, or use read.")
-    return read(graph, source=source, sink=sink, inflow=inflow, names=names, snap=snap)
+    options = {"source": source, "sink": sink, "inflow": inflow, "names": names, "snap": snap}
+    return read_with(graph, options)
 
 
 def read_with(thing: Any, options: Mapping[str, object]) -> Network:

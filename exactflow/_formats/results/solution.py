@@ -1,7 +1,7 @@
 """Files of results, and the one function that writes anything."""
 
 import os
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 from exactflow import catalogue
 from exactflow._errors import InputError, quote
@@ -16,15 +16,83 @@ from exactflow._model.network import Network
 from exactflow._results.nash import NashFlow
 
 
+class Document(Protocol):
+    """Anything that has a form as a JSON file."""
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+Writable: TypeAlias = Document | Function
+
+
 def read_solution(path: PathLike) -> NashFlow:
-    """Read a solution file. Only `verify` shows that what it says is right."""
+    """Read a Nash flow from a solution file, without solving again.
+
+    Reading checks only the form of the file. `verify` shows that what it says is right.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that `write` or ``exactflow solve -o`` made. It may be gzipped.
+
+    Returns
+    -------
+    NashFlow
+        The solution, with its network.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is no solution file, or is of a later version.
+
+    See Also
+    --------
+    read_flow, write, verify
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> ef.write(ef.solve(ef.catalogue.network("intro-wide")), "solution.json")
+    >>> nash = ef.read_solution("solution.json")
+    >>> len(nash.phases), ef.verify(nash).ok
+    (2, True)
+    """
     document: Any = _read(path)
     with naming(path):
         return NashFlow.from_dict(document)
 
 
 def read_flow(path: PathLike) -> FlowOverTime:
-    """Read the rates of a flow file or a solution file."""
+    """Read a flow over time from a flow file or a solution file.
+
+    The flow need be neither feasible nor an equilibrium. `verify` says whether it is.
+
+    Parameters
+    ----------
+    path : str or path
+        A JSON file with a network and its arcs' rates, or a solution file. It may be gzipped.
+
+    Returns
+    -------
+    FlowOverTime
+        The inflow and outflow rates of the arcs, and all that follows from them.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, holds no flow, or is of a later version.
+
+    See Also
+    --------
+    read_solution, write, verify
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> ef.write(ef.solve(ef.catalogue.network("intro-wide")).flow, "flow.json")
+    >>> print(ef.read_flow("flow.json").queue("e2")(5))
+    3
+    """
     result = read_result(path)
     with naming(path):
         return result.flow if isinstance(result, NashFlow) else result
@@ -48,11 +116,39 @@ def _read(path: PathLike) -> object:
     return read_json(path)
 
 
-def write(thing: object, path: PathLike) -> None:
-    """Write a network, a solution, a flow or a thin flow problem as JSON, atomically.
+def write(thing: Writable, path: PathLike) -> None:
+    """Write a network or a result to a file.
 
-    A name that ends in ".csv" gives a table: a network's arcs, a solution's phases, or a
-    function's breakpoints. A further ".gz" packs the file.
+    The file is replaced whole or not at all, and the same object always gives the same bytes.
+
+    Parameters
+    ----------
+    thing : Network, NashFlow, FlowOverTime, ThinFlowProblem or Function
+        What to write. Any other result that has a ``to_dict`` method is written as JSON too.
+    path : str or path
+        Its ending chooses the format. ``.json`` keeps everything, and suits all but a function.
+        ``.csv`` gives a table of a network's arcs, a Nash flow's phases or a function's pieces.
+        ``.graphml`` suits a network. A further ``.gz`` packs the file.
+
+    Raises
+    ------
+    InputError
+        If `thing` has no form in that format, or the file cannot be written.
+
+    See Also
+    --------
+    read, read_solution, read_flow, records
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> network = ef.catalogue.network("intro-wide")
+    >>> ef.write(network, "network.csv")
+    >>> ef.read("network.csv") == network
+    True
+    >>> nash = ef.solve(network)
+    >>> ef.write(nash, "solution.json.gz")
+    >>> ef.write(nash.queue("e2"), "queue.csv")
     """
     if isinstance(thing, Network):
         from exactflow._formats.networks.writer import write_network

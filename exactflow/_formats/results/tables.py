@@ -10,6 +10,7 @@ from exactflow._exact.numbers import (
     ZERO,
     Extended,
     Number,
+    NumberLike,
     decimal_text,
     short_text,
     size_in_bits,
@@ -18,6 +19,7 @@ from exactflow._exact.numbers import (
 )
 from exactflow._formats.text.cells import csv_text, exact_cell, text_cell
 from exactflow._formats.text.files import PathLike, write_atomically
+from exactflow._model.fields import NameLike
 from exactflow._results.nash import NashFlow
 from exactflow._results.phase import Phase
 
@@ -40,20 +42,54 @@ _Row = dict[str, _Exact | str | int]
 def records(
     thing: NashFlow | Function,
     *,
-    start: object = None,
-    end: object = None,
-    arcs: Iterable[object] | None = None,
-    nodes: Iterable[object] | None = None,
+    start: NumberLike | None = None,
+    end: NumberLike | None = None,
+    arcs: Iterable[NameLike] | None = None,
+    nodes: Iterable[NameLike] | None = None,
 ) -> list[dict[str, Any]]:
-    """One dictionary for each phase of a Nash flow, or each linear piece of a function.
+    """List the phases of a Nash flow, or the linear pieces of a function, as dictionaries.
 
-    `pandas.DataFrame` takes the list. Each number is there twice: exactly, as under "start", and
-    as a float, as under "start_decimal".
+    ``pandas.DataFrame`` takes the list. Each number is there twice: exactly, as under
+    ``"start"``, and as a float, as under ``"start_decimal"``.
 
-    `start` and `end` choose a stretch of particles or of time, in which repeats are written out.
-    Without them a repeat gives the phases of its first round, and a function with endless
-    breakpoints is refused. `arcs` and `nodes` choose whose columns a table of phases has, by
-    default those that ever carry flow.
+    Parameters
+    ----------
+    thing : NashFlow or Function
+        A solution, or a function such as ``nash.queue("e1")``.
+    start, end : number, optional
+        The stretch of particles or of time to list, by default all that is known. Within a
+        stretch, every round of a repeat is written out. Without one, a repeat gives the phases
+        of its first round, and a function with endless breakpoints is refused.
+    arcs, nodes : iterable of str, optional
+        The arcs and nodes that get columns in a table of phases. By default they are the
+        source, the sink, and those that ever carry flow.
+
+    Returns
+    -------
+    list of dict
+        A piece has the keys ``start``, ``end``, ``value``, ``slope`` and ``end_value``. A phase
+        has ``phase`` (its number, from 1), ``start``, ``end``, ``travel_time`` (of its first
+        particle), ``ended_by``, ``repeat_ratio`` and ``repeat_end``, then ``flow:ARC`` for each
+        arc, and ``label:NODE``, ``label_slope:NODE`` and ``spillback_factor:NODE`` for each
+        node.
+
+    Raises
+    ------
+    InputError
+        If the rows would go on for ever, or repeats would give more than 20,000 of them.
+    NotKnownError
+        If the stretch reaches beyond the result's horizon.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> nash = ef.solve(ef.catalogue.network("intro-wide"))
+    >>> for row in ef.records(nash):
+    ...     print(row["start"], row["end"], row["label_slope:t"], row["ended_by"])
+    0 6 3/2 arc fills: e2
+    6 inf 3/2 never
+    >>> [row["value_decimal"] for row in ef.records(nash.queue("e2"))]
+    [0.0, 0.0, 6.0]
     """
     return [
         dict(entry for name, cell in row.items() for entry in _record_entries(name, cell))

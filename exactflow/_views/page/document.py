@@ -7,6 +7,7 @@ from string import Template
 from typing import Final
 
 from exactflow._errors import InputError, quote
+from exactflow._exact.numbers import NumberLike
 from exactflow._flow.flow import FlowOverTime
 from exactflow._results.nash import NashFlow
 from exactflow._views.drawing import colours
@@ -20,14 +21,43 @@ def to_html(
     flow: NashFlow | FlowOverTime,
     *,
     title: str | None = None,
-    start: object = 0,
-    end: object = None,
+    start: NumberLike = 0,
+    end: NumberLike | None = None,
 ) -> str:
-    """A page that animates the flow between two clock times. It needs no network or other file.
+    """Make a web page that animates a flow. It works offline, and needs no other file.
 
-    It holds the exact curves of all arcs and nodes. If those would take more than a few
+    The page holds the exact curves of all arcs and nodes. If those would take more than a few
     megabytes, the longest numbers are rounded and the densest breakpoints left out, and values
     that this touches are marked. A shorter stretch of time then brings them back.
+
+    Parameters
+    ----------
+    flow : NashFlow or FlowOverTime
+        The flow to animate.
+    title : str, optional
+        The page's heading. By default it names the source and the sink.
+    start, end : number, optional
+        The stretch of clock time to show. By default it runs from 0 to a little past the last
+        change, or through a few rounds of a repeat that goes on for ever.
+
+    Returns
+    -------
+    str
+        The page, to be saved as UTF-8.
+
+    Raises
+    ------
+    InputError
+        If `start` is negative, or `end` is not after it.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> page = ef.to_html(ef.solve(ef.catalogue.network("wave")), title="A wave")
+    >>> "<title>A wave</title>" in page
+    True
+    >>> with open("wave.html", "w", encoding="utf-8") as file:
+    ...     _ = file.write(page)
     """
     window = clock_window(to_flow(flow), start, end)
     if title is None:
