@@ -211,3 +211,17 @@ def test_each_command_in_the_help_is_loaded_alone(capsys):
         with pytest.raises(SystemExit, match="0"):
             main([command, "--help"])
         assert capsys.readouterr().out.startswith(f"usage: exactflow {command}")
+
+
+def test_reading_and_verifying_load_no_solver():
+    ef.write(ef.solve(ef.catalogue.network("zeno")), "zeno.json")
+    script = (
+        "import sys, exactflow as ef; from exactflow._cli import main;"
+        "ef.read_solution('zeno.json'); ef.read_flow('zeno.json');"
+        "assert main(['verify', 'zeno.json']) == 0;"
+        "assert main(['verify', 'zeno.json', '--network', 'zeno']) == 0;"
+        "print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "exactflow._verification" in loaded
+    assert [m for m in loaded if m.startswith(("exactflow._solvers", "exactflow._thin"))] == []

@@ -1,6 +1,8 @@
 """The search, and that neither it nor a build depends on where it runs."""
 
 import multiprocessing
+import subprocess
+import sys
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -193,3 +195,11 @@ def test_a_lost_job_does_not_wait_for_a_busy_worker():
     predicate = helpers.hangs_on_the_first_and_dies_on_the_second
     found = corpus.search(predicate, **ONE_KIND, workers=2, progress=interrupt, time_limit=60)
     assert (found.reason, seeds(found), len(found.failures)) == ("it was interrupted", [2, 3], 1)
+
+
+def test_a_script_without_a_main_guard_is_told_so(tmp_path):
+    (script := tmp_path / "unguarded.py").write_text(
+        "from exactflow import corpus\ncorpus.search(bool, count=1, workers=1)\n"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
+    assert "The worker processes do not start" in done.stderr.splitlines()[-1]
