@@ -58,6 +58,8 @@ def _run(arguments: Namespace) -> int:
 
 def print_regimes(function: Callable[..., Any], arguments: Namespace, *keywords: str) -> int:
     """Call a function of `exactflow.symbolic` with those of the options that were given."""
+    from exactflow.symbolic._regimes import parts_of
+
     given = {name: getattr(arguments, name) for name in (*keywords, "max_samples", "time_limit")}
     progress = options.Progress()
     regimes = function(
@@ -70,7 +72,7 @@ def print_regimes(function: Callable[..., Any], arguments: Namespace, *keywords:
     digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
     try:
-        for index, part in enumerate(regimes._parts):
+        for index, part in enumerate(parts_of(regimes)):
             print(f"\n{part}" if index else part, flush=True)
     finally:
         sys.set_int_max_str_digits(digits)

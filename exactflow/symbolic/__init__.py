@@ -1,11 +1,10 @@
 """Answers as formulas, for networks whose numbers are rational functions of one parameter.
 
-Each function takes a `document`, the content of a network file with expressions such as
-"2*eps/(1 - eps)" for numbers, the `parameter`'s name or symbol, and its `interval`: a tuple for
-an open one, a list for a closed one, text such as "(0, 1]", or a sympy `Interval`.
+Each function cuts the parameter's interval into regimes, and gives the answer in each as sympy
+expressions. `solve` describes the arguments that they share.
 
-A call ends after `max_samples` runs on open intervals, after `time_limit` seconds, or at Ctrl-C.
-What was found is kept, and the rest of the interval is listed as open.
+A call ends after ``max_samples`` runs on open intervals, after ``time_limit`` seconds, or at
+Ctrl-C. What was found is kept, and the rest of the interval is listed as open.
 """
 
 from exactflow.symbolic._anarchy import OptimumRegime, RatioRegime

@@ -1,6 +1,6 @@
 """Regimes of the social optimum, and of the ratios that compare two flows."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -9,38 +9,76 @@ from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._exact.functions.suprema import Supremum
 from exactflow._exact.numbers import INFINITY, ZERO, Number
 from exactflow._results.optimum import SocialOptimum
+from exactflow.symbolic._family import ExpressionLike
 from exactflow.symbolic._piecewise import piecewise, to_argument
 from exactflow.symbolic._regimes import Regime
 from exactflow.symbolic._sweep import Answer, attached
+
+
+class _ArrivalStep(NamedTuple):
+    start: Any
+    rate: Any
+
+
+class _RatioFormulas(NamedTuple):
+    """`at` and `attained` are None unless it is a supremum. `measure` is "amount" or "time"."""
+
+    value: Any
+    at: Any
+    attained: bool | None
+    measure: str
 
 
 def answer_of_optimum(optimum: SocialOptimum) -> Answer:
     if optimum.status != "complete":
         raise LimitReached(optimum.reason)
     rate = optimum._arrival_rate
-    return Answer(tuple(step for step in zip(rate.starts, rate.values, strict=True) if step[1]))
+    steps = map(_ArrivalStep, rate.starts, rate.values)
+    return Answer(tuple(step for step in steps if step.rate))
 
 
 def answer_of_ratio(ratio: Number | Supremum, measure: str) -> Answer:
     if isinstance(ratio, Supremum):
-        return Answer((ratio.value, ratio.at, ratio.attained, measure))
-    return Answer((ratio, None, None, measure))
+        return Answer(_RatioFormulas(ratio.value, ratio.at, ratio.attained, measure))
+    return Answer(_RatioFormulas(ratio, None, None, measure))
 
 
 class OptimumRegime(Regime):
-    """The arrivals of the social optimum. The functions take a name, a number or an expression."""
+    """The arrivals of the social optimum, for each value of the parameter in `interval`."""
 
     @property
     def admitted_inflow(self) -> sympy.Expr:
         """The rate that is let in: the network's inflow, or a minimum cut if that is less."""
-        return self._translate(self._formulas[-1][1] if self._formulas else ZERO)
+        return self._translate(self._formulas[-1].rate if self._formulas else ZERO)
 
-    def arrivals(self, time: object = "t") -> sympy.Expr:
-        """The amount that has reached the sink."""
+    def arrivals(self, time: ExpressionLike = "t") -> sympy.Expr:
+        """The amount that has reached the sink.
+
+        Parameters
+        ----------
+        time : str, number or sympy expression, default "t"
+            The time on the clock. A name becomes a symbol.
+
+        Returns
+        -------
+        sympy.Expr
+            A ``Piecewise`` in `time` and the parameter.
+        """
         return self._function(time, is_inverse=False)
 
-    def completion_time(self, amount: object = "M") -> sympy.Expr:
-        """The time by which a positive amount has reached the sink."""
+    def completion_time(self, amount: ExpressionLike = "M") -> sympy.Expr:
+        """The time by which a positive amount has reached the sink.
+
+        Parameters
+        ----------
+        amount : str, number or sympy expression, default "M"
+            The amount of flow. A name becomes a symbol.
+
+        Returns
+        -------
+        sympy.Expr
+            A ``Piecewise`` in `amount` and the parameter.
+        """
         return self._function(amount, is_inverse=True) if self._formulas else sympy.nan
 
     def _function(self, argument: object, *, is_inverse: bool) -> sympy.Expr:
@@ -51,7 +89,7 @@ class OptimumRegime(Regime):
             function = StepFunction([(ZERO, ZERO), *steps]).integral
             if is_inverse:
                 paces = StepFunction((function(time), 1 / rate) for time, rate in steps)
-                function = PiecewiseLinear(steps[0][0], paces)
+                function = PiecewiseLinear(steps[0].start, paces)
             return piecewise(function, variable, self._translate, ZERO, INFINITY)
 
         return self._translate.in_field(build)
@@ -63,19 +101,22 @@ class OptimumRegime(Regime):
 
 
 class RatioRegime(Regime):
-    """A ratio's `value`. For a supremum, `at` and `attained` are those of `Supremum`, else None."""
+    """A price of anarchy or a Braess ratio, for each value of the parameter in `interval`."""
 
     @property
     def value(self) -> sympy.Expr:
-        return self._translate(self._formulas[0])
+        """The ratio, or its supremum."""
+        return self._translate(self._formulas.value)
 
     @property
     def at(self) -> sympy.Expr | None:
-        return None if self.attained is None else self._translate(self._formulas[1])
+        """The amount or time at which a supremum is attained or approached. Otherwise None."""
+        return None if self.attained is None else self._translate(self._formulas.at)
 
     @property
     def attained(self) -> bool | None:
-        attained: bool | None = self._formulas[2]
+        """Whether a supremum is attained. None for the ratio at a given amount or time."""
+        attained: bool | None = self._formulas.attained
         return attained
 
     def _lines(self) -> list[str]:
@@ -83,4 +124,4 @@ class RatioRegime(Regime):
             return [str(self.value)]
         place = "inf" if self.at is sympy.oo else self.at
         manner = "attained at" if self.attained else "approached towards"
-        return [f"{self.value}, {manner} {self._formulas[3]} {place}"]
+        return [f"{self.value}, {manner} {self._formulas.measure} {place}"]

@@ -10,9 +10,9 @@ import sympy
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, to_number
 from exactflow._limits import Deadline
-from exactflow.symbolic._family import Range
+from exactflow.symbolic._family import ParameterRange
 from exactflow.symbolic._field import MAX_DEGREE
-from exactflow.symbolic._sweep import Answer, Failure, Sweep
+from exactflow.symbolic._sweep import Answer, NoAnswer, ParameterSweep
 from exactflow.symbolic._translation import range_to_sympy
 
 _MAX_SAMPLES: Final = 10_000
@@ -26,7 +26,9 @@ _RELATIONS: Final = {
 }
 
 
-def parts_where(condition: object, symbol: sympy.Symbol, extent: Range) -> Iterator[sympy.Set]:
+def parts_where(
+    condition: object, symbol: sympy.Symbol, extent: ParameterRange
+) -> Iterator[sympy.Set]:
     """Where a side of a relation divides by zero, the condition does not hold."""
 
     def holds(parameter: Any) -> Answer:
@@ -35,8 +37,8 @@ def parts_where(condition: object, symbol: sympy.Symbol, extent: Range) -> Itera
         except ZeroDivisionError:
             return Answer(False)
 
-    for group in Sweep(holds, symbol.name, Deadline()).groups(extent, _MAX_SAMPLES):
-        if isinstance(group.main.result, Failure):
+    for group in ParameterSweep(holds, symbol.name, Deadline()).groups(extent, _MAX_SAMPLES):
+        if isinstance(group.main.result, NoAnswer):
             raise InputError(group.main.result.reason)
         if group.main.result.formulas:
             yield range_to_sympy(group.range)

@@ -1,23 +1,28 @@
 """A family of networks: a document with expressions, its parameter, and the parameter's range."""
 
 import re
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.numbers import INFINITY, Number, to_extended, to_number
+from exactflow._exact.numbers import INFINITY, Number, NumberLike, to_extended, to_number
 from exactflow._model.arc import NUMBER_FIELDS
 from exactflow._model.fields import to_list, to_mapping
 from exactflow._model.network import Network
 from exactflow.symbolic._grammar import Expression, has_name, is_name
 from exactflow.symbolic._roots import Point
 
+# A name, an expression in text or in sympy, or a plain number.
+ExpressionLike: TypeAlias = NumberLike | sympy.Expr
+ParameterLike: TypeAlias = str | sympy.Symbol
+IntervalLike: TypeAlias = str | Sequence[ExpressionLike] | sympy.Set
+
 _INTERVAL = re.compile(r"([(\[])([^,]*),([^,]*)([)\]])")
 
 
-class Range(NamedTuple):
+class ParameterRange(NamedTuple):
     """None stands for an endless side."""
 
     low: Point | None
@@ -26,7 +31,7 @@ class Range(NamedTuple):
     has_high: bool
 
 
-class Family:
+class NetworkFamily:
     def __init__(self, document: object, parameter: object) -> None:
         self.symbol = _to_symbol(parameter)
         self.name: str = self.symbol.name
@@ -56,8 +61,8 @@ class Family:
         self.is_used |= has_name(value, self.name)
         return Expression(value, self.name, where)
 
-    def __reduce__(self) -> tuple[type["Family"], tuple[object, object]]:
-        return Family, (self._document, self.symbol)
+    def __reduce__(self) -> tuple[type["NetworkFamily"], tuple[object, object]]:
+        return NetworkFamily, (self._document, self.symbol)
 
     def _arc(self, document: object, where: str) -> Callable[[Any], Mapping[str, Any]]:
         arc = to_mapping(document, where)
@@ -105,7 +110,7 @@ def _to_symbol(parameter: object) -> sympy.Symbol:
     return parameter if isinstance(parameter, sympy.Symbol) else sympy.Symbol(name)
 
 
-def to_range(interval: object) -> Range:
+def to_range(interval: object) -> ParameterRange:
     """A tuple is open and a list is closed, as in print. Text and sympy's sets say themselves."""
     ends: Any = interval
     closed = [isinstance(interval, list)] * 2
@@ -123,7 +128,7 @@ def to_range(interval: object) -> Range:
     low, high = _to_end(ends[0], "lower"), _to_end(ends[1], "upper")
     if low is not None and high is not None and (low > high or (low == high and not all(closed))):
         raise InputError("The interval is empty. Give its lower end first, then a greater one.")
-    return Range(low, high, closed[0] and low is not None, closed[1] and high is not None)
+    return ParameterRange(low, high, closed[0] and low is not None, closed[1] and high is not None)
 
 
 def _to_end(value: object, side: str) -> Number | None:

@@ -34,7 +34,9 @@ from exactflow.symbolic._roots import Point, Root
 MAX_DEGREE: Final = 60
 MAX_COEFFICIENT_BITS: Final = 10_000
 
+# A numerator and a denominator.
 _Fraction = tuple[Polynomial, Polynomial]
+_ZERO: Final[_Fraction] = ((), UNIT)
 
 
 class UnluckySample(Exception):
@@ -59,7 +61,7 @@ class Field(ABC):
 
     @property
     def parameter(self) -> Any:
-        return Element(self, (VARIABLE, UNIT))
+        return ParametricNumber(self, (VARIABLE, UNIT))
 
     def element(self, numerator: Polynomial, denominator: Polynomial) -> Any:
         top, bottom = fraction = self._reduced(numerator, denominator)
@@ -70,7 +72,7 @@ class Field(ABC):
             raise LimitReached(f"the formulas passed the limit of degree {MAX_DEGREE}")
         if max(map(abs, top + bottom)).bit_length() > MAX_COEFFICIENT_BITS:
             raise LimitReached(f"the formulas passed the limit of {MAX_COEFFICIENT_BITS:,} bits")
-        return Element(self, fraction)
+        return ParametricNumber(self, fraction)
 
     @abstractmethod
     def _reduced(self, numerator: Polynomial, denominator: Polynomial) -> _Fraction:
@@ -81,7 +83,7 @@ class Field(ABC):
         """Of two elements that are not the same."""
 
     @abstractmethod
-    def floor(self, element: "Element") -> int: ...
+    def floor(self, element: "ParametricNumber") -> int: ...
 
 
 class AroundSample(Field):
@@ -100,17 +102,18 @@ class AroundSample(Field):
         if sign := self._signs.get((a, b)):
             return sign
         # Denominators are products of factors of divisors, whose signs are noted already.
-        top = subtract(multiply(a[0], b[1]), multiply(b[0], a[1]))
+        top = _numerator_of_difference(a, b)
         value = value_at(top, self._sample)
         if not value:
             raise UnluckySample
         if len(top) > 1:
             self.critical[primitive(top)] = None
-        value *= value_at(a[1], self._sample) * value_at(b[1], self._sample)
+        for _, bottom in (a, b):
+            value *= value_at(bottom, self._sample)
         sign = self._signs[a, b] = 1 if value > 0 else -1
         return sign
 
-    def floor(self, element: "Element") -> int:
+    def floor(self, element: "ParametricNumber") -> int:
         whole = int(element.formula.at(self._sample) // 1)
         if not whole < element < whole + 1:
             raise UnluckySample
@@ -128,11 +131,12 @@ class AtRoot(Field):
         # Euclid's algorithm on the denominator, done to the numerators too. Each pair keeps the
         # quotient: numerator = quotient * denominator, at the root.
         minimal = self._root.polynomial
-        before: _Fraction = ((), minimal)
+        last_numerator: Polynomial = ()
+        last_denominator = minimal
         while len(denominator) > 1:
-            factor, quotient, rest = pseudo_division(before[1], denominator)
-            following = subtract(scaled(before[0], factor), multiply(quotient, numerator))
-            before = (numerator, denominator)
+            factor, quotient, rest = pseudo_division(last_denominator, denominator)
+            following = subtract(scaled(last_numerator, factor), multiply(quotient, numerator))
+            last_numerator, last_denominator = numerator, denominator
             if not rest:
                 raise ZeroDivisionError
             numerator, denominator = _without_content(following, rest)
@@ -140,9 +144,9 @@ class AtRoot(Field):
         return cancelled(rest, scaled(denominator, factor))
 
     def sign_of_difference(self, a: _Fraction, b: _Fraction) -> int:
-        return self._root.sign_of(subtract(multiply(a[0], b[1]), multiply(b[0], a[1])))
+        return self._root.sign_of(_numerator_of_difference(a, b))
 
-    def floor(self, element: "Element") -> int:
+    def floor(self, element: "ParametricNumber") -> int:
         low, high = -1, 1
         while not low < element < high:
             low, high = 2 * low, 2 * high
@@ -162,7 +166,7 @@ def _without_content(a: Polynomial, b: Polynomial) -> _Fraction:
 
 
 def _fraction(value: object) -> _Fraction | None:
-    if isinstance(value, Element):
+    if isinstance(value, ParametricNumber):
         return value.fraction
     if isinstance(value, mpq | mpz | int):
         number = mpq(value)
@@ -175,43 +179,57 @@ def _arithmetic(
     *,
     neutral: int | None = None,
     swapped: bool = False,
-) -> Callable[["Element", object], Any]:
-    def operator(self: "Element", other: object) -> Any:
+) -> Callable[["ParametricNumber", object], Any]:
+    def operator(self: "ParametricNumber", other: object) -> Any:
         if type(other) is mpq and other == neutral:
             return self
         if (fraction := _fraction(other)) is None:
             return NotImplemented
         a, b = (fraction, self.fraction) if swapped else (self.fraction, fraction)
-        if rule is _quotient and b[0]:
+        if rule is _quotient and b != _ZERO:
             # A regime must end where a divisor vanishes, even if it cancels.
-            self.field.sign_of_difference(b, ((), UNIT))
+            self.field.sign_of_difference(b, _ZERO)
         return self.field.element(*rule(a, b))
 
     return operator
 
 
 def _sum(a: _Fraction, b: _Fraction) -> _Fraction:
-    if a[1] == b[1]:
-        return add(a[0], b[0]), a[1]
-    return add(multiply(a[0], b[1]), multiply(b[0], a[1])), multiply(a[1], b[1])
+    (a_top, a_bottom), (b_top, b_bottom) = a, b
+    if a_bottom == b_bottom:
+        return add(a_top, b_top), a_bottom
+    return add(multiply(a_top, b_bottom), multiply(b_top, a_bottom)), multiply(a_bottom, b_bottom)
+
+
+def _negative(a: _Fraction) -> _Fraction:
+    top, bottom = a
+    return scaled(top, -1), bottom
 
 
 def _difference(a: _Fraction, b: _Fraction) -> _Fraction:
-    return _sum(a, (scaled(b[0], -1), b[1]))
+    return _sum(a, _negative(b))
+
+
+def _numerator_of_difference(a: _Fraction, b: _Fraction) -> Polynomial:
+    """That of a - b, over the product of the two denominators."""
+    (a_top, a_bottom), (b_top, b_bottom) = a, b
+    return subtract(multiply(a_top, b_bottom), multiply(b_top, a_bottom))
 
 
 def _product(a: _Fraction, b: _Fraction) -> _Fraction:
-    return multiply(a[0], b[0]), multiply(a[1], b[1])
+    (a_top, a_bottom), (b_top, b_bottom) = a, b
+    return multiply(a_top, b_top), multiply(a_bottom, b_bottom)
 
 
 def _quotient(a: _Fraction, b: _Fraction) -> _Fraction:
-    if not b[0]:
+    (a_top, a_bottom), (b_top, b_bottom) = a, b
+    if not b_top:
         raise ZeroDivisionError
-    return multiply(a[0], b[1]), multiply(a[1], b[0])
+    return multiply(a_top, b_bottom), multiply(a_bottom, b_top)
 
 
-def _comparison(*signs: int) -> Callable[["Element", object], bool]:
-    def operator(self: "Element", other: object) -> Any:
+def _comparison(*signs: int) -> Callable[["ParametricNumber", object], bool]:
+    def operator(self: "ParametricNumber", other: object) -> Any:
         if (fraction := _fraction(other)) is None:
             return NotImplemented
         if fraction == self.fraction:
@@ -221,7 +239,7 @@ def _comparison(*signs: int) -> Callable[["Element", object], bool]:
     return operator
 
 
-class Element(FieldElement):
+class ParametricNumber(FieldElement):
     """A number that depends on the parameter.
 
     Functions that agree at a single point hash differently, and that is not noted. The solvers
@@ -252,15 +270,19 @@ class Element(FieldElement):
     def __bool__(self) -> bool:
         return self != 0
 
-    def __neg__(self) -> "Element":
-        return Element(self.field, (scaled(self.fraction[0], -1), self.fraction[1]))
+    def __neg__(self) -> "ParametricNumber":
+        return ParametricNumber(self.field, _negative(self.fraction))
 
-    def __abs__(self) -> "Element":
+    def __abs__(self) -> "ParametricNumber":
         return -self if self < 0 else self
 
     def __floordiv__(self, other: object) -> int:
         quotient = self / other
-        return self.field.floor(quotient) if isinstance(quotient, Element) else int(quotient // 1)
+        return (
+            self.field.floor(quotient)
+            if isinstance(quotient, ParametricNumber)
+            else int(quotient // 1)
+        )
 
     @property
     def formula(self) -> Formula:

@@ -126,7 +126,8 @@ class _Parser:
             return 1 / result if exponent < 0 else result
 
         # With exponent 0 the base is still computed, since it may divide by zero.
-        top, bottom, bits = (max(count, 1) * size for size in base[1:])
+        sizes = (base.top_degree, base.bottom_degree, base.bits)
+        top, bottom, bits = (max(count, 1) * size for size in sizes)
         return self._bounded(
             _Term(value, *((bottom, top) if exponent < 0 else (top, bottom)), bits)
         )

@@ -1,9 +1,9 @@
 """A regime of Nash flows: phases, repeats and functions, as formulas."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import sympy
 
@@ -12,16 +12,48 @@ from exactflow._errors import NotKnownError
 from exactflow._exact.functions.function import Function
 from exactflow._exact.numbers import INFINITY, ZERO
 from exactflow._model.claims import Claims, Event, Outcome, PhaseChange, Repeat, Status
+from exactflow._model.fields import NameLike
 from exactflow._results.long_run import LongRun
 from exactflow._results.nash import NashFlow
 from exactflow._results.phase import Phase, _Values
 from exactflow._views.tables.text import aligned
+from exactflow.symbolic._family import ExpressionLike
 from exactflow.symbolic._piecewise import piecewise, to_argument
 from exactflow.symbolic._regimes import Regime
 from exactflow.symbolic._sweep import Answer, attached
+from exactflow.symbolic._translation import Translator
 
 
-class _Record(NamedTuple):
+class _PhaseRecord(NamedTuple):
+    start: Any
+    end: Any
+    flow: tuple[Any, ...]
+    label_slope: tuple[Any, ...]
+    spillback_factor: tuple[Any, ...]
+
+
+class _RepeatRecord(NamedTuple):
+    """`is_periodic` keeps regimes apart: a period's closed form is not that of other ratios."""
+
+    start: Any
+    end: Any
+    length: Any
+    ratio: Any
+    is_periodic: bool
+
+    def as_repeat(self, convert: Callable[[Any], Any] = lambda number: number) -> Repeat:
+        return Repeat(*map(convert, (self.start, self.end, self.length, self.ratio)))
+
+
+class _LongRunRecord(NamedTuple):
+    kind: Literal["settles", "repeats"]
+    throughput: Any
+    travel_time_growth: Any
+    growing_queues: tuple[str, ...]
+    entry_queue_grows: bool
+
+
+class _NashRecord(NamedTuple):
     """All that a regime says. Values by arc or node are in the order of `arcs` and `nodes`."""
 
     status: Status
@@ -30,14 +62,14 @@ class _Record(NamedTuple):
     arcs: tuple[str, ...]
     nodes: tuple[str, ...]
     initial_labels: tuple[Any, ...]
-    phases: tuple[Any, ...]
-    repeats: tuple[Any, ...]
-    long_run: tuple[Any, ...] | None
+    phases: tuple[_PhaseRecord, ...]
+    repeats: tuple[_RepeatRecord, ...]
+    long_run: _LongRunRecord | None
 
 
 def answer_of(nash: NashFlow) -> Answer:
     labels = nash._claims.initial_labels
-    record = _Record(
+    record = _NashRecord(
         nash.status,
         nash.reason.partition(";")[0],
         nash.horizon,
@@ -45,127 +77,202 @@ def answer_of(nash: NashFlow) -> Answer:
         tuple(labels),
         tuple(labels.values()),
         tuple(map(_phase_record, nash.phases)),
-        # The closed form of a periodic repeat is not that of a growing one.
-        tuple((r.start, r.end, r.length, r.ratio, r.ratio == 1) for r in nash.repeats),
+        tuple(_RepeatRecord(r.start, r.end, r.length, r.ratio, r.ratio == 1) for r in nash.repeats),
         _long_run_record(nash.long_run) if nash.status == "complete" else None,
     )
-    return Answer(record, tuple(phase.ended_by for phase in nash.phases))
+    return Answer(record, tuple(phase.ended_by for phase in nash.phases), nash.status == "limit")
 
 
-def _phase_record(phase: Phase) -> tuple[Any, ...]:
+def _phase_record(phase: Phase) -> _PhaseRecord:
     tables = (phase.flow, phase.label_slope, phase.spillback_factor)
-    return phase.start, phase.end, *(tuple(table.values()) for table in tables)
+    return _PhaseRecord(phase.start, phase.end, *(tuple(table.values()) for table in tables))
 
 
-def _long_run_record(run: LongRun) -> tuple[Any, ...]:
-    return tuple(getattr(run, field.name) for field in fields(run))
+def _long_run_record(run: LongRun) -> _LongRunRecord:
+    return _LongRunRecord(
+        run.kind, run.throughput, run.travel_time_growth, run.growing_queues, run.entry_queue_grows
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PhaseFormulas:
-    """A `Phase` in sympy expressions. `ended_by` has the events that the whole regime shares."""
+    """A `Phase` in sympy expressions.
+
+    Attributes
+    ----------
+    start, end : sympy.Expr
+        Its first particle, and the first that follows it.
+    ended_by : tuple of Event
+        The events that end it throughout the regime.
+    """
 
     start: sympy.Expr
     end: sympy.Expr
     ended_by: tuple[Event, ...]
-    _regime: "NashRegime"
-    _index: int
+    _whole: _NashRecord
+    _own: _PhaseRecord
+    _translate: Translator
 
     @property
     def flow(self) -> Mapping[str, sympy.Expr]:
-        """x', for every arc."""
-        return self._table(self._regime._record.arcs, 2)
+        """x′, for every arc."""
+        return self._table(self._whole.arcs, self._own.flow)
 
     @property
     def label_slope(self) -> Mapping[str, sympy.Expr]:
-        """l', for every node that the source reaches."""
-        return self._table(self._regime._record.nodes, 3)
+        """ℓ′, for every node that the source reaches."""
+        return self._table(self._whole.nodes, self._own.label_slope)
 
     @property
     def spillback_factor(self) -> Mapping[str, sympy.Expr]:
         """The maximal c, for every node that the source reaches."""
-        return self._table(self._regime._record.nodes, 4)
+        return self._table(self._whole.nodes, self._own.spillback_factor)
 
     def __repr__(self) -> str:
         return f"<phase from particle {self.start} to {self.end}>"
 
-    def _table(self, names: tuple[str, ...], column: int) -> Mapping[str, sympy.Expr]:
-        values = dict(zip(names, self._regime._record.phases[self._index][column], strict=True))
-        return _Values(values, lambda name: self._regime._translate(values[name]))
+    def _table(self, names: tuple[str, ...], numbers: tuple[Any, ...]) -> Mapping[str, sympy.Expr]:
+        values = dict(zip(names, numbers, strict=True))
+        return _Values(values, lambda name: self._translate(values[name]))
 
 
 class NashRegime(Regime):
-    """A `NashFlow` in sympy expressions, for each value of the parameter in `interval`.
-
-    The functions take a name, a number or any sympy expression, and return a `Piecewise`.
-    """
+    """A `NashFlow` in sympy expressions, for each value of the parameter in `interval`."""
 
     @property
     def status(self) -> Status:
-        """One of "complete" (known for all time), "horizon" and "limit"."""
+        """One of ``"complete"`` (known for all time), ``"horizon"`` and ``"limit"``."""
         return self._record.status
 
     @property
     def reason(self) -> str:
+        """Why the computation stopped."""
         return self._record.reason
 
     @property
     def horizon(self) -> sympy.Expr:
-        """The first particle that is left open. `sympy.oo` when complete."""
+        """The first particle that is left open. ``sympy.oo`` when complete."""
         return self._translate(self._record.horizon)
 
     @cached_property
     def phases(self) -> tuple[PhaseFormulas, ...]:
-        """In order. Of a repeat only the first round is listed."""
+        """The phases, in order. Of a repeat only the first round is listed."""
         results = [cell.result for cell in self._group.cells]
         endings = zip(*(r.remarks for r in results if isinstance(r, Answer)), strict=True)
         return tuple(
             PhaseFormulas(
-                self._translate(start),
-                self._translate(end),
+                self._translate(phase.start),
+                self._translate(phase.end),
                 tuple(event for event in events[0] if all(event in others for others in events)),
-                self,
-                index,
+                self._record,
+                phase,
+                self._translate,
             )
-            for index, ((start, end, *_), events) in enumerate(
-                zip(self._record.phases, endings, strict=True)
-            )
+            for phase, events in zip(self._record.phases, endings, strict=True)
         )
 
     @cached_property
     def repeats(self) -> tuple[Repeat, ...]:
         """The blocks of phases that are proved to recur for ever."""
-        return tuple(Repeat(*map(self._translate, row[:4])) for row in self._record.repeats)
+        return tuple(repeat.as_repeat(self._translate) for repeat in self._record.repeats)
 
     @cached_property
     def long_run(self) -> LongRun:
-        """Raises `NotKnownError` unless the regime is complete."""
+        """What the flow does in the long run.
+
+        Raises
+        ------
+        NotKnownError
+            Unless the regime is complete.
+        """
         if self._record.long_run is None:
             raise NotKnownError(
                 f"For {self._heading} the flow is known only up to particle {self.horizon}, "
                 f"because {self.reason}. Its long run needs a complete result: solve further."
             )
-        kind, throughput, growth, *queues = self._record.long_run
-        return LongRun(kind, self._translate(throughput), self._translate(growth), *queues)
+        run = self._record.long_run
+        throughput, growth = map(self._translate, (run.throughput, run.travel_time_growth))
+        return LongRun(run.kind, throughput, growth, run.growing_queues, run.entry_queue_grows)
 
-    def label(self, node: object, particle: object = "theta") -> sympy.Expr:
-        """l: the earliest time at which a particle can reach the node."""
+    def label(self, node: NameLike, particle: ExpressionLike = "theta") -> sympy.Expr:
+        """ℓ: the earliest time at which a particle can reach a node.
+
+        Parameters
+        ----------
+        node : str or int
+            A node that the source reaches.
+        particle : str, number or sympy expression, default "theta"
+            The particle's time of departure. A name becomes a symbol.
+
+        Returns
+        -------
+        sympy.Expr
+            A ``Piecewise`` in `particle` and the parameter.
+        """
         return self._function(lambda nash: nash.label(node), particle)
 
-    def inflow(self, arc: object, time: object = "t") -> sympy.Expr:
-        """f+: the rate at which flow enters the arc."""
+    def inflow(self, arc: NameLike, time: ExpressionLike = "t") -> sympy.Expr:
+        """f⁺: the rate at which flow enters an arc.
+
+        Parameters
+        ----------
+        arc : str or int
+            The id of an arc.
+        time : str, number or sympy expression, default "t"
+            The time on the clock. A name becomes a symbol.
+
+        Returns
+        -------
+        sympy.Expr
+            A ``Piecewise`` in `time` and the parameter.
+        """
         return self._function(lambda nash: nash.inflow(arc), time)
 
-    def outflow(self, arc: object, time: object = "t") -> sympy.Expr:
-        """f-: the rate at which flow leaves the arc."""
+    def outflow(self, arc: NameLike, time: ExpressionLike = "t") -> sympy.Expr:
+        """f⁻: the rate at which flow leaves an arc.
+
+        Parameters
+        ----------
+        arc : str or int
+            The id of an arc.
+        time : str, number or sympy expression, default "t"
+            The time on the clock. A name becomes a symbol.
+
+        Returns
+        -------
+        sympy.Expr
+            A ``Piecewise`` in `time` and the parameter.
+        """
         return self._function(lambda nash: nash.outflow(arc), time)
 
-    def arrivals(self, time: object = "t") -> sympy.Expr:
-        """The amount that has reached the sink."""
+    def arrivals(self, time: ExpressionLike = "t") -> sympy.Expr:
+        """The amount that has reached the sink.
+
+        Parameters
+        ----------
+        time : str, number or sympy expression, default "t"
+            The time on the clock. A name becomes a symbol.
+
+        Returns
+        -------
+        sympy.Expr
+            A ``Piecewise`` in `time` and the parameter.
+        """
         return self._function(lambda nash: Arrivals(nash).by_time, time)
 
-    def completion_time(self, amount: object = "M") -> sympy.Expr:
-        """The time by which a positive amount has reached the sink."""
+    def completion_time(self, amount: ExpressionLike = "M") -> sympy.Expr:
+        """The time by which a positive amount has reached the sink.
+
+        Parameters
+        ----------
+        amount : str, number or sympy expression, default "M"
+            The amount of flow. A name becomes a symbol.
+
+        Returns
+        -------
+        sympy.Expr
+            A ``Piecewise`` in `amount` and the parameter.
+        """
         total, translate = to_argument(amount), self._translate
 
         def build(parameter: Any) -> sympy.Expr:
@@ -179,13 +286,10 @@ class NashRegime(Regime):
 
         return translate.in_field(build)
 
-    @cached_property
-    def _record(self) -> _Record:
-        return _Record(*self._formulas)
-
     @property
-    def _is_cut_short(self) -> bool:
-        return self.status == "limit"
+    def _record(self) -> _NashRecord:
+        record: _NashRecord = self._formulas
+        return record
 
     def _function(self, choose: Callable[[NashFlow], Function], argument: object) -> sympy.Expr:
         variable = to_argument(argument)
@@ -197,23 +301,23 @@ class NashRegime(Regime):
         return self._translate.in_field(build)
 
     def _nash_flow(self, parameter: Any) -> NashFlow:
-        record = _Record(*attached(self._formulas, parameter))
+        record: _NashRecord = attached(self._record, parameter)
 
         def by_node(values: tuple[Any, ...]) -> dict[str, Any]:
             return dict(zip(record.nodes, values, strict=True))
 
         phases = tuple(
             PhaseChange(
-                start,
-                dict(zip(record.arcs, flow, strict=True)),
-                by_node(slopes),
-                {},
-                by_node(c),
-                (),
+                start=phase.start,
+                flow=dict(zip(record.arcs, phase.flow, strict=True)),
+                label_slope=by_node(phase.label_slope),
+                follows={},
+                spillback_factor=by_node(phase.spillback_factor),
+                ended_by=(),
             )
-            for start, _, flow, slopes, c in record.phases
+            for phase in record.phases
         )
-        repeats = tuple(Repeat(*row[:4]) for row in record.repeats)
+        repeats = tuple(repeat.as_repeat() for repeat in record.repeats)
         claims = Claims(by_node(record.initial_labels), phases, repeats, record.horizon)
         return NashFlow(self._family.network(parameter), Outcome(claims, self.status, self.reason))
 

@@ -9,7 +9,16 @@ from exactflow._errors import InputError, quote
 from exactflow._exact.functions.function import CutFunction, Function, Piece
 from exactflow._exact.functions.rounds import Cycle
 from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
-from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text, to_number
+from exactflow._exact.numbers import (
+    INFINITY,
+    ZERO,
+    Extended,
+    Number,
+    NumberLike,
+    short_text,
+    to_number,
+)
+from exactflow.symbolic._family import ExpressionLike
 from exactflow.symbolic._grammar import is_name
 from exactflow.symbolic._translation import number_to_sympy
 
@@ -19,13 +28,44 @@ _Branch: TypeAlias = tuple[sympy.Expr, Extended]
 
 
 def to_piecewise(
-    function: Function, variable: object = "t", *, start: object = 0, end: object = None
+    function: Function,
+    variable: ExpressionLike = "t",
+    *,
+    start: NumberLike = 0,
+    end: NumberLike | None = None,
 ) -> sympy.Expr:
-    """The function from `start` to `end`, by default to its horizon, in a symbol or a name.
+    """Write an exact function as a sympy ``Piecewise``.
 
-    Outside that window the result is `nan`. Endless rounds come in closed form, with `floor`,
-    where the function stores them: labels, rates, cumulative flows, and as a rule queues and
-    loads. For any other function with endless rounds, choose a window with finitely many pieces.
+    Endless rounds come in closed form, with ``floor``, where the function stores them: labels,
+    rates, cumulative flows, and as a rule queues and loads. For any other function with endless
+    rounds, choose a window with finitely many pieces.
+
+    Parameters
+    ----------
+    function : Function
+        Such as ``nash.label("t")``.
+    variable : str, number or sympy expression, default "t"
+        The argument. A name becomes a symbol.
+    start, end : number, optional
+        The window, by default from 0 to the function's horizon.
+
+    Returns
+    -------
+    sympy.Expr
+        Outside the window it is ``nan``.
+
+    Raises
+    ------
+    InputError
+        If the window is empty.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> arc = ef.Arc("s", "t", transit_time=1, outflow_capacity=1)
+    >>> nash = ef.solve(ef.Network(source="s", sink="t", inflow=2, arcs=[arc]))
+    >>> ef.symbolic.to_piecewise(nash.outflow("s->t"))
+    Piecewise((0, t < 1), (1, True))
     """
     if not isinstance(function, Function):
         raise InputError(f'{quote(function)} is no exact function. Give one like nash.label("t").')

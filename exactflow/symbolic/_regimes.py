@@ -1,26 +1,28 @@
 """The regimes that cover a parameter's range, and what is left open."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, TypeVar, overload
+from typing import Any, Literal, NamedTuple, TypeVar, overload
 
 import sympy
 
 from exactflow._errors import InputError, NotKnownError, counted
-from exactflow._exact.numbers import Number, short_text, to_number
+from exactflow._exact.numbers import Number, NumberLike, short_text, to_number
 from exactflow._model.network import Network
 from exactflow.symbolic._conditions import parts_where
-from exactflow.symbolic._family import Family, Range
+from exactflow.symbolic._family import NetworkFamily, ParameterRange
 from exactflow.symbolic._roots import is_less
-from exactflow.symbolic._sweep import Answer, Failure, Group
+from exactflow.symbolic._sweep import Answer, CellGroup, NoAnswer
 from exactflow.symbolic._translation import Translator, range_to_sympy
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Part:
-    _family: Family
-    _group: Group
+    """A stretch of the parameter's interval with one outcome."""
+
+    _family: NetworkFamily
+    _group: CellGroup
 
     @cached_property
     def interval(self) -> sympy.Set:
@@ -46,10 +48,11 @@ class Part:
 
 
 class OpenPart(Part):
-    """Values of the parameter for which there is no answer, and the `reason`."""
+    """Values of the parameter for which there is no answer."""
 
     @property
     def reason(self) -> str:
+        """Why there is no answer."""
         return self._failure.reason
 
     @property
@@ -58,8 +61,8 @@ class OpenPart(Part):
         return "limit" if self._failure.is_limit else "input"
 
     @property
-    def _failure(self) -> Failure:
-        assert isinstance(self._group.main.result, Failure)
+    def _failure(self) -> NoAnswer:
+        assert isinstance(self._group.main.result, NoAnswer)
         return self._group.main.result
 
     def _lines(self) -> list[str]:
@@ -77,10 +80,6 @@ class Regime(Part):
         assert isinstance(self._group.main.result, Answer)
         return self._group.main.result.formulas
 
-    @property
-    def _is_cut_short(self) -> bool:
-        return False
-
     @cached_property
     def _translate(self) -> Translator:
         return Translator(self._family.symbol, self._group.main.span)
@@ -89,64 +88,126 @@ class Regime(Part):
         return f"<regime: {self._heading}>"
 
 
+class _Case(NamedTuple):
+    value: object
+    holds_on: sympy.Set
+
+
 Kind = TypeVar("Kind", bound=Regime)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Regimes(Sequence[Kind]):
-    """The regimes, from left to right. With the `open` parts they cover the interval once."""
+    """The regimes of a parameter, as a sequence from left to right.
 
-    _family: Family
-    _parts: tuple[Kind | OpenPart, ...] = field(repr=False)
+    With the `open` parts they cover the interval exactly once. ``print`` shows all formulas.
+    """
+
+    _family: NetworkFamily
+    _groups: tuple[CellGroup, ...]
+    _kind: type[Kind]
 
     @property
     def parameter(self) -> sympy.Symbol:
+        """The symbol in which the formulas are written."""
         return self._family.symbol
 
     @cached_property
     def open(self) -> tuple[OpenPart, ...]:
+        """The parts of the interval that have no answer, each with its reason."""
         return tuple(part for part in self._parts if isinstance(part, OpenPart))
 
     @property
     def status(self) -> Literal["complete", "limit"]:
-        """Whether a limit left a part open, or cut a regime's phases short."""
-        is_cut = any(part.cause == "limit" for part in self.open)
-        return "limit" if is_cut or any(regime._is_cut_short for regime in self) else "complete"
+        """``"limit"`` if a limit left a part open or cut phases short, else ``"complete"``."""
+        results = (group.main.result for group in self._groups)
+        is_cut = any(r.is_limit if isinstance(r, NoAnswer) else r.is_cut_short for r in results)
+        return "limit" if is_cut else "complete"
 
-    def at(self, value: object) -> Kind:
-        """The regime that holds a rational value of the parameter."""
+    def at(self, value: NumberLike) -> Kind:
+        """The regime that holds a value of the parameter.
+
+        Parameters
+        ----------
+        value : number
+            A rational value.
+
+        Raises
+        ------
+        NotKnownError
+            If that value was left open.
+        InputError
+            If it lies outside the interval.
+        """
         number = to_number(value, self._family.name)
         place = f"{self._family.name} = {short_text(number, 40)}"
-        for part in self._parts:
-            if _holds(part._group.range, number):
+        for part, group in zip(self._parts, self._groups, strict=True):
+            if _holds(group.range, number):
                 if isinstance(part, OpenPart):
                     raise NotKnownError(f"{place} was left open: {part.reason}")
                 return part
         raise InputError(f"{place} is outside the interval. Solve for one that holds it.")
 
-    def network(self, value: object) -> Network:
-        """The family's network for a rational value of the parameter."""
+    def network(self, value: NumberLike) -> Network:
+        """The network for a value of the parameter.
+
+        Parameters
+        ----------
+        value : number
+            A rational value.
+
+        Raises
+        ------
+        InputError
+            If the network breaks an assumption of the model there.
+        """
         return self._family.network(to_number(value, self._family.name))
 
-    def where(self, condition: Callable[[Kind], object]) -> sympy.Set:
-        """The values at which `condition(regime)` holds. The open parts are not among them.
+    def where(self, condition: Callable[[Kind], bool | sympy.Basic]) -> sympy.Set:
+        """The values of the parameter at which a condition holds, exactly.
 
-        It returns True, False, or comparisons of rational functions, joined by `& | ~`. Write
-        `sympy.Eq(a, b)` and `sympy.Ne(a, b)`: `==` and `!=` ask if two formulas are spelt alike.
+        Parameters
+        ----------
+        condition : callable
+            Takes a regime, and returns True, False, or comparisons of rational functions, joined
+            by ``&``, ``|`` and ``~``. Write ``sympy.Eq(a, b)`` and ``sympy.Ne(a, b)``, since
+            ``==`` and ``!=`` ask if two formulas are spelt alike.
+
+        Returns
+        -------
+        sympy.Set
+            The open parts are not in it.
+
+        Raises
+        ------
+        InputError
+            If the condition returns anything else.
         """
         parts: list[sympy.Set] = []
-        for regime in self:
-            parts += parts_where(condition(regime), self.parameter, regime._group.range)
+        for part, group in zip(self._parts, self._groups, strict=True):
+            if not isinstance(part, OpenPart):
+                parts += parts_where(condition(part), self.parameter, group.range)
         return sympy.Union(*parts)
 
-    def piecewise(self, formula: Callable[[Kind], object]) -> sympy.Expr:
-        """`formula(regime)` over all regimes, as one `Piecewise`. It is `nan` elsewhere."""
-        joined: list[tuple[object, sympy.Set]] = []
+    def piecewise(self, formula: Callable[[Kind], NumberLike | sympy.Expr]) -> sympy.Expr:
+        """One quantity over all regimes, as a single formula.
+
+        Parameters
+        ----------
+        formula : callable
+            Takes a regime, and returns the quantity in it.
+
+        Returns
+        -------
+        sympy.Expr
+            A ``Piecewise`` in the parameter, which is ``nan`` outside the regimes.
+        """
+        joined: list[_Case] = []
         for regime in self:
             value, values = formula(regime), regime.interval
-            if joined and joined[-1][0] == value:
-                values = sympy.Union(joined.pop()[1], values)
-            joined.append((value, values))
+            if joined and joined[-1].value == value:
+                values = sympy.Union(joined.pop().holds_on, values)
+            joined.append(_Case(value, values))
         cases = [(value, values.as_relational(self.parameter)) for value, values in joined]
         return sympy.Piecewise(*cases) if cases else sympy.nan
 
@@ -168,11 +229,25 @@ class Regimes(Sequence[Kind]):
         return "\n\n".join(map(str, self._parts))
 
     @cached_property
+    def _parts(self) -> tuple[Kind | OpenPart, ...]:
+        return tuple(
+            OpenPart(self._family, group)
+            if isinstance(group.main.result, NoAnswer)
+            else self._kind(self._family, group)
+            for group in self._groups
+        )
+
+    @cached_property
     def _solved(self) -> tuple[Kind, ...]:
         return tuple(part for part in self._parts if not isinstance(part, OpenPart))
 
 
-def _holds(extent: Range, value: Number) -> bool:
+def parts_of(regimes: Regimes[Kind]) -> tuple[Kind | OpenPart, ...]:
+    """The regimes and the open parts together, from left to right."""
+    return regimes._parts
+
+
+def _holds(extent: ParameterRange, value: Number) -> bool:
     if value in (extent.low, extent.high):
         return extent.has_low if value == extent.low else extent.has_high
     is_above = extent.low is None or is_less(extent.low, value)

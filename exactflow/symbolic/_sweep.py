@@ -12,25 +12,35 @@ from typing import Any, NamedTuple
 
 from exactflow._errors import InputError, LimitReached, NotKnownError
 from exactflow._limits import INTERRUPTED, Deadline
-from exactflow.symbolic._family import Range
-from exactflow.symbolic._field import AroundSample, Element, Formula, UnluckySample, parameter_at
+from exactflow.symbolic._family import ParameterRange
+from exactflow.symbolic._field import (
+    AroundSample,
+    Formula,
+    ParametricNumber,
+    UnluckySample,
+    parameter_at,
+)
 from exactflow.symbolic._roots import Point, is_less, rootless_stretch, sample_between
 
 
 class Answer(NamedTuple):
-    """`formulas` is nested tuples of numbers and plain values. Cells merge if these agree."""
+    """`formulas` is nested tuples, named or not, of numbers and plain values.
+
+    Cells merge if these agree. `is_cut_short` says that a limit ended the run early.
+    """
 
     formulas: Any
     remarks: Any = None
+    is_cut_short: bool = False
 
 
 @dataclass(frozen=True)
-class Failure:
+class NoAnswer:
     reason: str
     is_limit: bool
 
 
-class Span(NamedTuple):
+class ParameterSpan(NamedTuple):
     """An open interval, or with equal ends a single point. None is an endless side."""
 
     low: Point | None
@@ -41,46 +51,49 @@ class Span(NamedTuple):
         return self.low if self.low == self.high else None
 
 
-class Cell(NamedTuple):
-    span: Span
-    result: Answer | Failure
+class ParameterCell(NamedTuple):
+    span: ParameterSpan
+    result: Answer | NoAnswer
 
 
 @dataclass
-class Group:
+class CellGroup:
     """Neighbouring cells with one result: that of `main`, which is no point unless all are."""
 
-    main: Cell
-    cells: list[Cell] = field(default_factory=list)
+    main: ParameterCell
+    cells: list[ParameterCell] = field(default_factory=list)
 
     @property
-    def range(self) -> Range:
+    def range(self) -> ParameterRange:
         first, last = self.cells[0].span, self.cells[-1].span
-        return Range(first.low, last.high, first.point is not None, last.point is not None)
+        return ParameterRange(first.low, last.high, first.point is not None, last.point is not None)
 
 
-class Sweep:
+class ParameterSweep:
     def __init__(self, compute: Callable[[Any], Answer], name: str, deadline: Deadline) -> None:
         self._compute, self._name, self._deadline = compute, name, deadline
 
     def groups(
-        self, whole: Range, max_samples: int, progress: Callable[[int], object] | None = None
-    ) -> list[Group]:
+        self,
+        whole: ParameterRange,
+        max_samples: int,
+        progress: Callable[[int], object] | None = None,
+    ) -> list[CellGroup]:
         cells = sorted(self._cells(whole, max_samples, progress), key=cmp_to_key(_order))
-        groups: list[Group] = []
+        groups: list[CellGroup] = []
         for cell in cells:
             if not groups or not self._agrees(groups[-1].main, cell):
-                groups.append(Group(cell))
+                groups.append(CellGroup(cell))
             elif groups[-1].main.span.point is not None:
                 groups[-1].main = cell
             groups[-1].cells.append(cell)
         return groups
 
     def _cells(
-        self, whole: Range, max_samples: int, progress: Callable[[int], object] | None
-    ) -> Iterator[Cell]:
+        self, whole: ParameterRange, max_samples: int, progress: Callable[[int], object] | None
+    ) -> Iterator[ParameterCell]:
         # Each span is settled by one assignment, so that Ctrl-C loses no part of the range.
-        settled: dict[Span, tuple[Cell, list[Span]]] = {}
+        settled: dict[ParameterSpan, tuple[ParameterCell, list[ParameterSpan]]] = {}
         first = _spans_of(whole)
         waiting, samples, reason = deque(first), 0, ""
         try:
@@ -91,18 +104,20 @@ class Sweep:
                     continue
                 if progress is not None:
                     progress(len(settled))
-                settled[span] = self._settle(span)
-                waiting += settled[span][1]
+                settled[span] = _, rest = self._settle(span)
+                waiting += rest
         except (LimitReached, KeyboardInterrupt) as stop:
             reason = str(stop) or INTERRUPTED
         for span in first:
-            cell, rest = settled.get(span, (Cell(span, Failure(reason, is_limit=True)), []))
+            cell, rest = settled.get(
+                span, (ParameterCell(span, NoAnswer(reason, is_limit=True)), [])
+            )
             first += rest
             yield cell
 
-    def _settle(self, span: Span) -> tuple[Cell, list[Span]]:
+    def _settle(self, span: ParameterSpan) -> tuple[ParameterCell, list[ParameterSpan]]:
         if span.point is not None:
-            return Cell(
+            return ParameterCell(
                 span, self._result(parameter_at(span.point, self._name, self._deadline))
             ), []
         sample = sample_between(*span)
@@ -110,26 +125,28 @@ class Sweep:
         try:
             result = self._result(around.parameter)
         except UnluckySample:
-            cell = Cell(Span(sample, sample), self._result(sample))
-            return cell, [Span(span.low, sample), Span(sample, span.high)]
+            cell = ParameterCell(ParameterSpan(sample, sample), self._result(sample))
+            return cell, [ParameterSpan(span.low, sample), ParameterSpan(sample, span.high)]
         low, high = rootless_stretch(around.critical, sample, *span, self._deadline)
-        rest = [Span(low, low), Span(span.low, low)] if low != span.low else []
-        rest += [Span(high, high), Span(high, span.high)] if high != span.high else []
-        return Cell(Span(low, high), result), rest
+        rest = [ParameterSpan(low, low), ParameterSpan(span.low, low)] if low != span.low else []
+        rest += (
+            [ParameterSpan(high, high), ParameterSpan(high, span.high)] if high != span.high else []
+        )
+        return ParameterCell(ParameterSpan(low, high), result), rest
 
-    def _result(self, parameter: Any) -> Answer | Failure:
-        result: Answer | Failure
+    def _result(self, parameter: Any) -> Answer | NoAnswer:
+        result: Answer | NoAnswer
         try:
-            formulas, remarks = self._compute(parameter)
-            result = Answer(detached(formulas), remarks)
+            answer = self._compute(parameter)
+            result = answer._replace(formulas=detached(answer.formulas))
         except (InputError, LimitReached) as error:
-            result = Failure(str(error), isinstance(error, LimitReached | NotKnownError))
+            result = NoAnswer(str(error), isinstance(error, LimitReached | NotKnownError))
         # What a run holds when its time is up is a matter of chance, and is dropped.
         self._deadline.check()
         return result
 
-    def _agrees(self, a: Cell, b: Cell) -> bool:
-        if isinstance(a.result, Failure) or isinstance(b.result, Failure):
+    def _agrees(self, a: ParameterCell, b: ParameterCell) -> bool:
+        if isinstance(a.result, NoAnswer) or isinstance(b.result, NoAnswer):
             return a.result == b.result
         if a.span.point is not None:
             a, b = b, a
@@ -143,14 +160,14 @@ class Sweep:
             return False
 
 
-def _spans_of(whole: Range) -> list[Span]:
-    spans = [Span(whole.low, whole.high)]
-    spans += [Span(whole.low, whole.low)] if whole.has_low else []
-    spans += [Span(whole.high, whole.high)] if whole.has_high else []
+def _spans_of(whole: ParameterRange) -> list[ParameterSpan]:
+    spans = [ParameterSpan(whole.low, whole.high)]
+    spans += [ParameterSpan(whole.low, whole.low)] if whole.has_low else []
+    spans += [ParameterSpan(whole.high, whole.high)] if whole.has_high else []
     return list(dict.fromkeys(spans))
 
 
-def _order(a: Cell, b: Cell) -> int:
+def _order(a: ParameterCell, b: ParameterCell) -> int:
     if a.span.low == b.span.low:
         return -1 if a.span.point is not None else 1
     if a.span.low is None or b.span.low is None:
@@ -159,13 +176,18 @@ def _order(a: Cell, b: Cell) -> int:
 
 
 def detached(value: Any) -> Any:
+    """The same with a `Formula` for each number that depends on the parameter."""
     if isinstance(value, tuple):
-        return tuple([detached(part) for part in value])
-    return value.formula if isinstance(value, Element) else value
+        return _like(value, [detached(part) for part in value])
+    return value.formula if isinstance(value, ParametricNumber) else value
 
 
 def attached(value: Any, point: Any) -> Any:
     """The formulas' values, with `point` for the parameter."""
     if isinstance(value, tuple):
-        return tuple([attached(part, point) for part in value])
+        return _like(value, [attached(part, point) for part in value])
     return value.at(point) if isinstance(value, Formula) else value
+
+
+def _like(model: tuple[Any, ...], parts: list[Any]) -> tuple[Any, ...]:
+    return tuple(parts) if type(model) is tuple else type(model)(*parts)

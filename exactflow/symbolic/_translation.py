@@ -7,11 +7,17 @@ import sympy
 
 from exactflow._exact.numbers import INFINITY, Extended, Number
 from exactflow._limits import Deadline
-from exactflow.symbolic._family import Range
-from exactflow.symbolic._field import AroundSample, Element, Formula, UnluckySample, parameter_at
+from exactflow.symbolic._family import ParameterRange
+from exactflow.symbolic._field import (
+    AroundSample,
+    Formula,
+    ParametricNumber,
+    UnluckySample,
+    parameter_at,
+)
 from exactflow.symbolic._polynomials import Polynomial, primitive, value_at
 from exactflow.symbolic._roots import Point, Root, factors, sample_between, to_sympy_polynomial
-from exactflow.symbolic._sweep import Span
+from exactflow.symbolic._sweep import ParameterSpan
 
 _Result = TypeVar("_Result")
 # Beyond this, factors take long to find and are no easier to read.
@@ -33,7 +39,7 @@ def point_to_sympy(point: Point) -> sympy.Expr:
     return sympy.CRootOf(to_sympy_polynomial(point.polynomial), point.index)
 
 
-def range_to_sympy(extent: Range) -> sympy.Set:
+def range_to_sympy(extent: ParameterRange) -> sympy.Set:
     if extent.low is not None and extent.low == extent.high:
         return sympy.FiniteSet(point_to_sympy(extent.low))
     low = -sympy.oo if extent.low is None else point_to_sympy(extent.low)
@@ -44,12 +50,12 @@ def range_to_sympy(extent: Range) -> sympy.Set:
 class Translator:
     """Writes the numbers of one cell: factored, with each factor positive in the cell."""
 
-    def __init__(self, symbol: sympy.Symbol, span: Span) -> None:
+    def __init__(self, symbol: sympy.Symbol, span: ParameterSpan) -> None:
         self._symbol, self._span = symbol, span
         self._known: dict[Formula, sympy.Expr] = {}
 
-    def __call__(self, value: Extended | Formula | Element) -> sympy.Expr:
-        if isinstance(value, Element):
+    def __call__(self, value: Extended | Formula | ParametricNumber) -> sympy.Expr:
+        if isinstance(value, ParametricNumber):
             value = value.formula
         if not isinstance(value, Formula):
             return number_to_sympy(value)
