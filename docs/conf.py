@@ -3,7 +3,9 @@
 import inspect
 import re
 
+from docutils import nodes
 from pygments.lexers.special import TextLexer
+from sphinx.ext.napoleon import NumpyDocstring
 
 import exactflow
 
@@ -16,14 +18,15 @@ myst_heading_anchors = 3
 smartquotes = False  # It would turn an option's two hyphens into a dash.
 default_role = "code"  # A backtick means in a docstring what it means in Markdown.
 
-autodoc_default_options = {"members": True, "undoc-members": True}
+# A field without a docstring of its own is described in that of its class.
+autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
 autodoc_typehints = "none"  # The docstrings say in words what each parameter takes.
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_numpy_docstring = False  # read_numpydoc calls napoleon instead.
 napoleon_use_param = False
 napoleon_use_rtype = False
+napoleon_custom_sections = [("Attributes", "params_style")]
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
@@ -35,6 +38,7 @@ html_show_copyright = False
 html_theme_options = {"top_of_page_buttons": []}
 
 TITLED_FENCE = re.compile(r'^```(\w+) title="([^"]+)"$', re.MULTILINE)
+SUBSCRIPT = re.compile(r"(?:(?<=[′⁺⁻])|(?<=\b[^\W\d_]))_([a-z]|min|max)\b")
 
 
 def caption_files(app, *place_and_source):
@@ -43,17 +47,48 @@ def caption_files(app, *place_and_source):
     source[0] = TITLED_FENCE.sub(r"```{code-block} \1\n:caption: \2\n", source[0])
 
 
-def hide_private_constructor(app, what, name, thing, options, signature, returns):
-    """Show no signature for a result, which only the library can build."""
-    if what == "class" and signature:
-        parameters = inspect.signature(thing).parameters
-        if any(parameter.startswith("_") for parameter in parameters):
-            return "", None
-    return None
+def read_numpydoc(app, what, name, thing, options, lines):
+    """Read a property like a function, or napoleon takes all before a colon for its type."""
+    kind = "function" if what in ("attribute", "data", "property") else what
+    lines[:] = NumpyDocstring(lines, app.config, app, kind, name, thing, options).lines()
+
+
+def skip_tuple_fields(app, what, name, thing, skip, options):
+    """Leave out the docstrings that Python makes up for the fields of a named tuple."""
+    return True if (thing.__doc__ or "").startswith("Alias for field number") else None
+
+
+def tidy_signature(app, what, name, thing, options, signature, returns):
+    """Show defaults as a user writes them, and no constructor that only the library can call."""
+    if not signature:
+        return None
+    if what == "class" and any(p.startswith("_") for p in inspect.signature(thing).parameters):
+        return "", None
+    signature = re.sub(r"=mpq\((\d+), ?1\)", r"=\1", signature)
+    return re.sub(r"=inf\b", "=INFINITY", signature), None
+
+
+def lower_subscripts(app, doctree):
+    """Set the u of a formula's ℓ_u as a subscript, except in code."""
+    code = (nodes.literal, nodes.FixedTextElement)
+    for text in list(doctree.findall(nodes.Text)):
+        parts = SUBSCRIPT.split(text.astext())
+        ancestor = text.parent
+        while ancestor is not None and not isinstance(ancestor, code):
+            ancestor = ancestor.parent
+        if len(parts) > 1 and ancestor is None:
+            lowered = [
+                nodes.subscript(text=part) if index % 2 else nodes.Text(part)
+                for index, part in enumerate(parts)
+            ]
+            text.parent.replace(text, lowered)
 
 
 def setup(app):
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", caption_files)
     app.connect("include-read", caption_files)
-    app.connect("autodoc-process-signature", hide_private_constructor)
+    app.connect("autodoc-process-docstring", read_numpydoc)
+    app.connect("autodoc-skip-member", skip_tuple_fields)
+    app.connect("autodoc-process-signature", tidy_signature)
+    app.connect("doctree-read", lower_subscripts)
