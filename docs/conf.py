@@ -50,7 +50,10 @@ def caption_files(app, *place_and_source):
 def read_numpydoc(app, what, name, thing, options, lines):
     """Read a property like a function, or napoleon takes all before a colon for its type."""
     kind = "function" if what in ("attribute", "data", "property") else what
-    lines[:] = NumpyDocstring(lines, app.config, app, kind, name, thing, options).lines()
+    if what == "data" and isinstance(thing, tuple):
+        lines.clear()  # This is the docstring of `tuple`. The page describes the constant.
+    converted = NumpyDocstring(lines, app.config, app, kind, name, thing, options).lines()
+    lines[:] = [line.replace(" -- ", " \N{EN DASH} ") for line in converted]
 
 
 def skip_tuple_fields(app, what, name, thing, skip, options):
