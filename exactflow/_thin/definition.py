@@ -49,7 +49,7 @@ def conservation(graph: ThinGraph, solution: ThinSolution) -> list[Breach]:
 
 def tf1(solution: ThinSolution) -> list[Breach]:
     """(TF1) ℓ′_s = 1 / c_s (section 4)."""
-    if solution.label_slope[SOURCE] != ONE / solution.spillback_factor[SOURCE]:
+    if solution.label_slope[SOURCE] * solution.spillback_factor[SOURCE] != ONE:
         return [Breach("TF1", node=SOURCE)]
     return []
 
@@ -82,29 +82,32 @@ def tf3(graph: ThinGraph, solution: ThinSolution, rhos: list[Number]) -> list[Br
 
 
 def tf4(graph: ThinGraph, solution: ThinSolution) -> list[Breach]:
-    """(TF4) ℓ′_v ≥ max of x′_e / b⁺_e over the arcs e = vw, for each node v (section 4)."""
+    """(TF4) ℓ′_v ≥ max of x′_e / b⁺_e over the arcs e = vw, for each node v (section 4).
+
+    That is x′_e ≤ b⁺_e · ℓ′_v for each such arc, which holds if it has no flow or no bound.
+    """
     flow, slope, tails = solution.flow, solution.label_slope, graph.tails
     return [
         Breach("TF4", arc=e)
         for e, bound in enumerate(graph.inflow_bounds)
-        if bound is not None and slope[tails[e]] < flow[e] / bound
+        if bound is not None and flow[e] and flow[e] > bound * slope[tails[e]]
     ]
 
 
 def tf5(graph: ThinGraph, solution: ThinSolution) -> list[Breach]:
     """(TF5) ℓ′_v = max of x′_e / b⁺_e over the arcs e = vw, for each v with c_v < 1 (section 4).
 
-    Given (TF4), that asks for one arc with ℓ′_v = x′_e / b⁺_e. The quotient is 0 for an arc
-    without a bound, and so is the maximum over no arcs.
+    Given (TF4), that asks for one such arc with x′_e = b⁺_e · ℓ′_v, unless ℓ′_v = 0: that is the
+    maximum over arcs without bounds, or over none.
     """
     flow, slope, factor = solution
-    not_attained = {v for v, c in enumerate(factor) if c < ONE and slope[v] != ZERO}
+    not_attained = {v for v, c in enumerate(factor) if c != ONE and slope[v] != ZERO}
     if not not_attained:
         return []
     for e, v in enumerate(graph.tails):
         if v in not_attained:
             bound = graph.inflow_bounds[e]
-            if bound is not None and slope[v] == flow[e] / bound:
+            if bound is not None and flow[e] == bound * slope[v]:
                 not_attained.remove(v)
     return [Breach("TF5", node=v) for v in not_attained]
 

@@ -93,8 +93,8 @@ def solve(
     >>> document = {"source": "s", "sink": "t", "inflow": 2, "arcs": [arc]}
     >>> for regime in ef.symbolic.solve(document, "eps", (0, "inf")):
     ...     print(regime.interval, regime.phases[0].label_slope["t"])
-    Interval.Lopen(0, 2) 2/eps
-    Interval.open(2, oo) 1
+    Interval.open(0, 2) 2/eps
+    Interval(2, oo) 1
     """
     family = NetworkFamily(document, parameter)
     last = family.number(INFINITY if horizon is None else horizon, "horizon")

@@ -38,16 +38,16 @@ def solve_square(rows: list[Row]) -> SquareSolution | None:
     while rows:
         rows.sort(key=len)
         row = rows.pop(0)
-        pivot = CONSTANT_TERM
+        pivot, fewest = CONSTANT_TERM, 0
         for unknown in row:
-            if unknown != CONSTANT_TERM and (
-                pivot == CONSTANT_TERM or len(holders[unknown]) < len(holders[pivot])
-            ):
-                pivot = unknown
+            if unknown != CONSTANT_TERM and (not fewest or len(holders[unknown]) < fewest):
+                pivot, fewest = unknown, len(holders[unknown])
         if pivot == CONSTANT_TERM:
             continue
         divisor = -row.pop(pivot)
-        terms = {unknown: coefficient / divisor for unknown, coefficient in row.items()}
+        terms: Row = {}
+        for unknown, coefficient in row.items():
+            terms[unknown] = coefficient / divisor
         row.clear()
         for other in holders[pivot]:
             if pivot in other:

@@ -17,6 +17,7 @@ FREE_FLOWING: Final = 1
 SATURATED: Final = 2
 
 _NO_GROUP: Final = 0
+_SOURCE_GROUP: Final = 1
 _NO_ARC: Final = -1
 
 
@@ -97,15 +98,16 @@ def solve_pattern(graph: ThinGraph, pattern: ThinPattern) -> PatternSolution | N
         rows.append({group[heads[arc]]: ONE})
         add_term(rows[-1], group[tails[arc]], -ONE)
 
+    # The balance of the source's group follows from the others, and is left out.
     balances: list[Row] = [{} for _ in range(groups.size + 1)]
     add_term(balances[group[graph.sink]], CONSTANT_TERM, -graph.inflow)
     for arc, (unknown, coefficient) in forms.items():
-        into, out_of = balances[group[heads[arc]]], balances[group[tails[arc]]]
-        if into is not out_of:
-            add_term(into, unknown, coefficient)
-            add_term(out_of, unknown, -coefficient)
-    # The balance of the source's group follows from those of the groups after it.
-    solution = solve_square(rows + balances[group[SOURCE] + 1 :])
+        into, out_of = group[heads[arc]], group[tails[arc]]
+        if into != out_of:
+            add_term(balances[into], unknown, coefficient)
+            if out_of != _SOURCE_GROUP:
+                add_term(balances[out_of], unknown, -coefficient)
+    solution = solve_square(rows + balances[_SOURCE_GROUP + 1 :])
     if solution is None:
         return None
 
@@ -128,8 +130,11 @@ def solve_pattern(graph: ThinGraph, pattern: ThinPattern) -> PatternSolution | N
             parent, flow[arc] = tails[arc], -surplus[node]
         if parent in surplus:
             surplus[parent] += surplus[node]
-    point = ThinPoint(flow, [values[u] for u in group], [values[u] for u in throttled_unknown])
-    return PatternSolution(point, solution.is_regular)
+    slope = [values[unknown] for unknown in group]
+    throttled = slope.copy()
+    for node in binding:
+        throttled[node] = values[throttled_unknown[node]]
+    return PatternSolution(ThinPoint(flow, slope, throttled), solution.is_regular)
 
 
 def _join_free_flowing_arcs(graph: ThinGraph, pattern: ThinPattern) -> _SlopeGroups:
