@@ -49,7 +49,7 @@ _IN_EVERY_STATE: Final = (_SPARE_INFLOW, _THROTTLING)
 _Condition: TypeAlias = tuple[int, int]
 
 
-class _Block(NamedTuple):
+class _RatioTest(NamedTuple):
     """A side condition that falls to 0 after a step of this length along a line."""
 
     step: Number
@@ -121,7 +121,7 @@ class Pivoting:
 
     def _first_block(
         self, point: ThinPoint, t: Number, direction: ThinPoint, growth: Number
-    ) -> _Block | None:
+    ) -> _RatioTest | None:
         states = self._pattern.states
         shifted = [
             (kind, index)
@@ -129,7 +129,7 @@ class Pivoting:
             if kind in _IN_EVERY_STATE or kind in _ARC_CONDITIONS[states[index]]
         ]
         steps = [
-            _Block(self._measure(condition, point, t) / -rate, condition)
+            _RatioTest(self._measure(condition, point, t) / -rate, condition)
             for condition in self._negative_conditions(direction) + shifted
             if (rate := self._measure(condition, direction, growth)) < 0
         ]
