@@ -67,8 +67,8 @@ if TYPE_CHECKING:
     from exactflow._errors import InputError as InputError
     from exactflow._errors import LimitReached as LimitReached
     from exactflow._errors import NotKnownError as NotKnownError
+    from exactflow._exact.functions.form import Piece as Piece
     from exactflow._exact.functions.function import Function as Function
-    from exactflow._exact.functions.function import Piece as Piece
     from exactflow._exact.functions.suprema import Supremum as Supremum
     from exactflow._exact.numbers import INFINITY as INFINITY
     from exactflow._flow.flow import FlowOverTime as FlowOverTime

@@ -15,7 +15,7 @@ from exactflow._exact.rational import mpq
 from exactflow._limits import to_count
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import storage_bounds
-from exactflow._model.network import Network, check_network
+from exactflow._model.network import Network, check_network, topology_of
 from exactflow._results.loaded import LoadedFlow
 from exactflow._results.nash import NashFlow
 from exactflow._thin.problem import ThinArc, ThinFlowProblem
@@ -378,7 +378,7 @@ def _thin_flow_problem(layout: _Layout, inflow: int) -> ThinFlowProblem:
 @st.composite
 def _turning_fractions(draw: st.DrawFn, network: Network) -> dict[str, Any]:
     leaving: dict[str, list[str]] = {}
-    for arc in network._usable_arcs:
+    for arc in topology_of(network).usable_arcs:
         leaving.setdefault(arc.tail, []).append(arc.id)
     turning: dict[str, Any] = {}
     for arcs in leaving.values():

@@ -235,7 +235,7 @@ def _supremum(own: Arrivals, other: Arrivals, measure: str, deadline: Deadline) 
 def _over_amounts(own: Arrivals, other: Arrivals, deadline: Deadline) -> Supremum | None:
     """Particles that come while the inflow is 0 stand for no amount, and are left out."""
     offered, best = demand(own.result.network), None
-    for piece in offered.pieces():
+    for piece in offered.pieces(ZERO, INFINITY):
         if piece.slope:
             end = min(piece.end, own.by_particle.horizon, other.by_particle.horizon)
             found = supremum_of_ratio(

@@ -7,10 +7,10 @@ from exactflow._errors import NotKnownError
 from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Number
 from exactflow._model.fields import as_schedule, least, rate_at
-from exactflow._model.history import Track
+from exactflow._model.history import ByPhase
 from exactflow._model.network import Network
-from exactflow._results.nash import NashFlow
-from exactflow._results.optimum import SocialOptimum
+from exactflow._results.nash import NashFlow, record_of
+from exactflow._results.optimum import SocialOptimum, arrival_steps
 
 
 def demand(network: Network) -> PiecewiseLinear:
@@ -27,32 +27,34 @@ class Arrivals:
         """The time by which as much has arrived as came to the source before the particle."""
         result = self.result
         if isinstance(result, NashFlow):
-            return result._history.label(result.network.sink)
-        amounts, inflow = result._arrival_rate.integral, least(result.network.inflow)
+            return record_of(result).history.label(result.network.sink)
+        amounts, inflow = arrival_steps(result).integral, least(result.network.inflow)
         steps = [
             (amount / inflow, inflow / rate)
             for amount, rate in zip(amounts.values, amounts.slopes.values, strict=True)
             if rate
         ]
         horizon = INFINITY if result.horizon is INFINITY else amounts.values[-1] / inflow
-        first = result._paths[0].length if result._paths else ZERO
-        return PiecewiseLinear(first, StepFunction(steps or [(ZERO, ZERO)], horizon))
+        first = amounts.last_at_most(ZERO)
+        return PiecewiseLinear(
+            ZERO if first is INFINITY else first, StepFunction(steps or [(ZERO, ZERO)], horizon)
+        )
 
     @cached_property
     def by_time(self) -> PiecewiseLinear:
         """The amount that has arrived."""
         result = self.result
         if isinstance(result, SocialOptimum):
-            return result._arrival_rate.integral
-        history, sink, label = result._history, result.network.sink, self.by_particle
-        rates: Track[Number] = Track()
+            return arrival_steps(result).integral
+        history, sink, label = record_of(result).history, result.network.sink, self.by_particle
+        rates: ByPhase[Number] = ByPhase()
         for index, start in enumerate(history.starts):
             inflow = rate_at(result.network.inflow, start)[0]
             rates.add(index, inflow / history.slope(sink, index) if inflow else ZERO)
-        steps = history._steps(
+        steps = history.steps_of(
             rates,
             lambda index: label(history.starts[index]),
-            lambda index: history._length(index) * history.slope(sink, index),
+            lambda index: history.length(index) * history.slope(sink, index),
         )
         horizon = INFINITY if result.horizon is INFINITY else label(result.horizon)
         return StepFunction([(ZERO, ZERO), *steps], horizon).integral

@@ -9,7 +9,7 @@ from exactflow._errors import InputError, LimitReached, NotKnownError, quote
 from exactflow._exact.numbers import INFINITY, Extended, Number, short_text
 from exactflow._limits import Deadline, to_count
 from exactflow._results.nash import NashFlow
-from exactflow._results.phase import Phase
+from exactflow._results.phase import Phase, index_of
 from exactflow._solvers.nash.core import Posed
 from exactflow._solvers.nash.extension import Extension
 from exactflow._solvers.nash.run import DEFAULT_MAX_PHASES, Limits, run
@@ -129,8 +129,8 @@ def _problems(
         for particle, at_event in ((event, True), (between, False)):
             deadline.check()
             problem = replace(phase, start=particle).problem
-            if (phase._index, problem) not in seen:
-                seen.add((phase._index, problem))
+            if (index_of(phase), problem) not in seen:
+                seen.add((index_of(phase), problem))
                 yield phase, particle, at_event, problem
 
 

@@ -9,7 +9,7 @@ from exactflow._analysis.solve import to_limits
 from exactflow._exact.numbers import Number
 from exactflow._limits import INTERRUPTED, Deadline
 from exactflow._model.network import Network, check_network
-from exactflow._results.nash import NashFlow
+from exactflow._results.nash import NashFlow, record_of
 from exactflow._solvers.nash.core import Posed
 from exactflow._solvers.nash.extension import Extension
 from exactflow._solvers.nash.methods import Selecting
@@ -118,5 +118,7 @@ def _turns(forks: deque[_Fork]) -> Iterator[tuple[_Fork, ThinFlow] | None]:
 
 
 def _identity(nash: NashFlow) -> Hashable:
-    phases = tuple((phase.start, frozenset(phase.flow.items())) for phase in nash._claims.phases)
+    phases = tuple(
+        (phase.start, frozenset(phase.flow.items())) for phase in record_of(nash).claims.phases
+    )
     return phases, nash.repeats, nash.horizon

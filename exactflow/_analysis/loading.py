@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from typing import Any, Final
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions.rounds import Cycle
-from exactflow._exact.functions.steps import StepFunction
+from exactflow._exact.functions.combinations import Pointwise, Sum
+from exactflow._exact.functions.steps import NO_FLOW, StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text
-from exactflow._flow.calculus import NO_FLOW, combined, levels, net_rate
-from exactflow._flow.flow import FlowOverTime
+from exactflow._flow.derivation import common_steps
+from exactflow._flow.flow import FlowOverTime, rates_of
 from exactflow._limits import Deadline, to_count
 from exactflow._model import assumptions
 from exactflow._model.fields import greatest, to_amount, to_mapping
-from exactflow._model.network import Network, check_network
-from exactflow._model.rate_documents import to_steps
+from exactflow._model.network import Network, check_network, topology_of
+from exactflow._model.rate_documents import steps_in_python, to_steps
 from exactflow._results.loaded import LoadedFlow
 from exactflow._results.nash import NashFlow
 from exactflow._solvers.loading.run import Limits, Loading
@@ -71,7 +71,7 @@ def _to_shares(network: Network, turning: object) -> dict[str, StepFunction]:
             raise InputError(f"turning maps arc ids to fractions. {error}") from None
         where = f"The turning fraction of arc {quote(arc.id)}"
         share = to_steps(value, where, INFINITY)
-        for level in levels(share):
+        for level in share.levels:
             if not 0 <= level <= 1:
                 raise InputError(f"{where} is {short_text(level)}. Give a value from 0 to 1.")
         if arc.tail == network.sink and share != NO_FLOW:
@@ -110,23 +110,14 @@ def _reachable_shares(network: Network, given: dict[str, StepFunction]) -> dict[
 
 
 def _check_total(node: str, shares: list[StepFunction]) -> None:
-    total = net_rate(shares, [])
-    if total is None:
-        raise _no_common_form(f"The turning fractions at {quote(node)}")
+    subject = f"The turning fractions at {quote(node)}"
+    total = common_steps(Sum((ONE, share) for share in shares), subject)
     for start, value in zip(total.starts, total.values, strict=True):
         if value != 1:
-            amount = "a changing sum" if isinstance(value, Cycle) else short_text(value)
+            amount = "a changing sum" if total.cycle_at(start) else short_text(total(start))
             raise InputError(
-                f"The turning fractions at {quote(node)} add up to {amount} from time "
-                f"{short_text(start)}. Make their sum 1."
+                f"{subject} add up to {amount} from time {short_text(start)}. Make their sum 1."
             )
-
-
-def _no_common_form(subject: str) -> InputError:
-    return InputError(
-        f"{subject} repeat in rounds that have no common form. Write them with one ratio and "
-        "one length."
-    )
 
 
 def turning_fractions(flow: FlowOverTime | NashFlow) -> dict[str, Any]:
@@ -138,7 +129,7 @@ def turning_fractions(flow: FlowOverTime | NashFlow) -> dict[str, Any]:
         flow = flow.flow
     if not isinstance(flow, FlowOverTime):
         raise InputError(f"flow is {quote(flow)}. Give a flow over time or a Nash flow.")
-    network, rates = flow.network, flow._rates.inflow
+    network, rates = flow.network, rates_of(flow).inflow
     towards_sink = _routes_to_sink(network)
     fractions: dict[str, Any] = {}
     nodes, seen = [network.source], {network.source, network.sink}
@@ -148,27 +139,25 @@ def turning_fractions(flow: FlowOverTime | NashFlow) -> dict[str, Any]:
             used = [network.arc(towards_sink[node])]
         terms = [rates.get(arc.id, NO_FLOW) for arc in used]
         for place, arc in enumerate(used):
-            share = _WHOLE if len(used) == 1 else _share(terms, place)
-            if share is None:
-                raise _no_common_form(f"The rates out of {quote(node)}")
-            fractions[arc.id] = _plain(share)
+            share = _WHOLE if len(used) == 1 else _share(terms, place, node)
+            fractions[arc.id] = steps_in_python(share)
             if arc.head not in seen:
                 seen.add(arc.head)
                 nodes.append(arc.head)
     return {arc.id: fractions[arc.id] for arc in network.arcs if arc.id in fractions}
 
 
-def _share(terms: list[StepFunction], place: int) -> StepFunction | None:
-    def rule(rates: list[Number]) -> Number:
+def _share(terms: list[StepFunction], place: int, node: str) -> StepFunction:
+    def rule(*rates: Number) -> Number:
         total = sum(rates, ZERO)
         return rates[place] / total if total else ONE if place == 0 else ZERO
 
-    return combined(terms, rule)
+    return common_steps(Pointwise(rule, *terms), f"The rates out of {quote(node)}")
 
 
 def _routes_to_sink(network: Network) -> dict[str, str]:
     """For each node on a route from source to sink, the first arc of one with the fewest arcs."""
-    usable = {arc.id for arc in network._usable_arcs}
+    usable = {arc.id for arc in topology_of(network).usable_arcs}
     first_arc: dict[str, str] = {}
     nodes = [network.sink]
     for node in nodes:
@@ -177,11 +166,3 @@ def _routes_to_sink(network: Network) -> dict[str, str]:
                 first_arc[arc.tail] = arc.id
                 nodes.append(arc.tail)
     return first_arc
-
-
-def _plain(share: StepFunction) -> object:
-    steps = [
-        (start, {"ratio": value.ratio, "steps": value.steps} if isinstance(value, Cycle) else value)
-        for start, value in zip(share.starts, share.values, strict=True)
-    ]
-    return steps[0][1] if len(steps) == 1 and not share.accumulation_points else steps

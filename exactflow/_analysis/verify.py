@@ -2,9 +2,9 @@
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import ZERO
-from exactflow._flow.flow import FlowOverTime
+from exactflow._flow.flow import FlowOverTime, rates_of
 from exactflow._model.network import Network, check_network
-from exactflow._results.nash import NashFlow
+from exactflow._results.nash import NashFlow, record_of
 from exactflow._verification import Verdict, Violation, check
 
 
@@ -25,13 +25,13 @@ def verify(
     else:
         _check_same_arcs(flow.network, network)
     if isinstance(flow, FlowOverTime):
-        return check(network, flow._rates, equilibrium=equilibrium)
+        return check(network, rates_of(flow), equilibrium=equilibrium)
     try:
-        rates = flow.flow._rates
+        rates = rates_of(flow.flow)
     except InputError as error:
         message = f"the phases describe no flow. {error}"
         return Verdict((Violation("well-formed claims", None, None, ZERO, message),), "a Nash flow")
-    verdict = check(network, rates, flow._claims, equilibrium=equilibrium)
+    verdict = check(network, rates, record_of(flow).claims, equilibrium=equilibrium)
     if verdict.ok or network == flow.network:
         return verdict
     # The claims make the check quick, but the rates can be an equilibrium with other labels.

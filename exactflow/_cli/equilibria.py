@@ -11,6 +11,7 @@ from exactflow._errors import InputError
 from exactflow._exact.numbers import short_text
 from exactflow._formats.text.files import make_folder
 from exactflow._limits import INTERRUPTED, to_count
+from exactflow._results.phase import index_of
 from exactflow._views.tables.text import aligned, report
 
 _DEFAULT_COUNT: Final = 10
@@ -99,7 +100,7 @@ def _list_choices(arguments: Namespace) -> int:
             details = [str(len(flows.pieces)), slopes, labels]
         else:
             details = [f"{len(flows.pieces)} so far", "not known", "not known"]
-        rows.append([str(choice.phase._index + 1), where, *details])
+        rows.append([str(index_of(choice.phase) + 1), where, *details])
     if found:
         print("Choices:", *aligned(rows), sep="\n")
     if found.status == "limit":

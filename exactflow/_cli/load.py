@@ -8,6 +8,7 @@ from exactflow._cli import options
 from exactflow._cli.reading import add_network_arguments, network_from
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, short_text
+from exactflow._flow.flow import rates_of
 from exactflow._formats.text.endings import check_ending
 from exactflow._formats.text.files import check_writable, naming
 from exactflow._formats.text.json_text import read_json
@@ -77,7 +78,7 @@ def _turning(arguments: Namespace) -> dict[str, Any]:
 
 def _report(flow: "ef.LoadedFlow") -> str:
     """Why the loading ended, and the state of each used arc by then."""
-    rates = flow._rates
+    rates = rates_of(flow)
     used = [arc for arc in flow.network.arcs if arc.id in rates.inflow]
     last_change = max(
         (rate.starts[-1] for rate in (*rates.inflow.values(), *rates.outflow.values())),

@@ -128,13 +128,18 @@ def to_extended(value: object, where: str) -> Extended:
     return INFINITY if _is_unbounded(value) else to_number(value, where)
 
 
+def is_infinite(value: Extended) -> bool:
+    """For the values of a function, which are typed as numbers though a bound may be infinite."""
+    return value is INFINITY
+
+
 def later(time: Extended, delay: Number) -> Extended:
     return time if time is INFINITY else time + delay
 
 
-def size_in_bits(value: Number) -> int:
-    if type(value) is not mpq:
-        return value.size_in_bits()  # type: ignore[attr-defined,no-any-return]
+def size_in_bits(value: Number | FieldElement) -> int:
+    if isinstance(value, FieldElement):
+        return value.size_in_bits()
     return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 

@@ -1,15 +1,42 @@
 """All that the paper derives from one arc's rates (Sections 3 and 6)."""
 
 from functools import cached_property
+from typing import Literal, TypeAlias
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions.function import Function, Piece
-from exactflow._exact.functions.rounds import Cycle
-from exactflow._exact.functions.steps import StepFunction
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, later
-from exactflow._flow.calculus import Quantity, accumulated, delayed, last_at_most, levels, side_of
+from exactflow._exact.functions.combinations import (
+    ABOVE,
+    AT_LEAST,
+    BELOW,
+    Order,
+    Pointwise,
+    Where,
+    difference,
+    maximum,
+    minimum,
+)
+from exactflow._exact.functions.composition import Composition, Inverse
+from exactflow._exact.functions.form import Form
+from exactflow._exact.functions.steps import NO_FLOW, PiecewiseLinear, StepFunction, constant, line
+from exactflow._exact.functions.storing import simplified
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._model.arc import Arc
-from exactflow._model.fields import rate_at
+from exactflow._model.fields import as_function
+
+ArcQuantity: TypeAlias = Literal[
+    "inflow",
+    "outflow",
+    "cumulative_inflow",
+    "cumulative_outflow",
+    "queue",
+    "load",
+    "gap_flow",
+    "gap_volume",
+    "inflow_bound",
+    "push_rate",
+    "waiting_time",
+    "exit_time",
+]
 
 
 class ArcFlow:
@@ -20,187 +47,106 @@ class ArcFlow:
     ) -> None:
         self.arc, self.inflow, self.outflow, self.horizon = arc, inflow, outflow, horizon
 
-    @cached_property
-    def arriving(self) -> StepFunction:
-        """The rate at which flow reaches the queue."""
-        return delayed(self.inflow, self.arc.transit_time)
-
-    @cached_property
-    def gaps(self) -> StepFunction:
-        return delayed(self.outflow, self.arc.gap_time)
-
-    @cached_property
-    def queue(self) -> Function:
-        return accumulated(self.arriving, self.outflow)
-
-    @cached_property
-    def load(self) -> Function:
-        return accumulated(self.inflow, self.gaps)
-
-    @cached_property
-    def may_probe(self) -> bool:
-        """Whether far rounds are cheap to read. With a ratio near 1 their numbers are huge."""
-        steps = self.inflow.values + self.outflow.values
-        return not any(isinstance(s, Cycle) and 0 < abs(s.ratio - 1) * 100 < 1 for s in steps)
-
-    def inflow_bound(self) -> Function:
-        arc = self.arc
-        peak = max(ZERO, *levels(self.inflow))
-        travelling = peak * arc.transit_time + max(ZERO, *levels(self.outflow)) * arc.gap_time
-
-        def fullness(time: Number) -> tuple[bool, Extended]:
-            if arc.storage is INFINITY:
-                return False, INFINITY
-            load = self.load._piece_from(time)
-            sign, end = side_of(load, arc.storage)
-            if sign < 0 and self._is_forward:
-                # Two bounds on the load carry the answer through endless rounds.
-                short, until = side_of(self.queue._piece_from(time), arc.storage - travelling)
-                filled = time + (arc.storage - load.value) / peak if peak else INFINITY
-                end = max(end, filled, until if short < 0 else end)
-            return sign >= 0, end
-
-        def bound(time: Number, is_full: bool, end: Extended) -> Piece:
-            capacity, change = rate_at(arc.inflow_capacity, time)
-            if not is_full:
-                return Piece(time, min(end, change), capacity, ZERO)
-            gaps = self.gaps._piece_from(time)
-            return Piece(time, min(end, change, gaps.end), min(gaps.value, capacity), ZERO)
-
-        return Quantity(
-            lambda time: bound(time, *fullness(time)),
-            lambda time: bound(time, self.load(time) >= arc.storage, INFINITY).value,
-            horizon=self.horizon,
-            is_continuous=False,
-            candidates=self.inflow.accumulation_points + self.gaps.accumulation_points,
-            may_probe=self.may_probe,
-        )
-
-    def push_rate(self) -> Function:
-        def piece_from(time: Number) -> Piece:
-            sign, end = side_of(self.queue._piece_from(time), ZERO)
-            return self._push(time, sign > 0, end)
-
-        return Quantity(
-            piece_from,
-            lambda time: self._push(time, self.queue(time) > 0, INFINITY).value,
-            horizon=self.horizon,
-            is_continuous=False,
-            candidates=self.exit_points,
-            may_probe=self.may_probe,
-        )
-
-    def _push(self, time: Number, has_queue: bool, end: Extended) -> Piece:
-        capacity, change = rate_at(self.arc.outflow_capacity, time)
-        if has_queue:
-            return Piece(time, min(end, change), capacity, ZERO)
-        arriving = self.arriving._piece_from(time)
-        return Piece(time, min(end, change, arriving.end), min(arriving.value, capacity), ZERO)
+    @property
+    def cumulative_inflow(self) -> PiecewiseLinear:
+        """F⁺(θ) = ∫ f⁺ from 0 to θ (Section 3)."""
+        return self.inflow.integral
 
     @property
-    def exit_points(self) -> tuple[Extended, ...]:
-        """The times towards which changes at the arc's exit may pile up."""
-        return self.arriving.accumulation_points + self.outflow.accumulation_points
-
-    def share_from(self, time: Number) -> Piece:
-        """The outflow over its capacity while the arc is throttled, and 1 otherwise."""
-        capacity, change = rate_at(self.arc.outflow_capacity, time)
-        leaving = self.outflow._piece_from(time)
-        queue = self.queue._piece_from(time)
-        sign, until = side_of(queue, ZERO)
-        keeps_up = sign <= 0 and queue.slope <= 0
-        steady = min(leaving.end, change)
-        if leaving.value >= capacity:
-            return Piece(time, max(steady, until) if keeps_up else steady, ONE, ZERO)
-        if keeps_up:
-            return Piece(time, until, ONE, ZERO)
-        return Piece(time, min(steady, until), leaving.value / capacity, ZERO)
+    def cumulative_outflow(self) -> PiecewiseLinear:
+        """F⁻(θ) = ∫ f⁻ from 0 to θ (Section 3)."""
+        return self.outflow.integral
 
     @cached_property
-    def _is_forward(self) -> bool:
-        return min(*levels(self.inflow), *levels(self.outflow)) >= 0
+    def queue(self) -> Form:
+        """z(θ) = F⁺(θ − τ) − F⁻(θ) (Section 3, queues)."""
+        return difference(self._reaching_queue.integral, self.cumulative_outflow)
+
+    @cached_property
+    def gap_flow(self) -> StepFunction:
+        """g(θ) = f⁻(θ − η) (Section 6)."""
+        return self.outflow.delayed(self.arc.gap_time)
+
+    @property
+    def gap_volume(self) -> Form:
+        """G(θ) = ∫ g from θ to θ + η, which is F⁻(θ) − F⁻(θ − η) (Section 6)."""
+        return difference(self.cumulative_outflow, self.gap_flow.integral)
+
+    @cached_property
+    def load(self) -> Form:
+        """d(θ) = F⁺(θ) − F⁻(θ) + G(θ), which is F⁺(θ) − F⁻(θ − η) (Sections 3 and 6)."""
+        return difference(self.cumulative_inflow, self.gap_flow.integral)
+
+    @property
+    def inflow_bound(self) -> Form:
+        """b⁺(θ) = min(g(θ), ν⁺) if d(θ) ≥ σ, and ν⁺ otherwise (Sections 3 and 6, flow bounds)."""
+        capacity = as_function(self.arc.inflow_capacity)
+        if self.arc.storage is INFINITY:
+            return capacity
+        filling = Order(self.load, constant(self.arc.storage))
+        return Where(filling, AT_LEAST, minimum(self.gap_flow, capacity), capacity)
+
+    @cached_property
+    def push_rate(self) -> Form:
+        """b⁻(θ) = ν⁻ if z(θ) > 0, and min(f⁺(θ − τ), ν⁻) otherwise (Section 3, flow bounds)."""
+        capacity = self._outflow_capacity
+        unqueued = minimum(self._reaching_queue, capacity)
+        return Where(Order(self.queue, NO_FLOW), ABOVE, capacity, unqueued)
+
+    @property
+    def throttling(self) -> Form:
+        """f⁻ / ν⁻ while the arc is throttled, f⁻ < b⁻, and 1 otherwise (Section 3)."""
+        share = Pointwise(_quotient, self.outflow, self._outflow_capacity)
+        return Where(Order(self.outflow, self.push_rate), BELOW, share, constant(ONE))
+
+    @cached_property
+    def exit_time(self) -> Form:
+        """T(θ) = θ + τ + q(θ): the first time from θ + τ on with F⁻(T) ≥ F⁺(θ) (Section 3)."""
+        leaves = Inverse(self.cumulative_outflow)
+        cleared = Composition(leaves, self.cumulative_inflow, self.exit_horizon, True)
+        exit_time = maximum(self._unhindered, cleared)
+        # It jumps only if a queue stands still, which no feasible flow allows.
+        exit_time.is_continuous = True
+        return simplified(exit_time) if exit_time.ratios else exit_time
+
+    @property
+    def waiting_time(self) -> Form:
+        """q(θ) = T(θ) − θ − τ (Section 3, travel and arrival times)."""
+        return difference(self.exit_time, self._unhindered)
 
     @cached_property
     def exit_horizon(self) -> Extended:
         """The last entry time at which all flow ahead is known to leave."""
-        if not self._is_forward:
+        if min(*self.inflow.levels, *self.outflow.levels) < 0:
             raise InputError(
                 f"Arc {quote(self.arc.id)} has a negative rate, so its exit times are not "
                 "defined. Correct the flow."
             )
-        left = self.outflow.integral
+        entered, left = self.cumulative_inflow, self.cumulative_outflow
         if self.horizon is not INFINITY:
-            return min(self.horizon, last_at_most(self.inflow.integral, left(self.horizon)))
-        if self.outflow.values[-1] != 0:
-            return INFINITY
-        return last_at_most(self.inflow.integral, left.values[-1])
-
-    @cached_property
-    def exit_time(self) -> Function:
-        """T(t) is the first time from t + transit time on at which F-(T) reaches F+(t)."""
-        horizon, entered = self.exit_horizon, self.inflow.integral
-        candidates = list(self.inflow.accumulation_points)
-        for point in self.outflow.accumulation_points:
-            if point is INFINITY:
-                candidates.append(point)
-            else:
-                candidates.append(entered.first_reaching(self.outflow.integral(point)))
-                candidates.append(max(ZERO, point - self.arc.transit_time))
-        return Quantity(
-            self.exit_from,
-            self.exit_at,
-            horizon=horizon,
-            is_continuous=True,
-            candidates=candidates,
-            may_probe=self.may_probe,
-        )
-
-    def waiting_time(self) -> Function:
-        transit_time, exit_time = self.arc.transit_time, self.exit_time
-
-        def piece_from(time: Number) -> Piece:
-            _, end, value, slope = self.exit_from(time)
-            return Piece(time, end, value - time - transit_time, slope - 1)
-
-        return Quantity(
-            piece_from,
-            lambda time: self.exit_at(time) - time - transit_time,
-            horizon=exit_time.horizon,
-            is_continuous=True,
-            candidates=exit_time.accumulation_points,
-            may_probe=self.may_probe,
-        )
-
-    def exit_at(self, time: Number) -> Number:
-        cleared = self.outflow.integral.first_reaching(self.inflow.integral(time))
-        assert cleared is not INFINITY
-        return max(time + self.arc.transit_time, cleared)
-
-    def exit_from(self, time: Number) -> Piece:
-        """The exit time's piece from a time before `exit_horizon`."""
-        transit_time = self.arc.transit_time
-        arrival = time + transit_time
-        sign, until = side_of(self.queue._piece_from(arrival), ZERO)
-        if sign <= 0:
-            return Piece(time, later(until, -transit_time), arrival, ONE)
-        entered = self.inflow.integral._piece_from(time)
-        if not entered.slope:
-            leaves = self.exit_at(time)
-            return Piece(time, min(entered.end, leaves - transit_time), leaves, ZERO)
-        follows = last_at_most(self.outflow.integral, entered.value)
-        assert follows is not INFINITY
-        leaving = self.outflow._piece_from(follows)
-        slope, end = entered.slope / leaving.value, entered.end
-        if leaving.end is not INFINITY:
-            end = min(end, time + (leaving.end - follows) / slope)
-        if slope < 1:
-            end = min(end, time + (follows - arrival) / (1 - slope))
-        return Piece(time, end, follows, slope)
+            return min(self.horizon, entered.last_at_most(left(self.horizon)))
+        return entered.last_at_most(left.values[-1]) if self.outflow.ends_at_zero else INFINITY
 
     def first_entry(self, time: Number) -> Number:
         """The first entry time whose exit time is at least `time`, which is within the horizon."""
         unhindered = max(ZERO, time - self.arc.transit_time)
-        entry = self.inflow.integral.first_reaching(self.outflow.integral(time))
-        if entry is not INFINITY and entry < unhindered and self.exit_at(entry) >= time:
+        entry = self.cumulative_inflow.first_reaching(self.cumulative_outflow(time))
+        if entry is not INFINITY and entry < unhindered and self.exit_time(entry) >= time:
             return entry
         return unhindered
+
+    @cached_property
+    def _reaching_queue(self) -> StepFunction:
+        return self.inflow.delayed(self.arc.transit_time)
+
+    @cached_property
+    def _unhindered(self) -> Form:
+        return line(self.arc.transit_time, ONE)
+
+    @cached_property
+    def _outflow_capacity(self) -> StepFunction:
+        return as_function(self.arc.outflow_capacity)
+
+
+def _quotient(rate: Number, capacity: Number) -> Number:
+    return rate / capacity

@@ -1,41 +1,59 @@
 """The flow over time: rates on a network, and every function that the paper derives from them."""
 
-from collections.abc import Callable, Mapping
+from __future__ import annotations
+
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Final
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions.function import Function, Piece
-from exactflow._exact.functions.steps import StepFunction
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, later, short_text
-from exactflow._flow.arc_flow import ArcFlow
-from exactflow._flow.calculus import NO_FLOW, Quantity, accumulated, net_rate
-from exactflow._flow.labels import Labels
-from exactflow._model.arc import Arc
-from exactflow._model.assumptions import arc_that_can_block
-from exactflow._model.fields import check_format, to_amount, to_fields, to_mapping
+from exactflow._exact.functions.function import Function
+from exactflow._exact.functions.steps import NO_FLOW, StepFunction
+from exactflow._exact.numbers import (
+    INFINITY,
+    Extended,
+    NumberLike,
+    short_text,
+)
+from exactflow._flow.derivation import Derivation
+from exactflow._flow.quantities import Quantities
+from exactflow._model.fields import RateLike, check_format, to_amount, to_fields, to_mapping
 from exactflow._model.network import Network, check_network
 from exactflow._model.rate_documents import steps_document, to_steps
 from exactflow._model.rates import Rates
 
 FORMAT: Final = "exactflow-flow"
 VERSION: Final = 1
-_CACHES: Final = ("_functions", "_arc_flows", "_entry", "_labels")
+_CACHES: Final = ("_functions", "_forms")
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class FlowOverTime:
-    """The rates into and out of each arc, and the exact functions that follow from them.
+class FlowOverTime(Quantities):
+    """A flow given by the rates into and out of each arc, with all that follows from them.
 
-    `inflow` and `outflow` map arc ids to a number or a schedule, `[(from_time, rate), ...]`.
-    An arc that is not listed has rate 0. Whether the rates are feasible is for `verify` to say.
-    With a finite `horizon` the flow is known only before that time. With a finite
-    `last_particle` the network's inflow stops at that time: the paper's restricted flow.
+    The rates may be any: whether they are feasible, or an equilibrium, is for ``verify`` to say.
 
-    A call such as `flow.inflow_bound("e")(7)` gives the paper's value at that very instant.
-    A function's pieces give what holds from an instant on. The two differ only for the inflow
-    bound as an arc stops being full, and for the push rate as a queue starts to grow.
+    Parameters
+    ----------
+    network : Network
+        The network that carries the flow.
+    inflow, outflow : mapping
+        For each arc's id, the rate at which flow enters or leaves it: a number, a schedule
+        ``[(from_time, rate), ...]`` or a step ``Function``. An arc that is not listed has rate 0.
+    horizon : number, optional
+        The clock time before which the flow is known. By default it is known for all time.
+    last_particle : number, optional
+        The time at which the network's inflow stops, as in the paper's restricted flows.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> arc = ef.Arc("s", "t", id="e", transit_time=1, outflow_capacity=2)
+    >>> network = ef.Network(source="s", sink="t", inflow=3, arcs=[arc])
+    >>> flow = ef.FlowOverTime(network, inflow={"e": 3}, outflow={"e": [(0, 0), (1, 2)]})
+    >>> print(flow.queue("e")(5), ef.verify(flow).ok)
+    4 True
     """
 
     network: Network
@@ -47,10 +65,10 @@ class FlowOverTime:
         self,
         network: Network,
         *,
-        inflow: Mapping[Any, object],
-        outflow: Mapping[Any, object],
-        horizon: object = INFINITY,
-        last_particle: object = INFINITY,
+        inflow: Mapping[Any, RateLike | Function | StepFunction],
+        outflow: Mapping[Any, RateLike | Function | StepFunction],
+        horizon: NumberLike = INFINITY,
+        last_particle: NumberLike = INFINITY,
     ) -> None:
         check_network(network)
         until = to_amount(horizon, "horizon", positive=False, unbounded=True)
@@ -63,72 +81,9 @@ class FlowOverTime:
         )
         vars(self).update(network=network, horizon=until, last_particle=last, _rates=rates)
 
-    def inflow(self, arc: object) -> Function:
-        """f+: the rate at which flow enters the arc."""
-        return self._of_arc("inflow", arc, lambda flow: flow.inflow)
-
-    def outflow(self, arc: object) -> Function:
-        """f-: the rate at which flow leaves the arc."""
-        return self._of_arc("outflow", arc, lambda flow: flow.outflow)
-
-    def cumulative_inflow(self, arc: object) -> Function:
-        """F+: the amount that has entered the arc."""
-        return self._of_arc("cumulative_inflow", arc, lambda flow: flow.inflow.integral)
-
-    def cumulative_outflow(self, arc: object) -> Function:
-        """F-: the amount that has left the arc."""
-        return self._of_arc("cumulative_outflow", arc, lambda flow: flow.outflow.integral)
-
-    def queue(self, arc: object) -> Function:
-        """z: the amount that has reached the arc's head and not left."""
-        return self._of_arc("queue", arc, lambda flow: flow.queue)
-
-    def load(self, arc: object) -> Function:
-        """d: the flow and the gaps on the arc. The arc is full when this reaches its storage."""
-        return self._of_arc("load", arc, lambda flow: flow.load)
-
-    def gap_flow(self, arc: object) -> Function:
-        """g: the rate at which gaps reach the arc's tail, known one gap time past the horizon."""
-        delay = self.network.arc(arc).gap_time
-        return self._of_arc("gap_flow", arc, lambda flow: flow.gaps, past_horizon=delay)
-
-    def gap_volume(self, arc: object) -> Function:
-        """G: the amount of gaps on their way to the arc's tail."""
-        return self._of_arc("gap_volume", arc, lambda flow: accumulated(flow.outflow, flow.gaps))
-
-    def inflow_bound(self, arc: object) -> Function:
-        """b+: the inflow capacity, which may be `INFINITY`, and at most the gap flow when full."""
-        return self._of_arc("inflow_bound", arc, ArcFlow.inflow_bound)
-
-    def push_rate(self, arc: object) -> Function:
-        """b-: the rate at which flow would leave the arc if nothing downstream held it back."""
-        return self._of_arc("push_rate", arc, ArcFlow.push_rate)
-
-    def waiting_time(self, arc: object) -> Function:
-        """q: the time in the queue, by time of entry. Known as far as the wait is seen to end."""
-        return self._of_arc("waiting_time", arc, ArcFlow.waiting_time)
-
-    def exit_time(self, arc: object) -> Function:
-        """T: the time of leaving the arc, by time of entry. Known as far as `waiting_time`."""
-        return self._of_arc("exit_time", arc, lambda flow: flow.exit_time)
-
-    def spillback_factor(self, node: object) -> Function:
-        """c: the greatest share of their outflow capacities that explains the node's inflows."""
-        name = self.network._node(node)
-        return self._cached("spillback_factor", name, lambda: self._factor(name))
-
-    def label(self, node: object) -> Function:
-        """l: the earliest time at which a particle can reach the node, by any path.
-
-        The argument is the particle's time of entry. If the source can be blocked, its label is
-        the time at which the particle gets in.
-        """
-        name = self.network._node(node)
-        return self._cached("label", name, lambda: self._labels.label(name))
-
     @classmethod
-    def from_dict(cls, document: Mapping[str, Any]) -> "FlowOverTime":
-        """Build a flow from the content of a flow file."""
+    def from_dict(cls, document: Mapping[str, Any]) -> FlowOverTime:
+        """Build a flow from ``document``, the content of a flow file."""
         check_format(to_mapping(document, "The flow"), FORMAT, VERSION)
         limits = ("horizon", "last_particle")
         optional = (*limits, "format", "version", "notes")
@@ -165,79 +120,18 @@ class FlowOverTime:
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key not in _CACHES}
 
-    def _of_arc(
-        self,
-        kind: str,
-        arc: object,
-        derive: Callable[[ArcFlow], Function],
-        past_horizon: Number = ZERO,
-    ) -> Function:
-        found, horizon = self.network.arc(arc), later(self.horizon, past_horizon)
-        return self._cached(kind, found.id, lambda: derive(self._flow_on(found)).until(horizon))
-
-    def _cached(self, kind: str, name: str, derive: Callable[[], Function]) -> Function:
-        if (kind, name) not in self._functions:
-            self._functions[kind, name] = derive()
-        return self._functions[kind, name]
-
-    def _flow_on(self, arc: Arc) -> ArcFlow:
-        if arc.id not in self._arc_flows:
-            inflow, outflow = self._rates.inflow.get(arc.id), self._rates.outflow.get(arc.id)
-            flow = ArcFlow(arc, inflow or NO_FLOW, outflow or NO_FLOW, self.horizon)
-            self._arc_flows[arc.id] = flow
-        return self._arc_flows[arc.id]
-
-    def _factor(self, node: str) -> Function:
-        flows = [self._flow_on(arc) for arc in self.network.entering(node)]
-        if node == self.network.source and self._entry:
-            flows.append(self._entry)
-
-        def piece_from(time: Number) -> Piece:
-            shares = [flow.share_from(time) for flow in flows]
-            end = min((share.end for share in shares), default=INFINITY)
-            return Piece(time, end, min((share.value for share in shares), default=ONE), ZERO)
-
-        points = [point for flow in flows for point in flow.exit_points]
-        return Quantity(
-            piece_from,
-            horizon=self.horizon,
-            is_continuous=False,
-            candidates=points,
-            may_probe=all(flow.may_probe for flow in flows),
-        )
-
     @cached_property
-    def _functions(self) -> dict[tuple[str, str], Function]:
-        return {}
+    def _forms(self) -> Derivation:
+        return Derivation(self.network, self._rates)
 
-    @cached_property
-    def _arc_flows(self) -> dict[str, ArcFlow]:
-        return {}
 
-    @cached_property
-    def _labels(self) -> Labels:
-        return Labels(self.network, self._flow_on, self._entry, self.horizon)
+def derivation_of(flow: FlowOverTime) -> Derivation:
+    """The library's way in. It is no method, since those of a public class are released."""
+    return flow._forms  # noqa: SLF001
 
-    @cached_property
-    def _entry(self) -> ArcFlow | None:
-        """The paper's added arc into a source that can be blocked. Its capacity is the inflow."""
-        source, rate = self.network.source, self.network.inflow
-        leaving = self.network.leaving(source)
-        if isinstance(rate, tuple) or not rate or not arc_that_can_block(leaving, source, rate):
-            return None
-        admitted = net_rate(
-            [self._flow_on(arc).inflow for arc in leaving],
-            [self._flow_on(arc).outflow for arc in self.network.entering(source)],
-        )
-        if admitted is None:
-            raise InputError(
-                "The rates at the source repeat in rounds that have no common form, so its label "
-                "and factor cannot be derived. Write them with one ratio and one length."
-            )
-        stop = [] if self.last_particle is INFINITY else [(self.last_particle, ZERO)]
-        arc = Arc(source, source, id="into the source", transit_time=0, outflow_capacity=rate)
-        admitted = to_steps(admitted, "The source", self.horizon)
-        return ArcFlow(arc, StepFunction([(ZERO, rate), *stop]), admitted, self.horizon)
+
+def rates_of(flow: FlowOverTime) -> Rates:
+    return derivation_of(flow).rates
 
 
 def _to_rates(

@@ -11,10 +11,11 @@ from heapq import heappop, heappush
 from typing import Final, NamedTuple
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions.function import Function, Piece
+from exactflow._exact.functions.drift import DriftingNumber
+from exactflow._exact.functions.form import Derived, Form, Piece
+from exactflow._exact.functions.steps import IDENTITY, NO_FLOW
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._flow.arc_flow import ArcFlow
-from exactflow._flow.calculus import Quantity
 from exactflow._model.arc import Arc
 from exactflow._model.network import Network
 
@@ -27,7 +28,18 @@ class _Arrival(NamedTuple):
     is_only_a_bound: bool
 
 
-class Labels:
+class _Label(Derived):
+    """A label, computed piece by piece from the `exit_times` of the arcs on the way."""
+
+    def __init__(self, piece_from: Callable[[Number], Piece], exit_times: list[Form]) -> None:
+        super().__init__(IDENTITY, *exit_times)
+        self._piece_from, self.has_instants = piece_from, False
+
+    def _compute_piece(self, time: Number) -> Piece:
+        return self._piece_from(time)
+
+
+class EarliestArrivals:
     """`entry` is the arc on which flow waits to get into the source, if it can have to."""
 
     def __init__(
@@ -38,17 +50,18 @@ class Labels:
         horizon: Extended,
     ) -> None:
         self._network, self._flow_on, self._entry, self._horizon = network, flow_on, entry, horizon
-        self._sweep = lru_cache(max(4, 20_000 // len(network.arcs)))(self._sweep_from)
+        self._remembered = lru_cache(max(4, 20_000 // len(network.arcs)))(self._sweep_from)
         self._first_particle = lru_cache(None)(self._search_back)
 
-    def label(self, node: str) -> Function:
+    def label(self, node: str) -> Form:
         reached = self._sweep(ZERO)[0]
         if node not in reached:
             raise InputError(
                 f"The source does not reach {quote(node)}, so it has no label. Name another node."
             )
         upstream, seen = [node], {node}
-        candidates = list(self._entry.exit_time.accumulation_points) if self._entry else []
+        exit_times = [self._entry.exit_time] if self._entry else []
+        points = [point for form in exit_times for point in form.accumulation_points]
         for head in upstream:
             for arc in self._entering(head):
                 if arc.tail not in reached:
@@ -56,8 +69,10 @@ class Labels:
                 if arc.tail not in seen:
                     seen.add(arc.tail)
                     upstream.append(arc.tail)
-                if (flow := self._flow_on(arc)).exit_points:
-                    candidates += [
+                flow = self._flow_on(arc)
+                if flow.inflow is not NO_FLOW or flow.outflow is not NO_FLOW:
+                    exit_times.append(flow.exit_time)
+                    points += [
                         point if point is INFINITY else self._first_particle(arc.tail, point)
                         for point in flow.exit_time.accumulation_points
                     ]
@@ -67,15 +82,14 @@ class Labels:
             value, slope, _ = arrivals[node]
             return Piece(particle, min(ends[head] for head in upstream), value, slope)
 
-        horizon = self._known_until(node, piece_from)
-        may_probe = all(self._flow_on(arc).may_probe for arc in self._network.arcs if candidates)
-        return Quantity(
-            piece_from,
-            horizon=horizon,
-            is_continuous=True,
-            candidates=candidates,
-            may_probe=may_probe,
-        )
+        label = _Label(piece_from, exit_times)
+        label.set_domain(self._known_until(node, piece_from), True, points)
+        return label
+
+    def _sweep(self, particle: Number) -> tuple[dict[str, _Arrival], dict[str, Extended]]:
+        if isinstance(particle, DriftingNumber):
+            return self._sweep_from(particle)
+        return self._remembered(particle)
 
     def _entering(self, node: str) -> list[Arc]:
         if node == self._network.source:
@@ -123,8 +137,10 @@ class Labels:
     ) -> tuple[_Arrival, Extended]:
         time, slope, is_bound = arrival
         known_until = flow.exit_horizon
-        if time < known_until:
-            piece = flow.exit_from(time)
+        if flow.inflow is NO_FLOW and time < known_until:
+            piece = Piece(time, known_until, time + flow.arc.transit_time, ONE)
+        elif time < known_until:
+            piece = flow.exit_time.piece_from(time)
             piece = piece._replace(end=min(piece.end, known_until))
         elif self._horizon is INFINITY:
             raise InputError(

@@ -3,9 +3,10 @@
 from bisect import bisect_right
 from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral
-from typing import Any, Final, SupportsIndex, TypeAlias
+from typing import Any, Final, SupportsIndex, TypeAlias, cast
 
 from exactflow._errors import InputError, quote, suggestion
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import (
     INFINITY,
     ZERO,
@@ -130,6 +131,10 @@ def as_schedule(rate: Number | Schedule) -> Schedule:
 
 def as_unbounded_schedule(rate: Extended | UnboundedSchedule) -> UnboundedSchedule:
     return rate if isinstance(rate, tuple) else ((ZERO, rate),)
+
+
+def as_function(rate: Extended | UnboundedSchedule) -> StepFunction:
+    return StepFunction(cast(Schedule, as_unbounded_schedule(rate)))
 
 
 def rate_at(rate: Extended | UnboundedSchedule, time: Number) -> tuple[Any, Extended]:

@@ -15,7 +15,7 @@ from exactflow._model.claims import Claims, Repeat
 _Value = TypeVar("_Value")
 
 
-class Track(Generic[_Value]):
+class ByPhase(Generic[_Value]):
     """A value by phase: `values[i]` holds from phase `phases[i]` on."""
 
     __slots__ = ("phases", "values")
@@ -33,12 +33,12 @@ class Track(Generic[_Value]):
         return self.values[index - 1] if index else default
 
 
-def _tracks(changes: Iterable[Mapping[str, _Value]]) -> dict[str, Track[_Value]]:
-    tracks: dict[str, Track[_Value]] = defaultdict(Track)
+def _by_phase(changes: Iterable[Mapping[str, _Value]]) -> dict[str, ByPhase[_Value]]:
+    series: dict[str, ByPhase[_Value]] = defaultdict(ByPhase)
     for phase, change in enumerate(changes):
         for key, value in change.items():
-            tracks[key].add(phase, value)
-    return dict(tracks)
+            series[key].add(phase, value)
+    return dict(series)
 
 
 class History:
@@ -52,11 +52,11 @@ class History:
         self.blocks = {repeat: self._block(repeat) for repeat in claims.repeats}
         for repeat, block in self.blocks.items():
             self.ends[block[-1]] = repeat.start + repeat.length
-        self._flows = _tracks(phase.flow for phase in phases)
-        self._factors = _tracks(phase.spillback_factor for phase in phases)
-        self._own_slopes = _tracks(phase.label_slope for phase in phases)
-        self._leaders = _tracks({**p.follows, **{n: n for n in p.label_slope}} for p in phases)
-        self._slopes: dict[str, Track[Number]] = {}
+        self._flows = _by_phase(phase.flow for phase in phases)
+        self._factors = _by_phase(phase.spillback_factor for phase in phases)
+        self._own_slopes = _by_phase(phase.label_slope for phase in phases)
+        self._leaders = _by_phase({**p.follows, **{n: n for n in p.label_slope}} for p in phases)
+        self._slopes: dict[str, ByPhase[Number]] = {}
         self._labels: dict[str, PiecewiseLinear] = {}
         self._label_values: dict[str, dict[int, Number]] = defaultdict(dict)
 
@@ -86,9 +86,9 @@ class History:
         """Goes through the node's leaders, so that asking for all nodes stays cheap."""
         if node in self._labels or node in self._own_slopes or not self.starts or self.blocks:
             return self.label(node)(particle)
-        label, track = self.claims.initial_labels[node], self._leaders[node]
-        ends = [*(self.starts[phase] for phase in track.phases[1:]), particle]
-        for phase, end, leader in zip(track.phases, ends, track.values, strict=True):
+        label, changes = self.claims.initial_labels[node], self._leaders[node]
+        ends = [*(self.starts[phase] for phase in changes.phases[1:]), particle]
+        for phase, end, leader in zip(changes.phases, ends, changes.values, strict=True):
             if self.starts[phase] < particle:
                 function = self.label(leader)
                 label += function(min(end, particle)) - function(self.starts[phase])
@@ -96,17 +96,25 @@ class History:
 
     def label(self, node: str) -> PiecewiseLinear:
         if node not in self._labels:
-            steps = self._steps(self._slope_track(node), self.starts.__getitem__, self._length)
+            steps = self.steps_of(self._slopes_of(node), self.starts.__getitem__, self.length)
             slopes = StepFunction(steps or [(ZERO, ZERO)], self.claims.horizon)
             self._labels[node] = PiecewiseLinear(self.claims.initial_labels[node], slopes)
         return self._labels[node]
+
+    def phase_index(self) -> StepFunction:
+        """By particle, the place of its phase among the listed ones."""
+        indices: ByPhase[Number] = ByPhase()
+        for phase in range(len(self.starts)):
+            indices.add(phase, ONE * phase)
+        steps = self.steps_of(indices, self.starts.__getitem__, self.length)
+        return StepFunction(steps or [(ZERO, ZERO)], self.claims.horizon)
 
     def rate(self, arc: Arc, node: str) -> StepFunction:
         """x' / l' on the clock of one of the arc's ends, and 0 outside the particles known."""
         if node not in self.claims.initial_labels:
             raise InputError(f"Arc {quote(arc.id)} has flow, but {quote(node)} has no label.")
-        flows, slopes = self._flows[arc.id], self._slope_track(node)
-        rates: Track[Number] = Track()
+        flows, slopes = self._flows[arc.id], self._slopes_of(node)
+        rates: ByPhase[Number] = ByPhase()
         flow = ZERO
         changes = dict(zip(flows.phases, flows.values, strict=True))
         for phase in sorted({*flows.phases, *slopes.phases}):
@@ -119,44 +127,47 @@ class History:
 
         def clock(phase: int) -> Number:
             if phase not in known:
-                known[phase] = label._piece_from(self.starts[phase]).value
+                known[phase] = label.piece_from(self.starts[phase]).value
             return known[phase]
 
-        steps = self._steps(rates, clock, lambda i: self._length(i) * slopes.at(i, ZERO))
+        steps = self.steps_of(rates, clock, lambda i: self.length(i) * slopes.at(i, ZERO))
         if self.claims.horizon is not INFINITY:
             steps.append((label(self.claims.horizon), ZERO))
         return StepFunction([(ZERO, ZERO), *steps])
 
-    def _length(self, phase: int) -> Number:
+    def length(self, phase: int) -> Number:
         end = self.ends[phase]
         assert end is not INFINITY
         return end - self.starts[phase]
 
-    def _slope_track(self, node: str) -> Track[Number]:
+    def _slopes_of(self, node: str) -> ByPhase[Number]:
         if node in self._slopes:
             return self._slopes[node]
-        track: Track[Number] = Track()
-        leaders = self._leaders.get(node, Track())
+        changes: ByPhase[Number] = ByPhase()
+        leaders = self._leaders.get(node, ByPhase())
         untils = [*leaders.phases[1:], len(self.starts)]
         for phase, until, leader in zip(leaders.phases, untils, leaders.values, strict=False):
-            own = self._own_slopes.get(leader, Track())
-            track.add(phase, own.at(phase, ZERO))
+            own = self._own_slopes.get(leader, ByPhase())
+            changes.add(phase, own.at(phase, ZERO))
             for index in range(bisect_right(own.phases, phase), bisect_left(own.phases, until)):
-                track.add(own.phases[index], own.values[index])
-        self._slopes[node] = track
-        return track
+                changes.add(own.phases[index], own.values[index])
+        self._slopes[node] = changes
+        return changes
 
-    def _steps(
-        self, track: Track[Number], clock: Callable[[int], Number], length: Callable[[int], Number]
+    def steps_of(
+        self,
+        changes: ByPhase[Number],
+        clock: Callable[[int], Number],
+        length: Callable[[int], Number],
     ) -> list[tuple[Number, Number | Cycle]]:
-        """The track as steps, given when each phase starts and how long it lasts."""
-        values: dict[int, Number | Cycle] = dict(zip(track.phases, track.values, strict=True))
+        """The values as steps, given when each phase starts and how long it lasts."""
+        values: dict[int, Number | Cycle] = dict(zip(changes.phases, changes.values, strict=True))
         for block in self.blocks.values():
             if block.stop < len(self.starts):
-                values[block.stop] = track.at(block.stop, ZERO)
+                values[block.stop] = changes.at(block.stop, ZERO)
         for repeat, block in self.blocks.items():
             for phase in block:
                 values.pop(phase, None)
-            cycle = Cycle([(length(i), track.at(i, ZERO)) for i in block], repeat.ratio)
+            cycle = Cycle([(length(i), changes.at(i, ZERO)) for i in block], repeat.ratio)
             values[block.start] = cycle if cycle.values else ZERO
         return [(clock(phase), values[phase]) for phase in sorted(values)]

@@ -22,6 +22,7 @@ from exactflow._model.fields import (
     to_rate,
 )
 from exactflow._model.naming import with_ids
+from exactflow._model.topology import Topology
 
 FORMAT: Final = "exactflow-network"
 VERSION: Final = 1
@@ -62,24 +63,25 @@ class Network:
             arcs=with_ids(arcs, Arc),
             notes=_to_notes(notes),
         )
+        topology = self._topology
         vars(self)["positions"] = {
-            self._node(node, "positions"): _to_position(position, f"positions: {quote(node)}")
+            topology.node(node, "positions"): _to_position(position, f"positions: {quote(node)}")
             for node, position in to_mapping(positions or {}, "positions").items()
         }
-        if self._node(self.source, "source") == self._node(self.sink, "sink"):
+        if topology.node(self.source, "source") == topology.node(self.sink, "sink"):
             raise InputError(f"Source and sink are both {quote(self.sink)}. Name two nodes.")
-        if not self._usable_arcs:
+        if not topology.usable_arcs:
             raise InputError(
                 f"No route leads from the source {quote(self.source)} to the sink "
                 f"{quote(self.sink)}. Check the arcs' directions, or choose other nodes."
             )
-        assumptions.check_no_zero_time_cycle(self._usable_arcs)
-        assumptions.check_storage(self._usable_arcs, self.source, greatest(self.inflow))
+        assumptions.check_no_zero_time_cycle(topology.usable_arcs)
+        assumptions.check_storage(topology.usable_arcs, self.source, greatest(self.inflow))
 
     @cached_property
     def nodes(self) -> tuple[str, ...]:
         """In the order in which the arcs first name them."""
-        return tuple(dict.fromkeys(end for arc in self.arcs for end in (arc.tail, arc.head)))
+        return tuple(self._topology.incidence)
 
     @cached_property
     def model(self) -> str:
@@ -92,15 +94,16 @@ class Network:
 
     def arc(self, id: object) -> Arc:
         name = to_name(id.id if isinstance(id, Arc) else id, "arc")
-        if name not in self._arcs_by_id:
-            raise InputError(f"There is no arc {quote(name)}. {suggestion(name, self._arcs_by_id)}")
-        return self._arcs_by_id[name]
+        arcs = self._topology.arcs_by_id
+        if name not in arcs:
+            raise InputError(f"There is no arc {quote(name)}. {suggestion(name, arcs)}")
+        return arcs[name]
 
     def entering(self, node: object) -> tuple[Arc, ...]:
-        return self._incidence[self._node(node)][0]
+        return self._topology.incidence[self._topology.node(node)].entering
 
     def leaving(self, node: object) -> tuple[Arc, ...]:
-        return self._incidence[self._node(node)][1]
+        return self._topology.incidence[self._topology.node(node)].leaving
 
     def replace(self, **changes: Any) -> "Network":
         """A copy with some fields changed. Positions of nodes that are gone are dropped."""
@@ -148,28 +151,14 @@ class Network:
     def _repr_html_(self) -> str:
         return shown(self, "html")
 
-    def _node(self, node: object, where: str = "node") -> str:
-        name = to_name(node, where)
-        if name not in self._incidence:
-            known = suggestion(name, self.nodes)
-            raise InputError(f"{where}: no arc starts or ends at {quote(name)}. {known}")
-        return name
-
     @cached_property
-    def _arcs_by_id(self) -> dict[str, Arc]:
-        return {arc.id: arc for arc in self.arcs}
+    def _topology(self) -> Topology:
+        return Topology(self.arcs, self.source, self.sink)
 
-    @cached_property
-    def _incidence(self) -> dict[str, tuple[tuple[Arc, ...], tuple[Arc, ...]]]:
-        lists: dict[str, tuple[list[Arc], list[Arc]]] = {node: ([], []) for node in self.nodes}
-        for arc in self.arcs:
-            lists[arc.head][0].append(arc)
-            lists[arc.tail][1].append(arc)
-        return {node: (tuple(into), tuple(out)) for node, (into, out) in lists.items()}
 
-    @cached_property
-    def _usable_arcs(self) -> list[Arc]:
-        return assumptions.usable_arcs(self.arcs, self.source, self.sink)
+def topology_of(network: Network) -> Topology:
+    """The library's way in. It is no method, since those of a public class are released."""
+    return network._topology  # noqa: SLF001
 
 
 def check_network(network: object, where: str = "network") -> None:

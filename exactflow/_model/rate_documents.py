@@ -4,41 +4,35 @@ from collections.abc import Mapping
 from typing import Any
 
 from exactflow._errors import InputError
-from exactflow._exact.functions.function import Function
+from exactflow._exact.functions.form import Form, RightContinuous, uncut
+from exactflow._exact.functions.function import Function, form_of
 from exactflow._exact.functions.rounds import Cycle
-from exactflow._exact.functions.steps import StepFunction
-from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, later, short_text, to_number
+from exactflow._exact.functions.steps import StepFunction, closed_steps, constant
+from exactflow._exact.functions.storing import as_steps
+from exactflow._exact.numbers import Extended, Number, later, short_text, to_number
 from exactflow._model.fields import to_fields, to_list
 
 
 def to_steps(value: object, where: str, horizon: Extended) -> StepFunction:
     """Read a rate. The result has no horizon of its own, and no step from `horizon` on."""
-    if isinstance(value, Function):
-        if value.is_continuous or value.horizon < horizon:
-            raise InputError(
-                f"{where} is not a step function that is known until {short_text(horizon)}. "
-                "Give one, or an earlier horizon."
-            )
-        if not isinstance(value, StepFunction):
-            known = [(piece.start, piece.value) for piece in value.pieces(0, horizon)]
-            return StepFunction([(ZERO, ZERO), *known])
-        rate = value
-    elif isinstance(value, list | tuple):
-        rate = _read_steps(value, where)
-    else:
-        return StepFunction([(ZERO, to_number(value, where))])
-    if horizon is INFINITY:
-        return rate
-    steps = [step for step in zip(rate.starts, rate.values, strict=True) if step[0] < horizon]
-    return _closed([(ZERO, ZERO), *steps])
+    if isinstance(value, list | tuple):
+        return _read_steps(value, where).before(horizon)
+    if not isinstance(value, Function | StepFunction):
+        return constant(to_number(value, where))
+    form = form_of(value) if isinstance(value, Function) else value
+    steps = None if form.is_continuous or form.horizon < horizon else _almost_everywhere(form)
+    if steps is None or steps.may_be_infinite:
+        raise InputError(
+            f"{where} is not a finite step function that is known until {short_text(horizon)}. "
+            "Give one, or an earlier horizon."
+        )
+    return steps.before(horizon)
 
 
-def _closed(steps: list[tuple[Number, Number | Cycle]]) -> StepFunction:
-    """If the last steps end at a Zeno point, the rate is 0 from there."""
-    start, last = steps[-1]
-    if isinstance(last, Cycle) and (span := last.span) is not INFINITY:
-        steps = [*steps, (start + span, ZERO)]
-    return StepFunction(steps)
+def _almost_everywhere(form: Form) -> StepFunction | None:
+    """The function's steps, whatever values it takes for single instants."""
+    whole = uncut(form)
+    return whole if isinstance(whole, StepFunction) else as_steps(RightContinuous(form))
 
 
 def _read_steps(entries: list[Any] | tuple[Any, ...], where: str) -> StepFunction:
@@ -63,7 +57,7 @@ def _read_steps(entries: list[Any] | tuple[Any, ...], where: str) -> StepFunctio
         steps.append((start, _read_cycle(rate, place) if is_cycle else to_number(rate, place)))
     if not steps or steps[0][0]:
         raise InputError(f"{where} has no entry at time 0. Start it with [0, rate].")
-    return _closed(steps)
+    return closed_steps(steps)
 
 
 def _pair(entry: object, where: str, form: str) -> tuple[Number, object]:
@@ -94,3 +88,12 @@ def steps_document(rate: StepFunction) -> list[list[Any]]:
 def _cycle_document(cycle: Cycle) -> dict[str, Any]:
     steps = [[str(length), str(rate)] for length, rate in cycle.steps]
     return {"ratio": str(cycle.ratio), "steps": steps}
+
+
+def steps_in_python(rate: StepFunction) -> object:
+    """A number, or a schedule in exact numbers, that `to_steps` reads."""
+    steps = [
+        (start, {"ratio": value.ratio, "steps": value.steps} if isinstance(value, Cycle) else value)
+        for start, value in zip(rate.starts, rate.values, strict=True)
+    ]
+    return steps[0][1] if len(steps) == 1 and not rate.accumulation_points else steps

@@ -7,7 +7,7 @@ from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import INFINITY, Number, to_extended, to_number
 from exactflow._model.claims import EVENT_KINDS, Claims, Event, Outcome, PhaseChange, Repeat, Status
 from exactflow._model.fields import check_format, to_fields, to_list, to_mapping
-from exactflow._model.network import Network
+from exactflow._model.network import Network, topology_of
 
 FORMAT: Final = "exactflow-solution"
 VERSION: Final = 1
@@ -63,7 +63,7 @@ def solution_from(document: object) -> tuple[Network, Outcome]:
     claims = Claims(
         labels,
         tuple(
-            _phase_from(phase, f"Phase {position}", network._arcs_by_id, labels)
+            _phase_from(phase, f"Phase {position}", topology_of(network).arcs_by_id, labels)
             for position, phase in enumerate(to_list(fields["phases"], "phases"), 1)
         ),
         tuple(

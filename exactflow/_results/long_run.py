@@ -1,13 +1,11 @@
 """What a complete Nash flow does in the long run."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from exactflow._errors import NotKnownError
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text
-
-if TYPE_CHECKING:
-    from exactflow._results.nash import NashFlow
+from exactflow._results.record import NashRecord
 
 
 @dataclass(frozen=True)
@@ -26,19 +24,20 @@ class LongRun:
     entry_queue_grows: bool
 
 
-def long_run_of(nash: "NashFlow") -> LongRun:
-    if nash.horizon is not INFINITY:
+def long_run_of(nash: NashRecord) -> LongRun:
+    claims = nash.claims
+    if claims.horizon is not INFINITY:
         raise NotKnownError(
-            f"The flow is known only up to particle {short_text(nash.horizon)}, because "
-            f"{nash.reason}. Its long run needs a complete result: solve further."
+            f"The flow is known only up to particle {short_text(claims.horizon)}, because "
+            f"{nash.outcome.reason}. Its long run needs a complete result: solve further."
         )
-    history, network = nash._history, nash.network
-    repeats = bool(nash.repeats) and nash.repeats[-1].end is INFINITY
+    history, network = nash.history, nash.network
+    repeats = bool(claims.repeats) and claims.repeats[-1].end is INFINITY
     if repeats:
-        ratio = nash.repeats[-1].ratio
-        lengths = {index: history._length(index) for index in history.blocks[nash.repeats[-1]]}
+        ratio = claims.repeats[-1].ratio
+        lengths = {index: history.length(index) for index in history.blocks[claims.repeats[-1]]}
     else:
-        ratio, lengths = ONE, {len(nash.phases) - 1: ONE}
+        ratio, lengths = ONE, {len(claims.phases) - 1: ONE}
 
     def rise(node: str) -> Number:
         return sum((history.slope(node, i) * length for i, length in lengths.items()), ZERO)
@@ -60,6 +59,6 @@ def long_run_of(nash: "NashFlow") -> LongRun:
         kind="repeats" if repeats else "settles",
         throughput=amount / rise(network.sink) if amount else ZERO,
         travel_time_growth=rise(network.sink) / duration - 1,
-        growing_queues=tuple(a.id for a in nash._used_arcs if grows(a.id, a.tail, a.head)),
+        growing_queues=tuple(a.id for a in nash.used_arcs if grows(a.id, a.tail, a.head)),
         entry_queue_grows=rise(network.source) > duration,
     )

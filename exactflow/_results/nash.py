@@ -7,22 +7,21 @@ from functools import cached_property
 from typing import Any
 
 from exactflow._display import shown
-from exactflow._errors import InputError, NotKnownError, counted, quote
-from exactflow._exact.functions.function import Function
+from exactflow._errors import InputError, NotKnownError, counted
 from exactflow._exact.functions.rounds import round_at
-from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text, to_number
+from exactflow._exact.numbers import INFINITY, Extended, short_text, to_number
 from exactflow._flow.flow import FlowOverTime
-from exactflow._model.arc import Arc
-from exactflow._model.claims import Claims, Outcome, Repeat, Status
-from exactflow._model.history import History
+from exactflow._flow.quantities import Quantities
+from exactflow._model.claims import Outcome, Repeat, Status
 from exactflow._model.network import Network
 from exactflow._model.solution_document import solution_document, solution_from
 from exactflow._results.long_run import LongRun, long_run_of
 from exactflow._results.phase import Phase
+from exactflow._results.record import NashRecord
 
 
 @dataclass(frozen=True, repr=False)
-class NashFlow:
+class NashFlow(Quantities):
     """A Nash flow for the particles before `horizon`. `solve` and `from_dict` make one.
 
     `label` is a function of the particle, and all other functions are of clock time. Each is
@@ -45,34 +44,30 @@ class NashFlow:
     @property
     def horizon(self) -> Extended:
         """The first particle that is not known. `INFINITY` when complete."""
-        return self._claims.horizon
+        return self._outcome.claims.horizon
 
     @property
     def repeats(self) -> tuple[Repeat, ...]:
         """The blocks of phases that are proved to recur for ever."""
-        return self._claims.repeats
+        return self._outcome.claims.repeats
 
     @cached_property
     def phases(self) -> tuple[Phase, ...]:
         """In order. Of a repeat only the first round is listed."""
-        spans = zip(self._history.starts, self._history.ends, strict=True)
-        return tuple(Phase(start, end, index, self) for index, (start, end) in enumerate(spans))
+        spans = zip(self._forms.history.starts, self._forms.history.ends, strict=True)
+        return tuple(
+            Phase(start, end, index, self._forms) for index, (start, end) in enumerate(spans)
+        )
 
     @cached_property
     def long_run(self) -> LongRun:
         """Raises `NotKnownError` unless the result is complete."""
-        return long_run_of(self)
+        return long_run_of(self._forms)
 
     @cached_property
     def flow(self) -> FlowOverTime:
         """The bare rates. For a partial result, those of an inflow that stops at the horizon."""
-        rate, arcs = self._history.rate, self._used_arcs
-        return FlowOverTime(
-            self.network,
-            inflow={arc.id: rate(arc, arc.tail) for arc in arcs},
-            outflow={arc.id: rate(arc, arc.head) for arc in arcs},
-            last_particle=self.horizon,
-        )
+        return self._forms.flow
 
     def phase_at(self, particle: object) -> Phase:
         """The phase that holds the particle, in whichever round of a repeat."""
@@ -84,75 +79,17 @@ class NashFlow:
                 f"Particle {short_text(theta)} is not before the horizon, "
                 f"{short_text(self.horizon)}. Solve with a later horizon or a higher limit."
             )
-        starts = self._history.starts
+        starts = self._forms.history.starts
         for repeat in self.repeats:
             if repeat.start + repeat.length <= theta < repeat.end:
                 _, scale, before = round_at((theta - repeat.start) / repeat.length, repeat.ratio)
                 origin = repeat.start + before * repeat.length
                 index = bisect_right(starts, repeat.start + (theta - origin) / scale) - 1
                 start = origin + scale * (starts[index] - repeat.start)
-                return Phase(start, start + scale * self._history._length(index), index, self)
+                return Phase(
+                    start, start + scale * self._forms.history.length(index), index, self._forms
+                )
         return self.phases[bisect_right(starts, theta) - 1]
-
-    def label(self, node: object) -> Function:
-        """l: the earliest time at which a particle can reach the node."""
-        name = self.network._node(node)
-        if name not in self._claims.initial_labels:
-            raise InputError(f"The source does not reach {quote(name)}, so it has no label.")
-        return self._history.label(name)
-
-    def inflow(self, arc: object) -> Function:
-        """f+: the rate at which flow enters the arc."""
-        return self.flow.inflow(arc).until(self._last_entry(arc))
-
-    def outflow(self, arc: object) -> Function:
-        """f-: the rate at which flow leaves the arc."""
-        return self.flow.outflow(arc).until(self._last_exit(arc))
-
-    def cumulative_inflow(self, arc: object) -> Function:
-        """F+: the amount that has entered the arc."""
-        return self.flow.cumulative_inflow(arc).until(self._last_entry(arc))
-
-    def cumulative_outflow(self, arc: object) -> Function:
-        """F-: the amount that has left the arc."""
-        return self.flow.cumulative_outflow(arc).until(self._last_exit(arc))
-
-    def queue(self, arc: object) -> Function:
-        """z: the amount that has reached the arc's head and not left."""
-        transit_time = self.network.arc(arc).transit_time
-        return self.flow.queue(arc).until(self._last_entry(arc, transit_time))
-
-    def load(self, arc: object) -> Function:
-        """d: the flow and the gaps on the arc. The arc is full when this reaches its storage."""
-        return self.flow.load(arc).until(self._last_entry(arc))
-
-    def gap_flow(self, arc: object) -> Function:
-        """g: the rate at which gaps reach the arc's tail."""
-        return self.flow.gap_flow(arc).until(self._last_exit(arc, self.network.arc(arc).gap_time))
-
-    def gap_volume(self, arc: object) -> Function:
-        """G: the amount of gaps on their way to the arc's tail."""
-        return self.flow.gap_volume(arc).until(self._last_exit(arc))
-
-    def inflow_bound(self, arc: object) -> Function:
-        """b+: the inflow capacity, which may be `INFINITY`, and at most the gap flow when full."""
-        return self.flow.inflow_bound(arc).until(self._last_entry(arc))
-
-    def push_rate(self, arc: object) -> Function:
-        """b-: the rate at which flow would leave the arc if nothing downstream held it back."""
-        return self.flow.push_rate(arc).until(self._last_exit(arc))
-
-    def waiting_time(self, arc: object) -> Function:
-        """q: the time in the queue, by time of entry."""
-        return self.flow.waiting_time(arc).until(self._last_entry(arc))
-
-    def exit_time(self, arc: object) -> Function:
-        """T: the time of leaving the arc, by time of entry."""
-        return self.flow.exit_time(arc).until(self._last_entry(arc))
-
-    def spillback_factor(self, node: object) -> Function:
-        """c: the share of their outflow capacities that the arcs into the node may use."""
-        return self.flow.spillback_factor(node).until(self._last_seen(self.network._node(node)))
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> "NashFlow":
@@ -164,7 +101,7 @@ class NashFlow:
         return solution_document(self.network, self._outcome)
 
     def __repr__(self) -> str:
-        count = len(self._claims.phases)
+        count = len(self._outcome.claims.phases)
         known = "" if self.horizon is INFINITY else f" up to particle {short_text(self.horizon)}"
         return f"<Nash flow, {self.status}: {counted(count, 'phase')}{known}>"
 
@@ -180,30 +117,11 @@ class NashFlow:
     def __reduce__(self) -> tuple[type["NashFlow"], tuple[Network, Outcome]]:
         return NashFlow, (self.network, self._outcome)
 
-    @property
-    def _claims(self) -> Claims:
-        return self._outcome.claims
-
     @cached_property
-    def _history(self) -> History:
-        return History(self._claims)
+    def _forms(self) -> NashRecord:
+        return NashRecord(self.network, self._outcome)
 
-    @cached_property
-    def _used_arcs(self) -> list[Arc]:
-        """Those with flow in some phase."""
-        used = set(self._history.used_arcs)
-        return [arc for arc in self.network.arcs if arc.id in used]
 
-    def _last_seen(self, node: str, delay: Number = ZERO) -> Extended:
-        """The time from which particles that are not known can be at the node."""
-        if self.horizon is INFINITY or node not in self._claims.initial_labels:
-            return INFINITY
-        return self._history.label_at(node, self.horizon) + delay
-
-    def _last_entry(self, arc: object, delay: Number = ZERO) -> Extended:
-        return self._last_seen(self.network.arc(arc).tail, delay)
-
-    def _last_exit(self, arc: object, delay: Number = ZERO) -> Extended:
-        data = self.network.arc(arc)
-        unhindered = self._last_seen(data.tail, data.transit_time + delay)
-        return max(unhindered, self._last_seen(data.head, delay))
+def record_of(nash: NashFlow) -> NashRecord:
+    """The library's way in. It is no method, since those of a public class are released."""
+    return nash._forms  # noqa: SLF001

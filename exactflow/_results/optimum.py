@@ -43,12 +43,12 @@ class SocialOptimum:
     @property
     def arrival_rate(self) -> Function:
         """The rate at which flow reaches the sink, by time."""
-        return self._arrival_rate
+        return Function(self._arrival_rate)
 
     @property
     def arrivals(self) -> Function:
         """The amount that has reached the sink, by time."""
-        return self._arrival_rate.integral
+        return Function(self._arrival_rate.integral)
 
     def completion_time(self, amount: object) -> Number:
         """The time by which a positive amount has reached the sink."""
@@ -87,3 +87,8 @@ class SocialOptimum:
         lengths = [path.length for path in self._paths]
         rates = accumulate(path.rate for path in self._paths)
         return StepFunction([(ZERO, ZERO), *zip(lengths, rates, strict=True)], self.horizon)
+
+
+def arrival_steps(optimum: SocialOptimum) -> StepFunction:
+    """The library's way in. It is no method, since those of a public class are released."""
+    return optimum._arrival_rate  # noqa: SLF001

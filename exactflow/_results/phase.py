@@ -10,9 +10,10 @@ from exactflow._errors import quote, suggestion
 from exactflow._exact.numbers import INFINITY, Extended, Number, short_text
 from exactflow._model.arc import Arc
 from exactflow._model.claims import Event
+from exactflow._model.network import Network, topology_of
+from exactflow._results.record import NashRecord
 
 if TYPE_CHECKING:
-    from exactflow._results.nash import NashFlow
     from exactflow._thin.problem import ThinFlowProblem
 
 
@@ -53,30 +54,30 @@ class Phase:
     start: Number
     end: Extended
     _index: int
-    _nash: "NashFlow" = field(hash=False)
+    _nash: NashRecord = field(hash=False)
 
     @property
     def flow(self) -> Mapping[str, Number]:
         """x', for every arc."""
-        history, arcs = self._nash._history, self._nash.network._arcs_by_id
+        history, arcs = self._nash.history, topology_of(self._nash.network).arcs_by_id
         return _Values(arcs, lambda arc: history.flow(arc, self._index))
 
     @property
     def label_slope(self) -> Mapping[str, Number]:
         """l', for every node that the source reaches."""
-        history = self._nash._history
+        history = self._nash.history
         return _Values(history.claims.initial_labels, lambda node: history.slope(node, self._index))
 
     @property
     def spillback_factor(self) -> Mapping[str, Number]:
         """The maximal c, for every node that the source reaches."""
-        history = self._nash._history
+        history = self._nash.history
         return _Values(history.claims.initial_labels, lambda n: history.factor(n, self._index))
 
     @property
     def ended_by(self) -> tuple[Event, ...]:
         """The events at the phase's end, each with its `kind` and `arc`."""
-        return self._nash._claims.phases[self._index].ended_by
+        return self._nash.claims.phases[self._index].ended_by
 
     @cached_property
     def active(self) -> tuple[str, ...]:
@@ -90,7 +91,7 @@ class Phase:
         """The arcs on which the particle would wait in a queue."""
         return tuple(
             arc.id
-            for arc in self._nash._used_arcs
+            for arc in self._nash.used_arcs
             if self._label(arc.head) > self._label(arc.tail) + arc.transit_time
         )
 
@@ -99,7 +100,7 @@ class Phase:
         """The arcs that are full when the particle reaches their tail."""
         return tuple(
             arc.id
-            for arc in self._nash._used_arcs
+            for arc in self._nash.used_arcs
             if arc.storage is not INFINITY
             and self._nash.flow.load(arc.id)(self._label(arc.tail)) == arc.storage
         )
@@ -119,7 +120,7 @@ class Phase:
         Of the possible decompositions, this one always takes the first listed arc with flow left.
         """
         network, flow = self._nash.network, self.flow
-        left = {arc.id: flow[arc.id] for arc in self._nash._used_arcs if flow[arc.id]}
+        left = {arc.id: flow[arc.id] for arc in self._nash.used_arcs if flow[arc.id]}
         paths = {}
         while left:
             path: list[Arc] = []
@@ -141,7 +142,16 @@ class Phase:
         return shown(self, "html")
 
     def _label(self, node: str) -> Number:
-        return self._nash._history.label_at(node, self.start)
+        return self._nash.history.label_at(node, self.start)
 
     def _labels(self) -> dict[str, Number]:
-        return {node: self._label(node) for node in self._nash._claims.initial_labels}
+        return {node: self._label(node) for node in self._nash.claims.initial_labels}
+
+
+def index_of(phase: Phase) -> int:
+    """Its place among the listed phases. That of a later round is that of the first round."""
+    return phase._index  # noqa: SLF001
+
+
+def network_of_phase(phase: Phase) -> Network:
+    return phase._nash.network  # noqa: SLF001

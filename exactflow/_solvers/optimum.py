@@ -18,14 +18,14 @@ from exactflow._exact.numbers import ZERO, Number
 from exactflow._model.arc import Arc
 from exactflow._model.augmentation import Augmentation
 from exactflow._model.fields import least
-from exactflow._model.network import Network
+from exactflow._model.network import Network, topology_of
 
 
 def refuse_schedules(network: Network) -> None:
     places = ["The inflow"] if isinstance(network.inflow, tuple) else []
     places += [
         f"Arc {quote(arc.id)}: {field}"
-        for arc in network._usable_arcs
+        for arc in topology_of(network).usable_arcs
         for field in ("outflow_capacity", "inflow_capacity")
         if isinstance(getattr(arc, field), tuple)
     ]
@@ -51,7 +51,7 @@ class _Residual:
 
     def __init__(self, network: Network) -> None:
         self._source, self._sink = network.source, network.sink
-        self._arcs = network._usable_arcs
+        self._arcs = topology_of(network).usable_arcs
         self._leaving: dict[str, list[tuple[int, str, Number]]] = defaultdict(list)
         self.room: list[Number] = []
         for index, arc in enumerate(self._arcs):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from exactflow._exact.numbers import Number
 from exactflow._model.arc import Arc
 from exactflow._model.claims import Event
-from exactflow._model.network import Network
+from exactflow._model.network import Network, topology_of
 from exactflow._verification.labels import Labels
 from exactflow._verification.reading import changes_at
 from exactflow._verification.roads import Road
@@ -15,7 +15,7 @@ def happens(event: Event, network: Network, roads: Mapping[str, Road], labels: L
     """`labels` stand at the phase's end, and still have its slopes."""
     if event.kind == "inflow changes":
         return event.arc is None and _is_scheduled(network.inflow, labels.particle)
-    arc: Arc | None = None if event.arc is None else network._arcs_by_id.get(event.arc)
+    arc: Arc | None = None if event.arc is None else topology_of(network).arcs_by_id.get(event.arc)
     if arc is None or arc.tail not in labels.leader:
         return False
     at_tail, at_head = labels.at(arc.tail), labels.at(arc.head)

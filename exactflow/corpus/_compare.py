@@ -13,6 +13,7 @@ from exactflow._exact.rational import mpq
 from exactflow._formats.results.arrivals import ListedArrival, read_arrivals
 from exactflow._formats.text.files import PathLike
 from exactflow._model.fields import NameLike
+from exactflow._model.network import topology_of
 from exactflow._results.nash import NashFlow
 
 
@@ -124,7 +125,7 @@ def compare(
     """
     if not isinstance(nash, NashFlow):
         raise InputError(f"{quote(nash)} is no Nash flow. Give a solution, then the arrivals.")
-    name = nash.network.sink if node is None else nash.network._node(node)
+    name = nash.network.sink if node is None else topology_of(nash.network).node(node)
     label = nash.label(name)
     if isinstance(arrivals, str | os.PathLike):
         rows, notes = read_arrivals(arrivals, names, decimal_mark, encoding)

@@ -14,7 +14,8 @@ from exactflow._exact.functions.function import Function
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, NumberLike
 from exactflow._flow.flow import FlowOverTime
 from exactflow._model.fields import NameLike
-from exactflow._results.nash import NashFlow
+from exactflow._model.network import topology_of
+from exactflow._results.nash import NashFlow, record_of
 from exactflow._views.drawing import colours
 from exactflow._views.drawing.curves import Curve, add_span, trace
 from exactflow._views.drawing.jam import full_spans
@@ -104,7 +105,7 @@ def arrival_times(
     window = particle_window(to_nash(nash), start, end)
     network = nash.network
     if nodes is None:
-        reached = [node for node in network.nodes if node in nash._claims.initial_labels]
+        reached = [node for node in network.nodes if node in record_of(nash).claims.initial_labels]
         is_small = len(reached) <= _MOST_NODES_BY_DEFAULT
         nodes = dict.fromkeys([network.sink, *reversed(reached if is_small else [])])
     series = [
@@ -273,7 +274,7 @@ def load(
 
 def _to_nodes(nash: NashFlow, nodes: object) -> list[str]:
     given = nodes if isinstance(nodes, Iterable) and not isinstance(nodes, str) else [nodes]
-    if not (names := [nash.network._node(node, "nodes") for node in given]):
+    if not (names := [topology_of(nash.network).node(node, "nodes") for node in given]):
         raise InputError("nodes is empty. Name a node, or leave it out.")
     return names
 

@@ -8,7 +8,7 @@ from exactflow._errors import LimitReached
 from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._exact.functions.suprema import Supremum
 from exactflow._exact.numbers import INFINITY, ZERO, Number
-from exactflow._results.optimum import SocialOptimum
+from exactflow._results.optimum import SocialOptimum, arrival_steps
 from exactflow.symbolic._family import ExpressionLike
 from exactflow.symbolic._piecewise import piecewise, to_argument
 from exactflow.symbolic._regimes import Regime
@@ -32,7 +32,7 @@ class _RatioFormulas(NamedTuple):
 def answer_of_optimum(optimum: SocialOptimum) -> Answer:
     if optimum.status != "complete":
         raise LimitReached(optimum.reason)
-    rate = optimum._arrival_rate
+    rate = arrival_steps(optimum)
     steps = map(_ArrivalStep, rate.starts, rate.values)
     return Answer(tuple(step for step in steps if step.rate))
 

@@ -9,12 +9,12 @@ import sympy
 
 from exactflow._analysis.arrivals import Arrivals, demand
 from exactflow._errors import NotKnownError
-from exactflow._exact.functions.function import Function
+from exactflow._exact.functions.function import Function, form_of
 from exactflow._exact.numbers import INFINITY, ZERO
 from exactflow._model.claims import Claims, Event, Outcome, PhaseChange, Repeat, Status
 from exactflow._model.fields import NameLike
 from exactflow._results.long_run import LongRun
-from exactflow._results.nash import NashFlow
+from exactflow._results.nash import NashFlow, record_of
 from exactflow._results.phase import Phase, _Values
 from exactflow._views.tables.text import aligned
 from exactflow.symbolic._family import ExpressionLike
@@ -68,7 +68,7 @@ class _NashRecord(NamedTuple):
 
 
 def answer_of(nash: NashFlow) -> Answer:
-    labels = nash._claims.initial_labels
+    labels = record_of(nash).claims.initial_labels
     record = _NashRecord(
         nash.status,
         nash.reason.partition(";")[0],
@@ -258,7 +258,7 @@ class NashRegime(Regime):
         sympy.Expr
             A ``Piecewise`` in `time` and the parameter.
         """
-        return self._function(lambda nash: Arrivals(nash).by_time, time)
+        return self._function(lambda nash: Function(Arrivals(nash).by_time), time)
 
     def completion_time(self, amount: ExpressionLike = "M") -> sympy.Expr:
         """The time by which a positive amount has reached the sink.
@@ -277,7 +277,7 @@ class NashRegime(Regime):
 
         def build(parameter: Any) -> sympy.Expr:
             network, cases = self._family.network(parameter), []
-            for start, end, before, rate in demand(network).pieces():
+            for start, end, before, rate in demand(network).pieces(ZERO, INFINITY):
                 if rate:
                     particle = translate(start - before / rate) + total / translate(rate)
                     fits = end is INFINITY or total <= translate(before + rate * (end - start))
@@ -296,7 +296,7 @@ class NashRegime(Regime):
 
         def build(parameter: Any) -> sympy.Expr:
             function = choose(self._nash_flow(parameter))
-            return piecewise(function, variable, self._translate, ZERO, function.horizon)
+            return piecewise(form_of(function), variable, self._translate, ZERO, function.horizon)
 
         return self._translate.in_field(build)
 

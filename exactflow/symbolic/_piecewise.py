@@ -6,9 +6,10 @@ from typing import Any, TypeAlias
 import sympy
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions.function import CutFunction, Function, Piece
+from exactflow._exact.functions.form import Form, Piece
+from exactflow._exact.functions.function import Function, form_of, to_stretch
 from exactflow._exact.functions.rounds import Cycle
-from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
+from exactflow._exact.functions.storing import as_stored
 from exactflow._exact.numbers import (
     INFINITY,
     ZERO,
@@ -69,13 +70,14 @@ def to_piecewise(
     """
     if not isinstance(function, Function):
         raise InputError(f'{quote(function)} is no exact function. Give one like nash.label("t").')
-    first, last = function._stretch(start, end)
+    form = form_of(function)
+    first, last = to_stretch(form, start, end)
     if first >= last:
         raise InputError(
             f"The window from {short_text(first)} to {short_text(last)} is empty. Give an end "
             "after the start."
         )
-    return piecewise(function, to_argument(variable), number_to_sympy, first, last)
+    return piecewise(form, to_argument(variable), number_to_sympy, first, last)
 
 
 def to_argument(value: object) -> sympy.Expr:
@@ -88,19 +90,23 @@ def to_argument(value: object) -> sympy.Expr:
 
 
 def piecewise(
-    function: Function, argument: sympy.Expr, translate: _Translate, first: Number, last: Extended
+    function: Form, argument: sympy.Expr, translate: _Translate, first: Number, last: Extended
 ) -> sympy.Expr:
-    stored = _stored(function)
+    is_endless = any(first < point <= last for point in function.accumulation_points)
     cases = [(sympy.nan, argument < translate(first))] if first else []
-    if stored is not None and any(first < point <= last for point in function.accumulation_points):
+    if is_endless and (stored := as_stored(function)):
         branches = list(_stored_branches(stored, argument, translate, first, last))
     else:
-        pieces = function.pieces(first, last)
+        pieces = (
+            Function(function).pieces(first, last) if is_endless else function.pieces(first, last)
+        )
         branches = [(_line(piece, argument, translate), piece.end) for piece in pieces]
         # An inflow bound or a push rate may take a value for one instant only.
         cases += [
             (translate(value), sympy.Eq(argument, translate(piece.start)))
-            for piece in (function._walk(first, last) if stored is None else [])
+            for piece in (
+                function.walk(first, last) if function.has_instants and not is_endless else []
+            )
             if (value := function(piece.start)) != piece.value
         ]
     cases += [(value, argument < translate(end)) for value, end in branches if end is not INFINITY]
@@ -111,12 +117,6 @@ def piecewise(
     elif function.is_continuous and cases:
         cases[-1] = (cases[-1][0], argument <= translate(last))
     return sympy.Piecewise(*cases) if cases else sympy.nan
-
-
-def _stored(function: Function) -> StepFunction | PiecewiseLinear | None:
-    """The stored function that this one is, or that `until` has cut it from."""
-    source = function.whole if isinstance(function, CutFunction) else function
-    return source if isinstance(source, StepFunction | PiecewiseLinear) else None
 
 
 def _line(piece: Piece, argument: sympy.Expr, translate: _Translate) -> sympy.Expr:

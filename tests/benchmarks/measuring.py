@@ -6,7 +6,7 @@ import time
 import exactflow as ef
 from exactflow._exact.numbers import INFINITY, size_in_bits
 from exactflow._limits import Deadline
-from exactflow._results.nash import NashFlow
+from exactflow._results.nash import NashFlow, record_of
 from exactflow._solvers.nash.methods import WarmPivoting
 from exactflow._solvers.nash.run import Limits, run
 
@@ -70,7 +70,7 @@ def largest_number(nash):
     """In bits, over the phases' starts, flows and slopes."""
     return max(
         size_in_bits(number)
-        for phase in nash._claims.phases
+        for phase in record_of(nash).claims.phases
         for number in (phase.start, *phase.flow.values(), *phase.label_slope.values())
     )
 

@@ -44,7 +44,7 @@ def test_the_integral_goes_on_beyond_a_zeno_point():
     assert (function(5), function.integral(5), function.integral(6)) == (7, 9, 16)
     assert function.integral.first_reaching(mpq(9)) == 5
     with pytest.raises(ef.InputError, match="without end towards 5"):
-        function.pieces()
+        ef.Function(function).pieces()
 
 
 def test_a_far_round_is_read_directly():
@@ -53,9 +53,10 @@ def test_a_far_round_is_read_directly():
 
 
 def test_a_function_is_not_asked_beyond_its_horizon():
-    function = stepped((0, 1), (2, 3), horizon=mpq(4))
-    assert function.integral(4) == 8
-    for call in (lambda: function(4), lambda: function.integral(5), lambda: function.pieces(0, 5)):
+    rate = stepped((0, 1), (2, 3), horizon=mpq(4))
+    function, integral = ef.Function(rate), ef.Function(rate.integral)
+    assert integral(4) == 8
+    for call in (lambda: function(4), lambda: integral(5), lambda: function.pieces(0, 5)):
         with pytest.raises(ef.NotKnownError, match="known until 4"):
             call()
     with pytest.raises(ef.InputError, match="negative"):
@@ -63,7 +64,7 @@ def test_a_function_is_not_asked_beyond_its_horizon():
 
 
 def test_steps_are_joined_and_must_be_in_order():
-    assert stepped((0, 1), (2, 5), (2, 1), (3, 4)).breakpoints() == [0, 3]
+    assert stepped((0, 1), (2, 5), (2, 1), (3, 4)).starts == [0, 3]
     with pytest.raises(ef.InputError, match="in order"):
         stepped((0, 1), (2, 5), (1, 1))
 

@@ -72,7 +72,9 @@ def test_endless_tables_are_refused(zeno, monkeypatch):
     for thing, stretch in [(zeno, {"end": 4}), (zeno.label("t"), {})]:
         with pytest.raises(ef.InputError, match="for ever, towards 115/38"):
             ef.records(thing, **stretch)
-    blinking = StepFunction([(mpq(0), Cycle([(mpq(1), mpq(0)), (mpq(1), mpq(1))], mpq(1)))])
+    blinking = ef.Function(
+        StepFunction([(mpq(0), Cycle([(mpq(1), mpq(0)), (mpq(1), mpq(1))], mpq(1)))])
+    )
     assert column(ef.records(blinking, end=5), "value") == [0, 1, 0, 1, 0]
     monkeypatch.setattr(tables, "MAX_UNROLLED_ROWS", 50)
     with pytest.raises(ef.InputError, match="past the limit"):

@@ -10,7 +10,10 @@ from hypothesis import given, settings
 
 import exactflow as ef
 from exactflow import INFINITY, Arc, catalogue, strategies
-from exactflow._flow.calculus import NO_FLOW, net_rate
+from exactflow._exact.functions.combinations import difference
+from exactflow._exact.functions.steps import NO_FLOW
+from exactflow._flow.flow import rates_of
+from exactflow._model.network import topology_of
 from exactflow._solvers.loading import run
 
 ALL_NETWORKS = strategies.networks(schedules=True, blockable_source=True)
@@ -28,8 +31,11 @@ def assert_same_rates(first, second):
     horizon = min(first.horizon, second.horizon)
     for kind in ("inflow", "outflow"):
         for arc in first.network.arcs:
-            rates = [[getattr(flow._rates, kind).get(arc.id, NO_FLOW)] for flow in (first, second)]
-            assert net_rate(*rates).pieces(0, horizon) == [(0, horizon, 0, 0)], (kind, arc.id)
+            rates = [getattr(rates_of(flow), kind).get(arc.id, NO_FLOW) for flow in (first, second)]
+            assert ef.Function(difference(*rates)).pieces(0, horizon) == [(0, horizon, 0, 0)], (
+                kind,
+                arc.id,
+            )
 
 
 def reload(nash):
@@ -88,7 +94,7 @@ def test_a_road_network_with_a_zeno_point_comes_back(outside_data):
 def test_fractions_whose_changes_pile_up(network):
     turning = {}
     for node in set(network.nodes) - {"t"}:
-        usable = [arc.id for arc in network._usable_arcs if arc.tail == node]
+        usable = [arc.id for arc in topology_of(network).usable_arcs if arc.tail == node]
         if len(usable) > 1:
             for arc, first in zip(usable, (0, 1), strict=False):
                 rounds = {"ratio": "1/3", "steps": [[2, first], [4, 1 - first]]}

@@ -14,7 +14,8 @@ from gmpy2 import mpq
 
 import exactflow as ef
 from exactflow import catalogue
-from exactflow._exact.functions.function import DerivedFunction
+from exactflow._exact.functions.form import Derived
+from exactflow._exact.functions.function import form_of
 from proofs_check import algebra, networks, report
 from proofs_check.cases import Cases
 from proofs_check.extension import Extension, extensions
@@ -34,14 +35,22 @@ LIES = (
 )
 
 
-def lie_about(function, lie):
-    def piece_from(time):
-        piece = function._piece_from(time)
-        return piece if piece.value is ef.INFINITY else lie(piece)
+class Lie(Derived):
+    def __init__(self, form, lie):
+        super().__init__(form)
+        self.form, self.lie = form, lie
 
-    return DerivedFunction(
-        piece_from, horizon=function.horizon, is_continuous=function.is_continuous
-    )
+    def _compute_piece(self, time):
+        piece = (
+            self.form.piece_from(time)
+            if time < self.horizon
+            else ef.Piece(time, time, self.form(time), 0)
+        )
+        return (piece if piece.value is ef.INFINITY else self.lie(piece))._replace(start=time)
+
+
+def lie_about(function, lie):
+    return function if function.accumulation_points else ef.Function(Lie(form_of(function), lie))
 
 
 def falsified(flow, name, change):

@@ -7,6 +7,7 @@ import exactflow as ef
 from exactflow import catalogue
 from exactflow._limits import Deadline
 from exactflow._model.claims import Claims, Outcome, PhaseChange
+from exactflow._results.nash import record_of
 from exactflow.symbolic._field import parameter_at
 from exactflow.symbolic._roots import Root
 
@@ -71,7 +72,7 @@ def substituted(regime, network, value):
         ef.Repeat(*map(number, (r.start, r.end, r.length, r.ratio))) for r in regime.repeats
     )
     # The labels of particle 0 are the distances from the source.
-    labels = ef.solve(network, horizon=0)._claims.initial_labels
+    labels = record_of(ef.solve(network, horizon=0)).claims.initial_labels
     claims = Claims(labels, phases, repeats, number(regime.horizon))
     return ef.NashFlow(network, Outcome(claims, regime.status, regime.reason))
 

@@ -64,7 +64,7 @@ def test_endless_rounds_have_a_closed_form(name, arc, starts):
 def test_rounds_of_any_ratio_are_exact_at_their_ends(ratio):
     cycle = Cycle([(mpq(1), mpq(2)), (mpq(1, 2), mpq(5))], ratio)
     after = [(1 + cycle.span, mpq(1))] if ratio < 1 else []
-    rate = StepFunction([(mpq(0), mpq(0)), (mpq(1), cycle), *after])
+    rate = ef.Function(StepFunction([(mpq(0), mpq(0)), (mpq(1), cycle), *after]))
     assert_agrees(symbolic.to_piecewise(rate), rate, times_of(rate, mpq(0), 10))
 
 

@@ -9,6 +9,8 @@ import pytest
 from gmpy2 import mpq
 
 import exactflow as ef
+from exactflow._flow.flow import rates_of
+from exactflow._results.nash import record_of
 from exactflow._verification import check
 from tests.verification.flows import TINY, conditions
 from tests.verification.generated import (
@@ -29,7 +31,7 @@ def solved(seeds):
         network = random_network(random)
         nash = ef.solve(network, max_phases=25, horizon=random.choice([ef.INFINITY] * 3 + [6]))
         if not nash.repeats:
-            yield random, network, nash.flow._rates, nash._claims
+            yield random, network, rates_of(nash.flow), record_of(nash).claims
 
 
 @pytest.fixture(scope="module")
@@ -143,7 +145,7 @@ def test_a_new_arc_that_ties_at_one_particle_may_be_no_quicker(seed):
             for time in lead, lead - TINY:
                 added = ef.Arc(tail, head, id="new", transit_time=time, outflow_capacity=1)
                 other = network.replace(arcs=[*network.arcs, added])
-                verdict = check(other, nash.flow._rates, nash._claims)
+                verdict = check(other, rates_of(nash.flow), record_of(nash).claims)
                 assert verdict.ok if time == lead else verdict.violations[-1].arc == "new"
     assert tried
 
@@ -157,4 +159,4 @@ def test_the_benchmark_networks_verify(outside_data):
     for path in [*cases, *sorted(outside_data.glob("bench/*.json"))]:
         network = ef.read(path)
         nash = ef.solve(network, max_phases=200)
-        assert check(network, nash.flow._rates, nash._claims), path.name
+        assert check(network, rates_of(nash.flow), record_of(nash).claims), path.name

@@ -9,6 +9,8 @@ from gmpy2 import mpq
 import exactflow as ef
 from exactflow._exact.functions.rounds import Cycle, rounds_total
 from exactflow._exact.functions.steps import StepFunction
+from exactflow._flow.flow import rates_of
+from exactflow._results.nash import record_of
 from exactflow._verification import check
 from tests.verification.flows import (
     TINY,
@@ -52,7 +54,7 @@ RATIOS = ["1/20", "2/3", 1, "3/2", 5]
 def solution(net):
     nash = ef.solve(net)
     assert nash.repeats
-    return nash.flow._rates, nash._claims
+    return rates_of(nash.flow), record_of(nash).claims
 
 
 def with_bypass(net, time):
@@ -173,29 +175,33 @@ class TestAnEventInterruptsThePeriod:
     def test_another_route_wins(self, rounds):
         nash, particle = self.far(rounds)
         net = with_bypass(PERIODIC, nash.label("t")(particle) - particle)
-        detour, false_label = check(net, nash.flow._rates, nash._claims).violations
+        detour, false_label = check(net, rates_of(nash.flow), record_of(nash).claims).violations
         assert (detour.condition, false_label.condition) == ("Nash condition", "Bellman equations")
         assert false_label.arc == "st"
         assert abs(false_label.time - particle) <= 2 * nash.repeats[0].length
-        assert check(net, nash.flow._rates).violations == (detour,)
+        assert check(net, rates_of(nash.flow)).violations == (detour,)
 
     def test_the_growing_queue_fills_its_arc(self, rounds):
         nash, time = self.far(rounds)
-        verdict = check(with_arc(PERIODIC, "sa", storage=nash.load("sa")(time)), nash.flow._rates)
+        verdict = check(
+            with_arc(PERIODIC, "sa", storage=nash.load("sa")(time)), rates_of(nash.flow)
+        )
         assert first(verdict) == ("inflow condition", "sa", "s", time)
 
     def test_a_capacity_or_the_inflow_changes(self, rounds):
         nash, time = self.far(rounds)
         narrower = with_arc(PERIODIC, "bc", outflow_capacity=[(0, 2), (time, 2 - TINY)])
-        assert first(check(narrower, nash.flow._rates)) == ("fair allocation", "bc", "c", time)
+        assert first(check(narrower, rates_of(nash.flow))) == ("fair allocation", "bc", "c", time)
         fewer = PERIODIC.replace(inflow=[(0, 6), (time, 6 - TINY)])
-        assert first(check(fewer, nash.flow._rates)) == ("flow conservation", None, "s", time)
+        assert first(check(fewer, rates_of(nash.flow))) == ("flow conservation", None, "s", time)
 
     def test_only_a_factor_changes(self, rounds):
         nash, time = self.far(rounds)
         wider = with_arc(PERIODIC, "sa", outflow_capacity=[(0, 6), (time, 7)])
-        assert check(wider, nash.flow._rates)
-        assert conditions(check(wider, nash.flow._rates, nash._claims)) == ["claimed factor"]
+        assert check(wider, rates_of(nash.flow))
+        assert conditions(check(wider, rates_of(nash.flow), record_of(nash).claims)) == [
+            "claimed factor"
+        ]
 
 
 def then(start, block, afterwards):

@@ -2,9 +2,14 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
+from exactflow._errors import NotKnownError
+from exactflow._exact.functions.drift import DriftingNumber, first_value
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, size_in_bits
+from exactflow._exact.rational import gcd, lcm, mpq
+
+_MOST_BITS_OF_A_POWER: Final = 1 << 26
 
 
 def rounds_total(first: Number, ratio: Number) -> Extended:
@@ -22,8 +27,11 @@ class Round(NamedTuple):
     before: Number
 
 
-def round_at(position: Number, ratio: Number) -> Round:
-    """The round that holds `position`, which is measured in lengths of the first round."""
+def round_at(position: Number, ratio: Number, most_bits: int = _MOST_BITS_OF_A_POWER) -> Round:
+    """The round that holds `position`, which is measured in lengths of the first round.
+
+    Raises `NotKnownError` if its scale has many more bits than `most_bits`, or than the ratio.
+    """
     if ratio == 1:
         number = int(position // 1)
         return Round(number, ONE, ONE * number)
@@ -32,12 +40,47 @@ def round_at(position: Number, ratio: Number) -> Round:
     sign = 1 if ratio > 1 else -1
     squares = [ratio]
     while (target - squares[-1]) * sign >= 0:
+        if len(squares) > 6 and size_in_bits(squares[-1]) > most_bits:
+            raise NotKnownError(
+                f"That lies more than {1 << len(squares) - 1:,} rounds ahead, where the exact "
+                "numbers are too long to write. Ask about an earlier time."
+            )
         squares.append(squares[-1] * squares[-1])
     number, scale = 0, ONE
     for digit in reversed(range(len(squares) - 1)):
         if (target - (larger := scale * squares[digit])) * sign >= 0:
             number, scale = number + (1 << digit), larger
     return Round(number, scale, (scale - 1) / (ratio - 1))
+
+
+def common_period(first: Number, second: Number) -> Number:
+    """The least number that is a whole multiple of both."""
+    return mpq(lcm(first.numerator, second.numerator), gcd(first.denominator, second.denominator))
+
+
+def common_power(first: Number, second: Number) -> Number | None:
+    """The number nearest to 1 that is a power of both, if one is at hand. 1 suits every ratio."""
+    if first == 1:
+        return second
+    one, other = first, second
+    most_bits = 16 * max(size_in_bits(first), size_in_bits(second))
+    while max(size_in_bits(one), size_in_bits(other)) <= most_bits:
+        if one == other:
+            return one
+        if (one < other) == (first > 1):
+            one = one * first
+        else:
+            other = other * second
+    return None
+
+
+class CycleStep(NamedTuple):
+    """`value` holds from `start` to `end`, both from the cycle's start, after `area` in all."""
+
+    start: Number
+    end: Number
+    value: Number
+    area: Number
 
 
 class Cycle:
@@ -80,29 +123,46 @@ class Cycle:
     def steps(self) -> list[tuple[Number, Number]]:
         return [(self.offsets[i + 1] - self.offsets[i], v) for i, v in enumerate(self.values)]
 
+    @property
+    def mean(self) -> Number:
+        return self.areas[-1] / self.length
+
     def read(self, offset: Number) -> tuple[Number, Number, Number]:
         """At `offset` from the start: the value, the step's end, and the integral so far."""
-        _, scale, before = round_at(offset / self.length, self.ratio)
-        inside = (offset - before * self.length) / scale
-        step = bisect_right(self.offsets, inside) - 1
-        value = self.values[step]
-        area = self.areas[step] + (inside - self.offsets[step]) * value
-        end = before * self.length + scale * self.offsets[step + 1]
-        return value, end, before * self.areas[-1] + scale * area
+        start, end, value, area = self._step(offset, self.offsets)
+        return value, end, area + (offset - start) * value
+
+    def step_passing(self, area: Number) -> CycleStep:
+        """The step in which the integral rises above `area`. No value may be negative."""
+        return self._step(area, self.areas)
 
     def first_reaching(self, area: Number) -> Number:
         """The least offset with this integral. No value may be negative, and `area` is positive."""
-        whole = self.areas[-1]
-        if area == rounds_total(whole, self.ratio):
+        if area == rounds_total(self.areas[-1], self.ratio):
             return self.length / (1 - self.ratio)
-        _, scale, before = round_at(area / whole, self.ratio)
-        if area == before * whole:
+        step = self._step(area, self.areas, from_left=True)
+        return step.start + (area - step.area) / step.value
+
+    def _step(self, point: Number, marks: list[Number], from_left: bool = False) -> CycleStep:
+        """The step that holds `point`, which is an offset or an area, as the `marks` are."""
+        position = point / marks[-1]
+        _, scale, before = round_at(first_value(position), self.ratio)
+        if from_left and first_value(position) == before:
             scale = scale / self.ratio
             before = before - scale
-        inside = (area - before * whole) / scale
-        step = bisect_left(self.areas, inside, 1) - 1
-        offset = self.offsets[step] + (inside - self.areas[step]) / self.values[step]
-        return before * self.length + scale * offset
+        if isinstance(position, DriftingNumber):
+            scale, before = position.trial.keep_pace(position, self.ratio, scale, before)
+        inside = point - before * marks[-1]
+        # On drifting numbers, the search compares the point with both ends of its step.
+        search = bisect_left if from_left else bisect_right
+        index = search(marks, inside, key=lambda mark: scale * mark) - 1
+        origin = before * self.length
+        return CycleStep(
+            origin + scale * self.offsets[index],
+            origin + scale * self.offsets[index + 1],
+            self.values[index],
+            before * self.areas[-1] + scale * self.areas[index],
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Cycle) and (self.ratio, self.steps) == (other.ratio, other.steps)

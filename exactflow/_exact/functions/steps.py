@@ -1,22 +1,40 @@
 """Stored functions: step functions, and their integrals, the piecewise linear functions."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import Final, NamedTuple
 
 from exactflow._errors import InputError
-from exactflow._exact.functions.function import Function, Piece
+from exactflow._exact.functions.form import Band, Form, Piece
 from exactflow._exact.functions.rounds import Cycle, rounds_total
-from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
+from exactflow._exact.numbers import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Extended,
+    Number,
+    is_infinite,
+    later,
+    short_text,
+)
 
 
-class StepFunction(Function):
+class PlacedCycle(NamedTuple):
+    """A cycle of a step function. Its rounds run from `start` to `end`."""
+
+    start: Number
+    end: Extended
+    cycle: Cycle
+
+
+class StepFunction(Form):
     """`values[i]` holds from `starts[i]` to the next start. A value may be a `Cycle`.
 
     The entry after a shrinking cycle starts at its Zeno point. Any other cycle comes last.
     """
 
-    is_continuous = False
+    is_continuous = includes_horizon = False
     starts: list[Number]
     values: list[Number | Cycle]
 
@@ -50,24 +68,25 @@ class StepFunction(Function):
         if not starts or starts[0]:
             raise InputError("A step function has no step at time 0. Add one.")
         self.starts, self.values = starts, values
-        self.accumulation_points = self._cycle_ends() if has_cycle else ()
+        self.size = len(starts)
+        if has_cycle:
+            self.accumulation_points = self._cycle_ends()
+            self.ratios = tuple(cycle.ratio for _, _, cycle in self.cycles())
+            self.size += sum(len(cycle.values) for _, _, cycle in self.cycles())
 
     def _cycle_ends(self) -> tuple[Extended, ...]:
-        ends: list[Extended] = []
-        for start, value, following in zip(
-            self.starts, self.values, [*self.starts[1:], self.horizon], strict=True
-        ):
-            if isinstance(value, Cycle):
-                span = value.span
-                ends.append(span if span is INFINITY else start + span)
-                if ends[-1] != following:
-                    raise InputError(
-                        f"The rounds from {short_text(start)} end at {short_text(ends[-1])}, but "
-                        f"what follows starts at {short_text(following)}. Make the two equal."
-                    )
-        return tuple(ends)
+        for start, end, _ in self.cycles():
+            following = self.end_of(bisect_right(self.starts, start) - 1)
+            if following is INFINITY:
+                following = self.horizon
+            if end != following:
+                raise InputError(
+                    f"The rounds from {short_text(start)} end at {short_text(end)}, but what "
+                    f"follows starts at {short_text(following)}. Make the two equal."
+                )
+        return tuple(end for _, end, _ in self.cycles())
 
-    def _piece_from(self, time: Number) -> Piece:
+    def piece_from(self, time: Number) -> Piece:
         index = bisect_right(self.starts, time) - 1
         value = self.values[index]
         if isinstance(value, Cycle):
@@ -77,6 +96,51 @@ class StepFunction(Function):
 
     def end_of(self, index: int) -> Extended:
         return self.starts[index + 1] if index + 1 < len(self.starts) else INFINITY
+
+    def cycles(self) -> Iterator[PlacedCycle]:
+        for start, value in zip(self.starts, self.values, strict=True):
+            if isinstance(value, Cycle):
+                yield PlacedCycle(start, later(value.span, start), value)
+
+    def cycle_at(self, time: Number) -> PlacedCycle | None:
+        """The cycle that runs at the time, if one does."""
+        index = bisect_right(self.starts, time) - 1
+        start, value = self.starts[index], self.values[index]
+        return PlacedCycle(start, self.end_of(index), value) if isinstance(value, Cycle) else None
+
+    @cached_property
+    def levels(self) -> list[Number]:
+        """Every value that the function takes."""
+        return [level for value in self.values for level in _levels(value)]
+
+    @cached_property
+    def may_be_infinite(self) -> bool:  # type: ignore[override]
+        return any(map(is_infinite, self.levels))
+
+    @property
+    def ends_at_zero(self) -> bool:
+        return self.values[-1] == 0
+
+    @cached_property
+    def band(self) -> Band | None:
+        last = _levels(self.values[-1])
+        if any(map(is_infinite, last)):
+            return None
+        return Band(self.starts[-1], ZERO, min(last), max(last))
+
+    def before(self, horizon: Extended) -> "StepFunction":
+        """The function without the steps that start at `horizon` or later."""
+        if horizon is INFINITY:
+            return self
+        steps = zip(self.starts, self.values, strict=True)
+        return closed_steps([(ZERO, ZERO), *(step for step in steps if step[0] < horizon)])
+
+    def delayed(self, delay: Number) -> "StepFunction":
+        """The function `t -> self(t - delay)`, which is 0 before `delay`."""
+        if not delay:
+            return self
+        starts = [start + delay for start in self.starts]
+        return StepFunction([(ZERO, ZERO), *zip(starts, self.values, strict=True)])
 
     @cached_property
     def integral(self) -> "PiecewiseLinear":
@@ -93,10 +157,10 @@ class StepFunction(Function):
         return hash((self.horizon, *self.starts))
 
 
-class PiecewiseLinear(Function):
+class PiecewiseLinear(Form):
     """A continuous function, given by its slopes. `values[i]` is its value at `starts[i]`."""
 
-    is_continuous = True
+    is_continuous = includes_horizon = True
     values: list[Number]
 
     def __init__(self, initial: Number, slopes: StepFunction) -> None:
@@ -104,6 +168,7 @@ class PiecewiseLinear(Function):
         self.starts = slopes.starts
         self.horizon = slopes.horizon
         self.accumulation_points = slopes.accumulation_points
+        self.ratios, self.size = slopes.ratios, slopes.size
         self.values = [initial]
         for start, end, slope in zip(self.starts, self.starts[1:], slopes.values, strict=False):
             if isinstance(slope, Cycle):
@@ -112,7 +177,7 @@ class PiecewiseLinear(Function):
                 initial = initial + slope * (end - start)
             self.values.append(initial)
 
-    def _piece_from(self, time: Number) -> Piece:
+    def piece_from(self, time: Number) -> Piece:
         index = bisect_right(self.starts, time) - 1
         start, base, slope = self.starts[index], self.values[index], self.slopes.values[index]
         if not isinstance(slope, Cycle):
@@ -140,6 +205,46 @@ class PiecewiseLinear(Function):
         time = self.starts[index] + rest / slope
         return time if time <= self.horizon else INFINITY
 
+    def piece_passing(self, value: Number) -> Piece | None:
+        """The piece from the last time at which a non-decreasing function is `value`.
+
+        None if the function never rises above that. `value` is at least the one at time 0.
+        """
+        index = bisect_right(self.values, value) - 1
+        start, rest, slope = (
+            self.starts[index],
+            value - self.values[index],
+            self.slopes.values[index],
+        )
+        end = self.slopes.end_of(index)
+        if isinstance(slope, Cycle):
+            if rest >= rounds_total(slope.areas[-1], slope.ratio):
+                return None
+            step = slope.step_passing(rest)
+            start, end, rest, slope = (
+                start + step.start,
+                start + step.end,
+                rest - step.area,
+                step.value,
+            )
+        return Piece(start + rest / slope, end, value, slope) if slope else None
+
+    def last_at_most(self, value: Number) -> Extended:
+        """The last time at which a non-decreasing function is at most `value`."""
+        rising = self.piece_passing(value)
+        return INFINITY if rising is None else rising.start
+
+    @cached_property
+    def band(self) -> Band | None:
+        start, value, slope = self.starts[-1], self.values[-1], self.slopes.values[-1]
+        if not isinstance(slope, Cycle):
+            return Band(start, slope, value - slope * start, value - slope * start)
+        if slope.ratio != 1:
+            return None
+        corners = zip(slope.offsets, slope.areas, strict=True)
+        heights = [value + area - slope.mean * (start + offset) for offset, area in corners]
+        return Band(start, slope.mean, min(heights), max(heights))
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PiecewiseLinear):
             return NotImplemented
@@ -147,3 +252,27 @@ class PiecewiseLinear(Function):
 
     def __hash__(self) -> int:
         return hash((self.values[0], self.slopes))
+
+
+def _levels(value: Number | Cycle) -> list[Number]:
+    return value.values if isinstance(value, Cycle) else [value]
+
+
+def closed_steps(steps: list[tuple[Number, Number | Cycle]]) -> StepFunction:
+    """The steps as a function. If the last ones end at a Zeno point, it is 0 from there."""
+    start, last = steps[-1]
+    if isinstance(last, Cycle) and (span := last.span) is not INFINITY:
+        steps = [*steps, (start + span, ZERO)]
+    return StepFunction(steps)
+
+
+def constant(value: Number) -> StepFunction:
+    return StepFunction([(ZERO, value)])
+
+
+def line(initial: Number, slope: Number) -> PiecewiseLinear:
+    return PiecewiseLinear(initial, constant(slope))
+
+
+NO_FLOW: Final = constant(ZERO)
+IDENTITY: Final = line(ZERO, ONE)

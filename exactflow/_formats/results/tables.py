@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Final, NamedTuple
 
 from exactflow._errors import InputError, NotKnownError, quote
-from exactflow._exact.functions.function import Function, Piece
+from exactflow._exact.functions.form import Piece
+from exactflow._exact.functions.function import Function
 from exactflow._exact.numbers import (
     INFINITY,
     ZERO,
@@ -20,8 +21,9 @@ from exactflow._exact.numbers import (
 from exactflow._formats.text.cells import csv_text, exact_cell, text_cell
 from exactflow._formats.text.files import PathLike, write_atomically
 from exactflow._model.fields import NameLike
-from exactflow._results.nash import NashFlow
-from exactflow._results.phase import Phase
+from exactflow._model.network import topology_of
+from exactflow._results.nash import NashFlow, record_of
+from exactflow._results.phase import Phase, index_of
 
 VERSION: Final = 1
 MAX_UNROLLED_ROWS: Final = 20_000
@@ -191,17 +193,17 @@ def _phases(nash: NashFlow, start: object, end: object) -> Iterable[Phase]:
 
 
 def _phase_rows(nash: NashFlow, phases: Iterable[Phase], arcs: Any, nodes: Any) -> Iterator[_Row]:
-    network, used = nash.network, nash._used_arcs
+    network, used = nash.network, record_of(nash).used_arcs
     ends = {network.source, network.sink, *(node for arc in used for node in (arc.tail, arc.head))}
     arc_ids = [network.arc(id).id for id in _chosen(arcs, [arc.id for arc in used])]
     names = _chosen(nodes, [node for node in network.nodes if node in ends])
-    labels = {network._node(node): nash.label(node) for node in names}
+    labels = {node: nash.label(node) for node in map(topology_of(network).node, names)}
     arrival = nash.label(network.sink)
     for phase in phases:
         repeat = next((r for r in nash.repeats if r.start <= phase.start < r.end), None)
         flow, slope, factor = phase.flow, phase.label_slope, phase.spillback_factor
         yield {
-            "phase": phase._index + 1,
+            "phase": index_of(phase) + 1,
             "start": _Exact(phase.start),
             "end": _Exact(phase.end),
             "travel_time": _Exact(arrival(phase.start) - phase.start),

@@ -26,7 +26,7 @@ class Record(StepFunction):
         """The rate `delay` before `time`, and the time at which that next changes."""
         if time < delay:
             return ZERO, delay
-        _, end, value, _ = self._piece_from(time - delay)
+        _, end, value, _ = self.piece_from(time - delay)
         return value, end if end is INFINITY else end + delay
 
     def finished(self, horizon: Extended) -> StepFunction:
@@ -60,7 +60,7 @@ class Road:
         if self.room is not None:
             self.room = self.room + self.room_slope * elapsed
         self.capacity: Number = rate_at(self.arc.outflow_capacity, time)[0]
-        self.share = self.shares._piece_from(time).value
+        self.share = self.shares.piece_from(time).value
 
     @property
     def is_full(self) -> bool:
@@ -86,18 +86,18 @@ class Road:
         """With the rates from `now` on written, find when the road next needs a look."""
         arc, now = self.arc, self.now
         arriving, due = self.inflow.read(now, arc.transit_time)
-        self.queue_slope = arriving - self.outflow._piece_from(now).value
+        self.queue_slope = arriving - self.outflow.piece_from(now).value
         if self.queue_slope < 0:
             due = min(due, now - self.queue / self.queue_slope)
         if self.room is not None:
             gaps, change = self.outflow.read(now, arc.gap_time)
-            self.room_slope = gaps - self.inflow._piece_from(now).value
+            self.room_slope = gaps - self.inflow.piece_from(now).value
             due = min(due, change)
             if self.room_slope < 0:
                 due = min(due, now - self.room / self.room_slope)
         self.due = min(
             due,
-            self.shares._piece_from(now).end,
+            self.shares.piece_from(now).end,
             rate_at(arc.outflow_capacity, now)[1],
             rate_at(arc.inflow_capacity, now)[1],
         )

@@ -111,8 +111,8 @@ class Loading:
     def _look(self, concerned: Iterable[Road]) -> list[Junction]:
         """The junctions whose rates may change now, with their roads moved on to now."""
         ends = [end for road in concerned for end in (road.tail, road.head) if end is not None]
-        if self.forced._piece_from(self.time).value != self.source.forced:
-            self.source.forced = self.forced._piece_from(self.time).value
+        if self.forced.piece_from(self.time).value != self.source.forced:
+            self.source.forced = self.forced.piece_from(self.time).value
             ends.append(self.source.name)
         found = [self.junctions[name] for name in dict.fromkeys(ends)]
         seen = set(found)
@@ -166,7 +166,7 @@ class Loading:
         return frozenset((node.name, node.throughput, node.factor) for node in changing)
 
     def _next_event(self) -> tuple[Extended, list[Road]]:
-        time = self.forced._piece_from(self.time).end
+        time = self.forced.piece_from(self.time).end
         concerned: dict[Road, None] = {}
         while self.events and self.events[0][0] <= time:
             due, number = heappop(self.events)

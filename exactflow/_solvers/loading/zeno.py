@@ -83,7 +83,7 @@ def pass_rounds(roads: Sequence[Road], rounds: Rounds) -> bool:
         limits.append((last_queue, last_room))
     for road, (queue, last_room) in zip(roads, limits, strict=True):
         for record in (road.outflow,) if road.tail is None else (road.inflow, road.outflow):
-            steps = [(b - a, record._piece_from(a).value) for a, b in pairwise(rounds.times)]
+            steps = [(b - a, record.piece_from(a).value) for a, b in pairwise(rounds.times)]
             if len((cycle := Cycle(steps, rounds.ratio)).values) > 1:
                 record.write(rounds.times[0], cycle)
                 record.write(rounds.end, ZERO)
@@ -115,7 +115,7 @@ def recurs(rate: StepFunction, start: Number, end: Number, ratio: Number) -> boo
     value = rate.values[index]
     until: Extended = rate.end_of(index)
     if not isinstance(value, Cycle) or until != end:
-        return rate._piece_from(start).end >= end
+        return rate.piece_from(start).end >= end
     power = value.ratio
     while power > ratio:
         power = power * value.ratio
@@ -128,7 +128,7 @@ def _limit(
     """The limit of a quantity that ends the first round at `last`, or None if it stops them."""
     values = [last]
     for end, start in pairwise(reversed(rounds.times)):
-        slope = gain.read(start, delay)[0] - loss._piece_from(start).value
+        slope = gain.read(start, delay)[0] - loss.piece_from(start).value
         values.append(values[-1] - slope * (end - start))
     first = values[-1]
     limit = first + (last - first) / (1 - rounds.ratio)

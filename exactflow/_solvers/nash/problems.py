@@ -8,7 +8,7 @@ from exactflow._exact.numbers import ZERO, Number
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import find_cycle
 from exactflow._model.fields import rate_at
-from exactflow._model.network import Network
+from exactflow._model.network import Network, topology_of
 from exactflow._thin.problem import ThinArc, ThinFlowProblem
 
 
@@ -53,7 +53,7 @@ def whole_problem(
 
 
 def _acyclic_part(network: Network, arcs: list[Arc], slope: Callable[[str], Number]) -> list[Arc]:
-    usable = {arc.id for arc in network._usable_arcs}
+    usable = {arc.id for arc in topology_of(network).usable_arcs}
     leaving = defaultdict(list)
     for index, arc in enumerate(arcs):
         leaving[arc.tail].append((slope(arc.tail), arc.id not in usable, index))

@@ -4,7 +4,7 @@ from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import short_text
 from exactflow._model.assumptions import arc_that_can_block
 from exactflow._model.fields import greatest
-from exactflow._model.network import Network
+from exactflow._model.network import Network, topology_of
 
 
 class Roads:
@@ -20,7 +20,7 @@ class Roads:
         self.tails = [number[arc.tail] for arc in self.arcs]
         self.heads = [number[arc.head] for arc in self.arcs]
         self.transit_times = [arc.transit_time for arc in self.arcs]
-        usable_ids = {arc.id for arc in network._usable_arcs}
+        usable_ids = {arc.id for arc in topology_of(network).usable_arcs}
         self.usable = [arc.id in usable_ids for arc in self.arcs]
         self.scheduled = {
             index
@@ -52,7 +52,7 @@ class Roads:
 def _refuse_blocked_schedule(network: Network) -> None:
     if isinstance(network.inflow, tuple):
         peak = greatest(network.inflow)
-        if arc := arc_that_can_block(network._usable_arcs, network.source, peak):
+        if arc := arc_that_can_block(topology_of(network).usable_arcs, network.source, peak):
             raise InputError(
                 f"Arc {quote(arc.id)} can block the source, and with an inflow schedule the "
                 "answer depends on how fast waiting flow may enter. Add a new source with an "

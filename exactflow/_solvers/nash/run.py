@@ -10,7 +10,7 @@ from exactflow._exact.numbers import INFINITY, Extended, Number, short_text, siz
 from exactflow._limits import INTERRUPTED, Deadline
 from exactflow._model.claims import Outcome
 from exactflow._model.fields import UnboundedSchedule, as_unbounded_schedule
-from exactflow._model.network import Network
+from exactflow._model.network import Network, topology_of
 from exactflow._solvers.nash.extension import Extension, Method, NumberedEvent
 from exactflow._solvers.nash.log import Log
 from exactflow._solvers.nash.repeats import RepeatFinder
@@ -161,7 +161,7 @@ class _Run:
 
 def _numbers(network: Network) -> Iterator[Number]:
     rates: list[Extended | UnboundedSchedule] = [network.inflow]
-    for arc in network._usable_arcs:
+    for arc in topology_of(network).usable_arcs:
         rates += (arc.transit_time, arc.outflow_capacity, arc.inflow_capacity)
         rates += (arc.storage, arc.gap_time)
     for rate in rates:

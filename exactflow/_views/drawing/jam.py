@@ -11,7 +11,9 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
+from exactflow._exact.functions.function import Function
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
+from exactflow._flow.flow import derivation_of
 from exactflow._model.arc import Arc
 from exactflow._views.drawing.curves import FINE, Curve, Detail, add_span, trace
 from exactflow._views.drawing.timeline import AnyFlow, Window, bare
@@ -48,12 +50,12 @@ class Traffic:
 
     def __init__(self, flow: AnyFlow, arc: Arc, window: Window, detail: Detail = FINE) -> None:
         self.arc, self.window = arc, window
-        rates = bare(flow)._flow_on(arc)
+        rates = derivation_of(bare(flow)).on_arc(arc)
         reach = arc.transit_time + arc.gap_time
         # Particles that entered earlier may still be on their way in the window.
         first = max(ZERO, window.start - reach - 2 * window.length)
-        self.entered = trace(rates.inflow.integral, first, window.end + reach, detail)
-        self.left = trace(rates.outflow.integral, first, window.end, detail)
+        self.entered = trace(Function(rates.inflow.integral), first, window.end + reach, detail)
+        self.left = trace(Function(rates.outflow.integral), first, window.end, detail)
 
     @cached_property
     def storage(self) -> Number | None:

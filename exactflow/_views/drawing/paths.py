@@ -8,7 +8,7 @@ from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import ONE, ZERO, Number
 from exactflow._model.arc import Arc
 from exactflow._model.fields import to_name
-from exactflow._model.network import Network
+from exactflow._model.network import Network, topology_of
 from exactflow._views.drawing.timeline import AnyFlow, Window, bare, used_arcs
 
 
@@ -16,7 +16,7 @@ def to_path(network: Network, path: object) -> list[Arc]:
     """Read a list of arc ids or, failing that, of nodes."""
     given = path if isinstance(path, Iterable) and not isinstance(path, str) else [path]
     names = [to_name(name, "path") for name in given]
-    ids, nodes = network._arcs_by_id, network._incidence
+    ids, nodes = topology_of(network).arcs_by_id, topology_of(network).incidence
     if not names:
         raise InputError("path is empty. List its arcs or its nodes, in order.")
     for name in names:

@@ -3,13 +3,13 @@
 from typing import Final, NamedTuple, TypeAlias
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions.function import DerivedFunction, Piece
-from exactflow._exact.functions.rounds import Cycle, round_at
+from exactflow._exact.functions.function import Function
+from exactflow._exact.functions.rounds import round_at
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text, to_number
-from exactflow._flow.flow import FlowOverTime
+from exactflow._flow.flow import FlowOverTime, rates_of
 from exactflow._model.arc import Arc
 from exactflow._model.claims import Repeat
-from exactflow._results.nash import NashFlow
+from exactflow._results.nash import NashFlow, record_of
 from exactflow._views.drawing.curves import FINE, Curve, Detail, trace
 from exactflow._views.tables.content import number_text
 
@@ -44,7 +44,7 @@ def bare(flow: AnyFlow) -> FlowOverTime:
 
 
 def used_arcs(flow: AnyFlow) -> list[Arc]:
-    rates = bare(flow)._rates
+    rates = rates_of(bare(flow))
     return [arc for arc in flow.network.arcs if arc.id in rates.inflow or arc.id in rates.outflow]
 
 
@@ -63,9 +63,10 @@ def clock_window(flow: AnyFlow, start: object, end: object) -> Window:
     if flow.horizon is not INFINITY:
         return _window(start, end, flow.horizon * 21 / 20)
     changes = [ZERO]
-    for rate in (*flow._rates.inflow.values(), *flow._rates.outflow.values()):
-        tail = rate.values[-1]
-        changes.append(rate.starts[-1] + (2 * tail.length if isinstance(tail, Cycle) else ZERO))
+    for rate in (*rates_of(flow).inflow.values(), *rates_of(flow).outflow.values()):
+        changes.append(rate.starts[-1])
+        if running := rate.cycle_at(rate.starts[-1]):
+            changes.append(running.start + 2 * running.cycle.length)
     return _window(start, end, max(changes) * 5 / 4)
 
 
@@ -110,15 +111,7 @@ def power_of_ten(value: Number) -> Number:
 def phase_curve(nash: NashFlow, window: Window, detail: Detail = FINE) -> Curve:
     """Steps whose value is the index of the particle's phase, through all rounds of repeats."""
 
-    def piece_from(particle: Number) -> Piece:
-        phase = nash.phase_at(particle)
-        return Piece(particle, phase.end, ONE * phase._index, ZERO)
-
-    points = [repeat.end for repeat in nash.repeats]
-    index = DerivedFunction(
-        piece_from, horizon=nash.horizon, is_continuous=False, accumulation_points=points
-    )
-    return trace(index, *window, detail)
+    return trace(Function(record_of(nash).history.phase_index()), *window, detail)
 
 
 def round_starts(repeat: Repeat, window: Window, most: int = 60) -> list[Number]:

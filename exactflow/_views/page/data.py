@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from typing import Any, Final
 
 from exactflow._exact.functions.function import Function
-from exactflow._exact.functions.steps import StepFunction
+from exactflow._exact.functions.steps import NO_FLOW, StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
-from exactflow._flow.calculus import NO_FLOW, levels
+from exactflow._flow.flow import rates_of
 from exactflow._model.arc import Arc
 from exactflow._model.fields import UnboundedSchedule
-from exactflow._results.nash import NashFlow
+from exactflow._results.nash import NashFlow, record_of
 from exactflow._views.drawing.curves import Curve, trace
 from exactflow._views.drawing.jam import Traffic, full_spans
 from exactflow._views.drawing.layout import course, lay_out
@@ -57,15 +57,18 @@ class _PageData:
         # Most nodes follow another one, and their labels differ from its label by a constant.
         self.slopes: dict[str, StepFunction] = {}
         if isinstance(flow, NashFlow):
-            self.slopes = {n: flow._history.label(n).slopes for n in flow._claims.initial_labels}
+            self.slopes = {
+                n: record_of(flow).history.label(n).slopes
+                for n in record_of(flow).claims.initial_labels
+            }
         self.label_curves: dict[StepFunction, tuple[int, int]] = {}
         self.detail = affordable_detail(list(self._needs()))
         self.queues = {id: self._trace(flow.queue(id)) for id in self.used}
 
     def document(self) -> dict[str, Any]:
         flow, store, network = self.flow, self.store, self.flow.network
-        rates = bare(flow)._rates
-        peak = max((max(levels(rate)) for rate in rates.inflow.values()), default=ZERO)
+        rates = rates_of(bare(flow))
+        peak = max((max(rate.levels) for rate in rates.inflow.values()), default=ZERO)
         longest = max(
             (
                 max(self.queues[id].values, default=ZERO)
@@ -99,7 +102,7 @@ class _PageData:
 
     def _needs(self) -> Iterator[int | None]:
         """For each curve, about how many points it has."""
-        rates = bare(self.flow)._rates
+        rates = rates_of(bare(self.flow))
 
         def count(*functions: StepFunction) -> int | None:
             if any(function.accumulation_points for function in functions):
@@ -142,7 +145,7 @@ class _PageData:
                 for count, time in enumerate(round_starts(repeat, self.window)):
                     yield from mark(time, "round", "" if count else repeat_name(repeat))
         else:
-            rates = self.flow._rates.inflow.values()
+            rates = rates_of(self.flow).inflow.values()
             for point in sorted({point for rate in rates for point in rate.accumulation_points}):
                 yield from mark(point, "zeno", f"Zeno point {number_text(point, 11)}")
         yield from mark(
@@ -177,7 +180,9 @@ class _PageData:
         if bend or arc.tail == arc.head:
             entry["course"] = [_point(p) for p in course(nodes[arc.tail], nodes[arc.head], bend)]
         flow = self.flow
-        known = flow._last_entry(arc.id) if isinstance(flow, NashFlow) else flow.horizon
+        known = (
+            record_of(flow).known_until(arc.tail) if isinstance(flow, NashFlow) else flow.horizon
+        )
         if known is not INFINITY and known <= self.window.end:
             entry["known"] = self.store.time(known)
         if arc.id in self.used:

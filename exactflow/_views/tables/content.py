@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Final, Literal, NamedTuple, TypeAlias, TypeVar
 
 from exactflow._exact.numbers import INFINITY, Extended, short_text
 from exactflow._model.fields import UnboundedSchedule
+from exactflow._results.nash import record_of
+from exactflow._results.phase import index_of
 
 if TYPE_CHECKING:
     from exactflow._results.nash import NashFlow
@@ -67,16 +69,16 @@ def rows_of(
 
 def phase_table(nash: "NashFlow", most: int | None = None) -> Table:
     sink = nash.network.sink
-    arcs = [arc.id for arc in nash._used_arcs]
+    arcs = [arc.id for arc in record_of(nash).used_arcs]
     has_columns = (
         len(arcs) <= _MOST_FLOW_COLUMNS and len("".join(arcs)) <= _MOST_LETTERS_IN_FLOW_HEADINGS
     )
-    repeating = {index for block in nash._history.blocks.values() for index in block}
+    repeating = {index for block in record_of(nash).history.blocks.values() for index in block}
 
     def row(phase: "Phase") -> list[Cell]:
         flows = [phase.flow[arc] for arc in arcs]
         return [
-            f"{phase._index + 1}{'*' if phase._index in repeating else ''}",
+            f"{index_of(phase) + 1}{'*' if index_of(phase) in repeating else ''}",
             phase.start,
             nash.label(sink)(phase.start) - phase.start,
             phase.label_slope[sink],

@@ -7,7 +7,7 @@ from typing import Final
 from exactflow._exact.numbers import INFINITY, Extended, size_in_bits
 from exactflow._model.network import Network
 from exactflow._results.nash import NashFlow
-from exactflow._results.phase import Phase
+from exactflow._results.phase import Phase, index_of
 from exactflow._thin.thin_flow import ThinFlow, network_of
 from exactflow._views.tables.content import (
     LETTERS,
@@ -58,7 +58,9 @@ def nash_flow_html(nash: NashFlow) -> str:
 
 
 def phase_html(phase: Phase) -> str:
-    title = f"Phase {phase._index + 1}: particles from {_cell(phase.start)} to {_cell(phase.end)}"
+    title = (
+        f"Phase {index_of(phase) + 1}: particles from {_cell(phase.start)} to {_cell(phase.end)}"
+    )
     tables = _thin_tables(phase, thin_state(phase).classes)
     return _block(title, tables, [f"Ended by: {ending(phase)}."])
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Final
 
 from exactflow._exact.numbers import INFINITY, short_text
 from exactflow._model.claims import Repeat
+from exactflow._results.nash import record_of
 
 if TYPE_CHECKING:
     from exactflow._results.nash import NashFlow
@@ -18,7 +19,7 @@ def remarks(nash: "NashFlow") -> list[str]:
 
 
 def describe_repeat(nash: "NashFlow", repeat: Repeat) -> str:
-    block = nash._history.blocks[repeat]
+    block = record_of(nash).history.blocks[repeat]
     phases = f"Phases {block.start + 1} to {block.stop} (*) repeat"
     if repeat.ratio == 1:
         return f"{phases} for ever, with period {short_text(repeat.length)}."

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import Number
-from exactflow._results.phase import Phase
+from exactflow._results.phase import Phase, index_of, network_of_phase
 from exactflow._thin.thin_flow import ThinFlow, network_of
 from exactflow._views.tables.content import number_text
 
@@ -54,13 +54,13 @@ def thin_state(subject: object) -> ThinState:
 
 
 def _of_phase(phase: Phase) -> ThinState:
-    network = phase._nash.network
+    network = network_of_phase(phase)
     classes: dict[str, ArcClass] = {arc.id: "inactive" for arc in network.arcs}
     classes.update(dict.fromkeys(phase.active, "active"))
     classes.update(dict.fromkeys(phase.resetting, "resetting"))
     classes.update(dict.fromkeys(phase.full, "full"))
     span = f"[{number_text(phase.start, 11)}, {number_text(phase.end, 11)})"
-    title = f"Phase {phase._index + 1}: particles {span}"
+    title = f"Phase {index_of(phase) + 1}: particles {span}"
     return ThinState(
         title, network.source, network.sink, network.arcs, network.positions, classes, phase
     )

@@ -1,0 +1,81 @@
+"""All that a Nash flow and its phases read their answers from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from exactflow._errors import InputError, quote
+from exactflow._exact.functions.form import Form
+from exactflow._exact.functions.steps import PiecewiseLinear
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
+from exactflow._flow.arc_flow import ArcQuantity
+from exactflow._flow.flow import FlowOverTime, derivation_of
+from exactflow._model.arc import Arc
+from exactflow._model.claims import Claims, Outcome
+from exactflow._model.history import History
+from exactflow._model.network import Network
+
+
+@dataclass(frozen=True)
+class NashRecord:
+    """Each function is cut where particles beyond the horizon could change it."""
+
+    network: Network
+    outcome: Outcome
+
+    def __reduce__(self) -> tuple[type["NashRecord"], tuple[Network, Outcome]]:
+        return NashRecord, (self.network, self.outcome)
+
+    @property
+    def claims(self) -> Claims:
+        return self.outcome.claims
+
+    @cached_property
+    def history(self) -> History:
+        return History(self.claims)
+
+    @cached_property
+    def used_arcs(self) -> list[Arc]:
+        """Those with flow in some phase."""
+        used = set(self.history.used_arcs)
+        return [arc for arc in self.network.arcs if arc.id in used]
+
+    @cached_property
+    def flow(self) -> FlowOverTime:
+        rate = self.history.rate
+        return FlowOverTime(
+            self.network,
+            inflow={arc.id: rate(arc, arc.tail) for arc in self.used_arcs},
+            outflow={arc.id: rate(arc, arc.head) for arc in self.used_arcs},
+            last_particle=self.claims.horizon,
+        )
+
+    def label(self, node: str) -> PiecewiseLinear:
+        if node not in self.claims.initial_labels:
+            raise InputError(f"The source does not reach {quote(node)}, so it has no label.")
+        return self.history.label(node)
+
+    def spillback_factor(self, node: str) -> Form:
+        return derivation_of(self.flow).spillback_factor(node).until(self.known_until(node))
+
+    def of_arc(self, quantity: ArcQuantity, arc: Arc) -> Form:
+        match quantity:
+            case "outflow" | "cumulative_outflow" | "gap_volume" | "push_rate":
+                horizon = self._exits_known_until(arc, ZERO)
+            case "gap_flow":
+                horizon = self._exits_known_until(arc, arc.gap_time)
+            case "queue":
+                horizon = self.known_until(arc.tail, arc.transit_time)
+            case _:
+                horizon = self.known_until(arc.tail)
+        return derivation_of(self.flow).of_arc(quantity, arc).until(horizon)
+
+    def known_until(self, node: str, delay: Number = ZERO) -> Extended:
+        """`delay` after the time from which particles that are not known can be at the node."""
+        horizon = self.claims.horizon
+        if horizon is INFINITY or node not in self.claims.initial_labels:
+            return INFINITY
+        return self.history.label_at(node, horizon) + delay
+
+    def _exits_known_until(self, arc: Arc, delay: Number) -> Extended:
+        unhindered = self.known_until(arc.tail, arc.transit_time + delay)
+        return max(unhindered, self.known_until(arc.head, delay))
