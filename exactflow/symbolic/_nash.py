@@ -67,6 +67,11 @@ class _NashRecord(NamedTuple):
     long_run: _LongRunRecord | None
 
 
+class _RegimeFormulas(NamedTuple):
+    record: _NashRecord
+    translate: Translator
+
+
 def answer_of(nash: NashFlow) -> Answer:
     labels = record_of(nash).claims.initial_labels
     record = _NashRecord(
@@ -109,31 +114,34 @@ class PhaseFormulas:
     start: sympy.Expr
     end: sympy.Expr
     ended_by: tuple[Event, ...]
-    _whole: _NashRecord
-    _own: _PhaseRecord
-    _translate: Translator
+    _regime: _RegimeFormulas
+    _index: int
 
     @property
     def flow(self) -> Mapping[str, sympy.Expr]:
         """x′, for every arc."""
-        return self._table(self._whole.arcs, self._own.flow)
+        return self._table(self._regime.record.arcs, self._own.flow)
 
     @property
     def label_slope(self) -> Mapping[str, sympy.Expr]:
         """ℓ′, for every node that the source reaches."""
-        return self._table(self._whole.nodes, self._own.label_slope)
+        return self._table(self._regime.record.nodes, self._own.label_slope)
 
     @property
     def spillback_factor(self) -> Mapping[str, sympy.Expr]:
         """The maximal c, for every node that the source reaches."""
-        return self._table(self._whole.nodes, self._own.spillback_factor)
+        return self._table(self._regime.record.nodes, self._own.spillback_factor)
 
     def __repr__(self) -> str:
         return f"<phase from particle {self.start} to {self.end}>"
 
+    @property
+    def _own(self) -> _PhaseRecord:
+        return self._regime.record.phases[self._index]
+
     def _table(self, names: tuple[str, ...], numbers: tuple[Any, ...]) -> Mapping[str, sympy.Expr]:
         values = dict(zip(names, numbers, strict=True))
-        return _Values(values, lambda name: self._translate(values[name]))
+        return _Values(values, lambda name: self._regime.translate(values[name]))
 
 
 class NashRegime(Regime):
@@ -164,11 +172,10 @@ class NashRegime(Regime):
                 self._translate(phase.start),
                 self._translate(phase.end),
                 tuple(event for event in events[0] if all(event in others for others in events)),
-                self._record,
-                phase,
-                self._translate,
+                _RegimeFormulas(self._record, self._translate),
+                index,
             )
-            for phase, events in zip(self._record.phases, endings, strict=True)
+            for index, (phase, events) in enumerate(zip(self._record.phases, endings, strict=True))
         )
 
     @cached_property

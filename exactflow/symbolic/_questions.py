@@ -31,8 +31,8 @@ from exactflow.symbolic._family import (
     to_range,
 )
 from exactflow.symbolic._nash import NashRegime, answer_of
-from exactflow.symbolic._regimes import Kind, Regimes
-from exactflow.symbolic._sweep import Answer, NoAnswer, ParameterSweep
+from exactflow.symbolic._regimes import Kind, OpenPart, Regimes
+from exactflow.symbolic._sweep import Answer, CellGroup, NoAnswer, ParameterSweep
 
 MAX_PHASES: Final = 100
 MAX_SAMPLES: Final = 300
@@ -272,4 +272,8 @@ def _regimes(
         on_intervals = [(span, refusal) for span, refusal in refusals if span.point is None]
         _, refusal = (on_intervals or refusals)[0]
         raise InputError(refusal.reason)
-    return Regimes(family, tuple(groups), kind)
+    parts: dict[Kind | OpenPart, CellGroup] = {}
+    for group in groups:
+        is_open = isinstance(group.main.result, NoAnswer)
+        parts[OpenPart(family, group) if is_open else kind(family, group)] = group
+    return Regimes(family, parts)

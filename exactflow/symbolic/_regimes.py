@@ -1,6 +1,6 @@
 """The regimes that cover a parameter's range, and what is left open."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeVar, overload
@@ -104,8 +104,7 @@ class Regimes(Sequence[Kind]):
     """
 
     _family: NetworkFamily
-    _groups: tuple[CellGroup, ...]
-    _kind: type[Kind]
+    _parts: Mapping[Kind | OpenPart, CellGroup]
 
     @property
     def parameter(self) -> sympy.Symbol:
@@ -120,7 +119,7 @@ class Regimes(Sequence[Kind]):
     @property
     def status(self) -> Literal["complete", "limit"]:
         """``"limit"`` if a limit left a part open or cut phases short, else ``"complete"``."""
-        results = (group.main.result for group in self._groups)
+        results = (group.main.result for group in self._parts.values())
         is_cut = any(r.is_limit if isinstance(r, NoAnswer) else r.is_cut_short for r in results)
         return "limit" if is_cut else "complete"
 
@@ -141,7 +140,7 @@ class Regimes(Sequence[Kind]):
         """
         number = to_number(value, self._family.name)
         place = f"{self._family.name} = {short_text(number, 40)}"
-        for part, group in zip(self._parts, self._groups, strict=True):
+        for part, group in self._parts.items():
             if _holds(group.range, number):
                 if isinstance(part, OpenPart):
                     raise NotKnownError(f"{place} was left open: {part.reason}")
@@ -184,7 +183,7 @@ class Regimes(Sequence[Kind]):
             If the condition returns anything else.
         """
         parts: list[sympy.Set] = []
-        for part, group in zip(self._parts, self._groups, strict=True):
+        for part, group in self._parts.items():
             if not isinstance(part, OpenPart):
                 parts += parts_where(condition(part), self.parameter, group.range)
         return sympy.Union(*parts)
@@ -229,22 +228,13 @@ class Regimes(Sequence[Kind]):
         return "\n\n".join(map(str, self._parts))
 
     @cached_property
-    def _parts(self) -> tuple[Kind | OpenPart, ...]:
-        return tuple(
-            OpenPart(self._family, group)
-            if isinstance(group.main.result, NoAnswer)
-            else self._kind(self._family, group)
-            for group in self._groups
-        )
-
-    @cached_property
     def _solved(self) -> tuple[Kind, ...]:
         return tuple(part for part in self._parts if not isinstance(part, OpenPart))
 
 
 def parts_of(regimes: Regimes[Kind]) -> tuple[Kind | OpenPart, ...]:
     """The regimes and the open parts together, from left to right."""
-    return regimes._parts
+    return tuple(regimes._parts)
 
 
 def _holds(extent: ParameterRange, value: Number) -> bool:
