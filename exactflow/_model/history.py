@@ -71,7 +71,8 @@ class History:
 
     @property
     def used_arcs(self) -> Iterable[str]:
-        return self._flows.keys()
+        """Those with flow in some phase. A phase may also list a flow of 0."""
+        return [arc for arc, flows in self._flows.items() if any(flows.values)]
 
     def flow(self, arc: str, phase: int) -> Number:
         return self._flows[arc].at(phase, ZERO) if arc in self._flows else ZERO

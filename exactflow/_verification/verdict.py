@@ -14,6 +14,7 @@ Condition: TypeAlias = Literal[
     "fair allocation",
     "no slack",
     "no deadlock",
+    "no circulation",
     "Nash condition",
     "well-formed claims",
     "Bellman equations",
@@ -31,10 +32,24 @@ _MOST_SHOWN: Final = 10
 
 @dataclass(frozen=True)
 class Violation:
-    """A condition that fails at `time`, or just after it.
+    """One condition that a flow or a solution breaks, with the place and the time.
 
-    `time` is a particle for the conditions on claims, except "claimed flow". Otherwise it is a
-    clock time. `arc` and `node` are None where the condition has no such place.
+    Attributes
+    ----------
+    condition : str
+        The condition's name, such as "fair allocation" or "Nash condition". The page on
+        verification lists them all. "not proven" means that the check could not decide.
+    arc : str or None
+        The id of the arc at fault, or None if the condition names no arc. It is None too for
+        the implicit arc in front of a source that is blocked.
+    node : str or None
+        The node at which the condition fails, or None if it names no node.
+    time : exact number
+        When the violation begins: the condition fails at this time or just after it. It is a
+        particle for the conditions on a solution's claims, except "claimed flow". For all
+        others it is a clock time.
+    message : str
+        What is wrong, in a sentence, with the numbers that disagree.
     """
 
     condition: Condition
@@ -53,13 +68,36 @@ class Violation:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The violations found, and in `scope` what the flow was checked to be, and how far."""
+    """The answer of `verify`. It is true, as a truth value, if the flow passed.
+
+    Attributes
+    ----------
+    violations : tuple of Violation
+        What is wrong, and empty if nothing is. The check stops early once the answer is
+        settled, so a flow may have more faults than are listed.
+    scope : str
+        What the flow was checked to be, and how far, such as "a Nash flow, for all time" or
+        "a feasible flow, until time 9".
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> arc = ef.Arc("s", "t", id="e", transit_time=1, outflow_capacity=1)
+    >>> network = ef.Network(source="s", sink="t", inflow=2, arcs=[arc])
+    >>> too_fast = ef.FlowOverTime(network, inflow={"e": 2}, outflow={"e": [(0, 0), (1, 2)]})
+    >>> verdict = ef.verify(too_fast)
+    >>> verdict.ok, verdict.scope
+    (False, 'a Nash flow, for all time')
+    >>> print(verdict.violations[0])
+    fair allocation (arc 'e', node 't', time 1): The outflow rate 2 is above the capacity 1.
+    """
 
     violations: tuple[Violation, ...]
     scope: str
 
     @property
     def ok(self) -> bool:
+        """Whether the flow is all that `scope` says."""
         return not self.violations
 
     def __bool__(self) -> bool:

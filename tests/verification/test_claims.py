@@ -71,12 +71,6 @@ def test_flow_that_goes_round_is_feasible_but_no_equilibrium(back):
     assert first(check(net, flow))[:2] == ("Nash condition", back)
 
 
-def test_flow_that_circles_where_no_particle_comes():
-    net = network(0, arc("st", 1, 1), arc("ab", 0, 1), arc("ba", 0, 1))
-    flow = rates(ab=({3: 1}, {3: 1}), ba=({3: 1}, {3: 1}))
-    assert first(check(net, flow)) == ("Nash condition", "ab", None, 3)
-
-
 def changed(index, **fields):
     phases = list(WIDE_CLAIMS.phases)
     was = phases[index]

@@ -3,19 +3,20 @@
 from collections.abc import Mapping
 
 from exactflow._exact.numbers import Number
-from exactflow._model.arc import Arc
 from exactflow._model.claims import Event
 from exactflow._model.network import Network, topology_of
-from exactflow._verification.labels import Labels
-from exactflow._verification.reading import changes_at
-from exactflow._verification.roads import Road
+from exactflow._verification.claims.labels import ClaimedLabels
+from exactflow._verification.definitions.arcs import UsedArc
+from exactflow._verification.rounds.stored import changes_at
 
 
-def happens(event: Event, network: Network, roads: Mapping[str, Road], labels: Labels) -> bool:
+def happens(
+    event: Event, network: Network, used: Mapping[str, UsedArc], labels: ClaimedLabels
+) -> bool:
     """`labels` stand at the phase's end, and still have its slopes."""
     if event.kind == "inflow changes":
         return event.arc is None and _is_scheduled(network.inflow, labels.particle)
-    arc: Arc | None = None if event.arc is None else topology_of(network).arcs_by_id.get(event.arc)
+    arc = None if event.arc is None else topology_of(network).arcs_by_id.get(event.arc)
     if arc is None or arc.tail not in labels.leader:
         return False
     at_tail, at_head = labels.at(arc.tail), labels.at(arc.head)
@@ -26,11 +27,11 @@ def happens(event: Event, network: Network, roads: Mapping[str, Road], labels: L
         gain = labels.slope(arc.head) - labels.slope(arc.tail)
         is_nearing = gain < 0 if event.kind == "queue empties" else gain > 0
         return is_nearing and at_tail + arc.transit_time == at_head
-    road = roads.get(arc.id)
-    if road is None or road.room is None or road.room.at(at_tail):
+    free_storage = used[arc.id].free_storage if arc.id in used else None
+    if free_storage is None or free_storage.at(at_tail):
         return False
     if event.kind == "inflow bound changes":
-        return changes_at(road.outflow.function, at_tail - arc.gap_time)
+        return changes_at(used[arc.id].outflow, at_tail - arc.gap_time)
     return event.kind == "arc fills"
 
 

@@ -10,7 +10,7 @@ from exactflow._model.network import Network
 from exactflow._verification.verdict import Rejected
 
 
-class Stretch(NamedTuple):
+class PhaseStretch(NamedTuple):
     """One phase, or the first round of a repeat. `ends` are those of its phases."""
 
     phases: list[PhaseChange]
@@ -18,7 +18,7 @@ class Stretch(NamedTuple):
     repeat: Repeat | None
 
 
-def outline(network: Network, claims: Claims, last_particle: Extended) -> list[Stretch]:
+def stretches_of(network: Network, claims: Claims, last_particle: Extended) -> list[PhaseStretch]:
     """Raises `Rejected` unless the phases cover the particles before the horizon, once each."""
     if claims.horizon != last_particle:
         raise _malformed(
@@ -49,7 +49,7 @@ def outline(network: Network, claims: Claims, last_particle: Extended) -> list[S
         for phase, phase_end in zip(block, ends, strict=True):
             if phase.start >= phase_end:
                 raise _malformed(phase.start, "The phase does not end after it starts.")
-        stretches.append(Stretch(block, ends, repeat))
+        stretches.append(PhaseStretch(block, ends, repeat))
     if repeats:
         raise _malformed(repeats[-1].start, "A repeat starts here, but no listed phase does.")
     if reached != claims.horizon:

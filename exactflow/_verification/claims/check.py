@@ -3,48 +3,50 @@
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._model.claims import Claims, PhaseChange
 from exactflow._model.network import Network
-from exactflow._verification.events import happens
-from exactflow._verification.labels import Labels
-from exactflow._verification.moving import Undecided
-from exactflow._verification.outline import Stretch, outline
-from exactflow._verification.repeats import RepeatCheck
-from exactflow._verification.roads import Road
-from exactflow._verification.sweep import Sweep
+from exactflow._verification.claims.events import happens
+from exactflow._verification.claims.labels import ClaimedLabels
+from exactflow._verification.claims.repeats import RepeatCheck
+from exactflow._verification.claims.stretches import PhaseStretch, stretches_of
+from exactflow._verification.claims.sweep import PhaseSweep
+from exactflow._verification.definitions.arcs import UsedArc
+from exactflow._verification.rounds.trial import Undecided
+from exactflow._verification.rounds.windows import first_violations
 from exactflow._verification.verdict import Rejected, Violation
 
 
 def claim_violations(
-    network: Network, roads: dict[str, Road], claims: Claims, last_particle: Extended
+    network: Network, used: dict[str, UsedArc], claims: Claims, last_particle: Extended
 ) -> tuple[list[Violation], bool]:
     """The violations, and whether the labels and flows are true, whatever else is not."""
     try:
-        stretches = outline(network, claims, last_particle)
+        stretches = stretches_of(network, claims, last_particle)
         try:
-            sweep = _Run(network, roads, claims, is_eager=False).through(stretches)
+            sweep = _ClaimsRun(network, used, claims, is_eager=False).through(stretches)
         except Rejected:
             # A comparison that was put off knows that a label is false, but not since when.
-            _Run(network, roads, claims, is_eager=True).through(stretches)
+            _ClaimsRun(network, used, claims, is_eager=True).through(stretches)
             raise
-        found = sweep.inflow.violations({n: road.inflow.function for n, road in roads.items()})
-        found += sweep.outflow.violations({n: road.outflow.function for n, road in roads.items()})
+        inflows = sweep.inflow.compare({n: each.inflow for n, each in used.items()})
+        outflows = sweep.outflow.compare({n: each.outflow for n, each in used.items()})
+        found = first_violations([*inflows, *outflows])
     except Rejected as rejection:
         return [rejection.violation], False
     except Undecided as reason:
         return [Violation("not proven", None, None, ZERO, str(reason))], False
     if found:
-        return sorted(found, key=lambda violation: violation.time), False
+        return found, False
     return list(sweep.doubts.values()), True
 
 
-class _Run:
+class _ClaimsRun:
     def __init__(
-        self, network: Network, roads: dict[str, Road], claims: Claims, is_eager: bool
+        self, network: Network, used: dict[str, UsedArc], claims: Claims, is_eager: bool
     ) -> None:
-        self.network, self.roads, self.is_eager = network, roads, is_eager
+        self.network, self.used, self.is_eager = network, used, is_eager
         self.horizon = claims.horizon
-        self.sweep = Sweep(network, Labels(claims.initial_labels, network.source))
+        self.sweep = PhaseSweep(network, ClaimedLabels(claims.initial_labels, network.source))
 
-    def through(self, stretches: list[Stretch]) -> Sweep:
+    def through(self, stretches: list[PhaseStretch]) -> PhaseSweep:
         sweep = self.sweep
         if not stretches:
             sweep.bellman.check_attained(ZERO)
@@ -74,7 +76,7 @@ class _Run:
         if not phase.ended_by and end != self.horizon:
             self._doubt(end, "A phase ends here, but names no event.")
         for event in phase.ended_by:
-            if not happens(event, self.network, self.roads, self.sweep.labels):
+            if not happens(event, self.network, self.used, self.sweep.labels):
                 self._doubt(end, f"The event {event.kind!r} does not happen here.", event.arc)
 
     def _doubt(self, particle: Number, message: str, arc: str | None = None) -> None:

@@ -1,16 +1,16 @@
 """That claimed labels are the earliest arrival times.
 
-Suppose that the flow is feasible and that F⁺(label of u) = x = F⁻(label of v) on each arc uv. Then
+Suppose that the flow is feasible and that F⁺(ℓ_u) = x = F⁻(ℓ_v) on each arc uv. Then
 the exit time at the tail's label is the later of two times: that label plus the transit time, and
 the head's label when the arc last carried flow. So in a phase an arc is of one of three kinds.
 
-- It is *busy*: it carries flow. Then it is active.
+- It is *carrying*: it carries flow. Then it is active.
 - It is *draining*: it carries none, and its head's label has stood still since it last did. It
   offers no earlier arrival, and is active while its queue lasts.
-- It is *idle*. It offers no earlier arrival if its `slack` is at least 0, and is active if it is 0.
+- It is *vacant*. It offers no earlier arrival if its `slack` is at least 0, and is active at 0.
 
-The labels are the true ones if no idle arc has negative slack, and a tree of active arcs leads from
-the source to every node. Both are kept up from phase to phase, looking only at what changed.
+The labels are the true ones if no vacant arc has negative slack, and a tree of active arcs leads
+from the source to every node. Both are kept up from phase to phase, looking only at what changed.
 """
 
 from collections import defaultdict
@@ -19,12 +19,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from exactflow._exact.numbers import INFINITY, Extended, Number, short_text
 from exactflow._model.arc import Arc
 from exactflow._model.network import Network
-from exactflow._verification.labels import Labels
+from exactflow._verification.claims.labels import ClaimedLabels
 from exactflow._verification.verdict import Rejected
 
 
 class _Border:
-    """The idle arcs from one leader's nodes to another's.
+    """The vacant arcs from one leader's nodes to another's.
 
     Each bounds how far the second leader's label may be ahead of the first's. That lead is
     greatest where it stops rising, so only there is it compared with the least bound.
@@ -38,10 +38,12 @@ class _Border:
         self.least: Number | None = None
 
 
-class Bellman:
-    def __init__(self, network: Network, labels: Labels, busy: Mapping[str, object]) -> None:
-        """`busy` is kept up to date by the caller, and has the ids of the arcs with flow."""
-        self.labels, self.busy, self.source = labels, busy, network.source
+class BellmanCheck:
+    def __init__(
+        self, network: Network, labels: ClaimedLabels, carrying: Mapping[str, object]
+    ) -> None:
+        """`carrying` has the ids of the arcs with flow. The caller keeps it up to date."""
+        self.labels, self.carrying, self.source = labels, carrying, network.source
         self.arcs = {arc.id: arc for arc in network.arcs if arc.tail in labels.leader}
         self.unreached = {arc.id for arc in network.arcs if arc.id not in self.arcs}
         self.entering: dict[str, list[Arc]] = {node: [] for node in labels.leader}
@@ -61,14 +63,14 @@ class Bellman:
         self._watched: dict[str, Arc] = {}
         self._orphans = dict.fromkeys(node for node in self.labels.leader if node != self.source)
         values = self.labels.all()
-        for arc in self.idle_arcs():
+        for arc in self.vacant_arcs():
             if values[arc.tail] + arc.transit_time < values[arc.head]:
                 raise self._shortcut(arc, self.labels.particle)
             self._place(arc)
 
-    def idle_arcs(self) -> Iterator[Arc]:
+    def vacant_arcs(self) -> Iterator[Arc]:
         return (
-            a for a in self.arcs.values() if a.id not in self.busy and a.id not in self.draining
+            a for a in self.arcs.values() if a.id not in self.carrying and a.id not in self.draining
         )
 
     def slack(self, arc: Arc) -> Number:
@@ -83,7 +85,7 @@ class Bellman:
         labels = self.labels
         leader, slopes = labels.leader, labels.slopes
         for arc in switched:
-            if arc.id in self.busy:
+            if arc.id in self.carrying:
                 self.draining.pop(arc.id, None)
                 self._release(arc)
             else:
@@ -101,7 +103,7 @@ class Bellman:
             if leader[arc.tail] != leader[arc.head] or arc.id in self._border_of
         }
         for name, arc in regrouped.items():
-            if name not in self.busy and name not in self.draining:
+            if name not in self.carrying and name not in self.draining:
                 self._release(arc)
                 self._place(arc)
                 self._watch(arc)
@@ -122,7 +124,7 @@ class Bellman:
         """That arcs active until `end` lead to every node. `lasts` asks more of a draining arc."""
 
         def is_active(arc: Arc) -> bool:
-            if arc.id in self.busy:
+            if arc.id in self.carrying:
                 return True
             tail_slope = self.labels.slope(arc.tail)
             if arc.id not in self.draining:
@@ -162,7 +164,7 @@ class Bellman:
             if node not in orphans:
                 continue
             entering = self.entering[node]
-            for arc in [arc for arc in entering if arc.id in self.busy] + entering:
+            for arc in [arc for arc in entering if arc.id in self.carrying] + entering:
                 if (arc.transit_time or arc.tail not in orphans) and is_active(arc):
                     del orphans[node]
                     self._parent[node] = arc

@@ -9,7 +9,7 @@ from exactflow._model.claims import PhaseChange
 from exactflow._verification.verdict import Rejected
 
 
-class Labels:
+class ClaimedLabels:
     """Each node's label is its leader's plus an offset. A leader's is brought up to date on demand.
 
     Before the first phase, every node follows the source.

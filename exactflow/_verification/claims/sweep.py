@@ -7,28 +7,28 @@ from exactflow._model.arc import Arc
 from exactflow._model.claims import PhaseChange
 from exactflow._model.fields import rate_at
 from exactflow._model.network import Network
-from exactflow._verification.bellman import Bellman
-from exactflow._verification.implied import ImpliedRates
-from exactflow._verification.labels import Labels
-from exactflow._verification.roads import entry_capacity
+from exactflow._verification.claims.bellman import BellmanCheck
+from exactflow._verification.claims.implied import ImpliedRates
+from exactflow._verification.claims.labels import ClaimedLabels
+from exactflow._verification.definitions.arcs import entry_capacity
 from exactflow._verification.verdict import Rejected, Violation, contrast
 
 
-class Sweep:
+class PhaseSweep:
     """The claimed state at a particle. A false label raises `Rejected`.
 
     `doubts` holds the first false factor, event and so on. They mean something only if the labels
     and flows turn out to be true.
     """
 
-    def __init__(self, network: Network, labels: Labels) -> None:
+    def __init__(self, network: Network, labels: ClaimedLabels) -> None:
         self.source, self.labels = network.source, labels
         self.entry_capacity = entry_capacity(network)
         self.flow: dict[str, Number] = {}
         self.factors: dict[str, Number] = {}
-        self.bellman = Bellman(network, labels, self.flow)
-        self.busy_into: dict[str, dict[str, Arc]] = {}
-        self.busy_out_of: dict[str, dict[str, Arc]] = {}
+        self.bellman = BellmanCheck(network, labels, self.flow)
+        self.carrying_into: dict[str, dict[str, Arc]] = {}
+        self.carrying_out_of: dict[str, dict[str, Arc]] = {}
         self.inflow, self.outflow = ImpliedRates("inflow"), ImpliedRates("outflow")
         self.doubts: dict[str, Violation] = {}
         self._scheduled = [a.head for a in network.arcs if isinstance(a.outflow_capacity, tuple)]
@@ -61,9 +61,9 @@ class Sweep:
         self._is_fresh = False
         at_tail, at_head = dict(changed), dict(changed)
         for node in resloped:
-            at_tail.update(self.busy_out_of.get(node, ()))
-            at_head.update(self.busy_into.get(node, ()))
-        self._check_busy_nodes([*moved, *resloped], switched)
+            at_tail.update(self.carrying_out_of.get(node, ()))
+            at_head.update(self.carrying_into.get(node, ()))
+        self._check_nodes_with_flow([*moved, *resloped], switched)
         self._check_source()
         self.bellman.begin_phase(switched, moved, resloped)
         self.bellman.check_attained(end, lasts)
@@ -84,7 +84,7 @@ class Sweep:
 
     def queued_arc(self, node: str) -> Arc | None:
         """An arc with flow into the node that has a queue just after the node's label."""
-        for name, arc in self.busy_into.get(node, {}).items():
+        for name, arc in self.carrying_into.get(node, {}).items():
             if name not in self._has_queue:
                 self._has_queue[name] = self.bellman.slack(arc) < 0
             if self._has_queue[name]:
@@ -105,21 +105,23 @@ class Sweep:
             self.flow[name] = amount
             if not before:
                 switched.append(arc)
-                self.busy_out_of.setdefault(arc.tail, {})[name] = arc
-                self.busy_into.setdefault(arc.head, {})[name] = arc
+                self.carrying_out_of.setdefault(arc.tail, {})[name] = arc
+                self.carrying_into.setdefault(arc.head, {})[name] = arc
             elif not amount:
                 switched.append(arc)
                 del (
                     self.flow[name],
-                    self.busy_out_of[arc.tail][name],
-                    self.busy_into[arc.head][name],
+                    self.carrying_out_of[arc.tail][name],
+                    self.carrying_into[arc.head][name],
                 )
         return changed, switched
 
-    def _check_busy_nodes(self, nodes: list[str], switched: list[Arc]) -> None:
+    def _check_nodes_with_flow(self, nodes: list[str], switched: list[Arc]) -> None:
         slopes = self.labels.slopes
         for node in (*nodes, *[end for arc in switched for end in (arc.tail, arc.head)]):
-            if not slopes.get(node) and (self.busy_into.get(node) or self.busy_out_of.get(node)):
+            if not slopes.get(node) and (
+                self.carrying_into.get(node) or self.carrying_out_of.get(node)
+            ):
                 message = "The node has flow, but no positive slope of its own."
                 raise Rejected("well-formed claims", self.labels.particle, message, node=node)
 
@@ -131,8 +133,8 @@ class Sweep:
                 return
             message = f"The source's label has slope {short_text(slope)}, but no flow waits there."
         else:
-            sent = sum((self.flow[name] for name in self.busy_out_of.get(source, ())), ZERO)
-            sent -= sum((self.flow[name] for name in self.busy_into.get(source, ())), ZERO)
+            sent = sum((self.flow[name] for name in self.carrying_out_of.get(source, ())), ZERO)
+            sent -= sum((self.flow[name] for name in self.carrying_into.get(source, ())), ZERO)
             if sent == self.entry_capacity:
                 return
             message = "The source's label lets in {} for each unit of particles, and not {}."

@@ -2,9 +2,10 @@
 
 At the same place in round k, a claimed label is its value in round 0 plus a drift times S_k, where
 S_k = 1 + q + ... + q^(k-1). So every slack is linear in S_k. From round 1 on, the arcs are also
-busy, draining and idle in the same way. Rounds 0, 1 and 2 are checked like any other phases, and in
-round 2 each inequality is also checked at the limit of S_k. An inequality that holds in round 1 and
-at the limit holds between them, and if it is tight in round 2, which lies inside, it always is.
+carrying, draining and vacant in the same way. Rounds 0, 1 and 2 are checked like any other phases,
+and in round 2 each inequality is also checked at the limit of S_k. An inequality that holds in
+round 1 and at the limit holds between them, and if it is tight in round 2, which lies inside, it
+always is.
 """
 
 from collections.abc import Callable
@@ -15,13 +16,13 @@ from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text
 from exactflow._model.arc import Arc
 from exactflow._model.claims import PhaseChange, Repeat
 from exactflow._model.fields import rate_at
-from exactflow._verification.moving import Undecided, find_round, first_round_from
-from exactflow._verification.sweep import Sweep
+from exactflow._verification.claims.sweep import PhaseSweep
+from exactflow._verification.rounds.trial import Undecided, find_round, first_round_from
 from exactflow._verification.verdict import Rejected, Violation
 
 
 class RepeatCheck:
-    def __init__(self, sweep: Sweep, repeat: Repeat, phases: list[PhaseChange]) -> None:
+    def __init__(self, sweep: PhaseSweep, repeat: Repeat, phases: list[PhaseChange]) -> None:
         self.sweep, self.repeat, self.phases = sweep, repeat, phases
         self.total = rounds_total(ONE, repeat.ratio)
         self.marks = [*[phase.start for phase in phases], repeat.start + repeat.length]
@@ -51,7 +52,7 @@ class RepeatCheck:
                 lasts = partial(self._queue_lasts, place + 1) if number == 2 else None
                 sweep.begin(phase, end, record=False, lasts=lasts)
                 if number == 2:
-                    self._check_idle_arcs(place)
+                    self._check_vacant_arcs(place)
                     self._check_factors_last(place, before)
                 finish(end, None)
         sweep.bellman.settle()
@@ -91,10 +92,10 @@ class RepeatCheck:
         drifts = self.drifts[place]
         return drifts[arc.tail] <= drifts[arc.head] or self._root(place, arc) >= self.total
 
-    def _check_idle_arcs(self, place: int) -> None:
+    def _check_vacant_arcs(self, place: int) -> None:
         for mark in place, place + 1:
             drifts = self.drifts[mark]
-            for arc in self.sweep.bellman.idle_arcs():
+            for arc in self.sweep.bellman.vacant_arcs():
                 if drifts[arc.head] > drifts[arc.tail] and self._root(mark, arc) < self.total:
                     raise self._interrupted(mark, arc)
 
@@ -114,7 +115,7 @@ class RepeatCheck:
     def _check_factors_last(self, place: int, before: Number) -> None:
         """A factor is the same in the later rounds, unless it meets another capacity in one."""
         sweep = self.sweep
-        for node in sweep.busy_into:
+        for node in sweep.carrying_into:
             arc = sweep.queued_arc(node)
             if arc is None or not isinstance(schedule := arc.outflow_capacity, tuple):
                 continue
@@ -132,7 +133,7 @@ class RepeatCheck:
                     sweep.doubt(Violation("claimed factor", arc.id, node, particle, message))
 
     def _record(self, flows: list[dict[str, Number]], limit: dict[str, Number] | None) -> None:
-        """Note the rates of all rounds. The arcs that were busy before the block may stop here."""
+        """Note the rates of all rounds. Flow from before the block may stop here."""
         sweep = self.sweep
         for implied, is_tail in (sweep.inflow, True), (sweep.outflow, False):
             still_open = [name for name, steps in implied.steps.items() if steps[-1][1] != 0]

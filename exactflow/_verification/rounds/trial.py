@@ -1,10 +1,10 @@
 """Checking one round in a way that speaks for all later rounds.
 
-Let each round be q times as long as the one before, and S_k = 1 + q + ... + q^(k-1). A `Moving`
-number is `value + drift * S_k` in round k. Sums of such numbers, and their multiples, are of the
-same form. Code that runs on them follows round 0, and each of its comparisons notes the least S
-at which the outcome would differ. In every round before the least of those, the same code would
-take the same branches, and so come to the same answer.
+Let each round be q times as long as the one before, and S_k = 1 + q + ... + q^(k-1). An
+`AffineNumber` is `value + drift * S_k` in round k. Sums of such numbers, and their multiples, are
+of the same form. Code that runs on them follows round 0, and each of its comparisons notes the
+least S at which the outcome would differ. In every round before the least of those, the same code
+would take the same branches, and so come to the same answer.
 """
 
 from typing import Any, Final, cast
@@ -20,7 +20,7 @@ from exactflow._exact.numbers import (
     size_in_bits,
 )
 
-_MOST_BITS: Final = 1 << 18
+MOST_BITS_OF_A_POWER: Final = 1 << 18
 
 
 class Undecided(Exception):
@@ -28,53 +28,55 @@ class Undecided(Exception):
 
 
 class Trial:
-    """One run on moving numbers. Its comparisons come out the same for all S below `bound`."""
+    """One run on affine numbers. Its comparisons come out the same for all S below `bound`."""
 
     def __init__(self, ratio: Number) -> None:
         self.ratio = ratio
         self.bound: Extended = INFINITY
 
     def number(self, value: Number, drift: Number) -> Number:
-        return cast(Number, Moving(value, drift, self)) if drift else value
+        return cast(Number, AffineNumber(value, drift, self)) if drift else value
 
-    def window(self, start: Number, length: Number) -> tuple[Number, Number]:
+    def round_from(self, start: Number, length: Number) -> tuple[Number, Number]:
         """The two ends of the round that starts at `start` when k is 0."""
         return self.number(start, length), self.number(start + length, length * self.ratio)
 
-    def covered(self) -> Extended:
-        """The length of the rounds that the run speaks for, in lengths of the first."""
-        total = rounds_total(ONE, self.ratio)
-        if self.bound is INFINITY or self.bound >= total:
-            return total
-        return first_round_from(self.bound, self.ratio)
+    def reach(self, wanted: Extended = INFINITY) -> Extended:
+        """How far the run speaks, in lengths of the first round, and at most `wanted`."""
+        wanted = min(wanted, rounds_total(ONE, self.ratio))
+        if self.bound is INFINITY or self.bound >= wanted:
+            return wanted
+        return min(wanted, first_round_from(self.bound, self.ratio))
 
 
-class Moving(FieldElement):
+class AffineNumber(FieldElement):
     __slots__ = ("drift", "trial", "value")
 
     def __init__(self, value: Number, drift: Number, trial: Trial) -> None:
         self.value, self.drift, self.trial = value, drift, trial
 
     def __add__(self, other: Any) -> Number:
-        if isinstance(other, Moving):
+        if isinstance(other, AffineNumber):
             return self.trial.number(self.value + other.value, self.drift + other.drift)
         return self.trial.number(self.value + other, self.drift)
 
     def __mul__(self, factor: Number) -> Number:
-        if isinstance(factor, Moving):
+        if isinstance(factor, AffineNumber):
             return NotImplemented
         return self.trial.number(self.value * factor, self.drift * factor)
 
     __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self) -> Number:
-        return self * -ONE
+        return self.trial.number(-self.value, -self.drift)
 
-    def __sub__(self, other: Number) -> Number:
-        return self + -other
+    def __sub__(self, other: Any) -> Number:
+        if isinstance(other, AffineNumber):
+            return self.trial.number(self.value - other.value, self.drift - other.drift)
+        return self.trial.number(self.value - other, self.drift)
 
     def __rsub__(self, other: Number) -> Number:
-        return -self + other
+        return self.trial.number(other - self.value, -self.drift)
 
     def __truediv__(self, divisor: Number) -> Number:
         return self * (ONE / divisor)
@@ -84,7 +86,7 @@ class Moving(FieldElement):
         if other is INFINITY:
             return -ONE
         difference: Number = self - other
-        if not isinstance(difference, Moving):
+        if not isinstance(difference, AffineNumber):
             return difference
         root = -difference.value / difference.drift
         if root >= 0 and (root or ONE) < self.trial.bound:
@@ -110,22 +112,16 @@ class Moving(FieldElement):
         return self._excess(other) >= 0
 
 
-def present(number: Number) -> Number:
+def in_round_zero(number: Number) -> Number:
     """The value in round 0. It may guide a guess or fill a message, and must decide nothing."""
-    return number.value if isinstance(number, Moving) else number
-
-
-def rely_on(fact: bool) -> None:
-    """Mark a comparison that is true in round 0, and is made so that the trial hears of it."""
-    if not fact:
-        raise AssertionError("The verifier has misread a function.")
+    return number.value if isinstance(number, AffineNumber) else number
 
 
 def find_round(position: Number, ratio: Number) -> Round:
     """`round_at`, unless the answer needs a power of the ratio that is too long to write down."""
     if ratio != 1:
         target, power = 1 + position * (ratio - 1), ratio
-        most = max(_MOST_BITS, 64 * size_in_bits(ratio))
+        most = max(MOST_BITS_OF_A_POWER, 64 * size_in_bits(ratio))
         while power <= target if ratio > 1 else power >= target:
             if size_in_bits(power) > most:
                 raise Undecided("A round that matters lies too far ahead to be written exactly.")

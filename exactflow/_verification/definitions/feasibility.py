@@ -1,0 +1,203 @@
+"""Taking the conditions of a feasible flow through all of time.
+
+Time is cut into pieces on which all rates are constant, and no queue or free storage passes
+through 0. A condition holds on a piece if it holds just after the piece's start.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from exactflow._exact.functions.steps import StepFunction
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
+from exactflow._model.assumptions import find_cycle
+from exactflow._model.fields import as_schedule
+from exactflow._model.network import Network
+from exactflow._verification.definitions.arcs import UsedArc, entry_capacity
+from exactflow._verification.definitions.conditions import (
+    ArcExit,
+    Breach,
+    entry_conservation,
+    fair_allocation,
+    flow_conservation,
+    inflow_condition,
+    no_circulation,
+    no_deadlock,
+    no_slack,
+    push_rate,
+)
+from exactflow._verification.definitions.states import ArcStates, check_states, entry_exit
+from exactflow._verification.rounds.reading import (
+    NO_FLOW,
+    DelayedRate,
+    Steps,
+    TimeWindow,
+    merged,
+    merged_groups,
+)
+from exactflow._verification.rounds.trial import in_round_zero
+from exactflow._verification.rounds.windows import WindowResult, first_violations
+from exactflow._verification.verdict import Violation
+
+_State = TypeVar("_State")
+
+
+def feasibility_violations(
+    network: Network, used: Iterable[UsedArc], horizon: Extended, last_particle: Extended
+) -> list[Violation]:
+    """The first violations at each node and on each group of cycles, in order of time."""
+    used = list(used)
+    source = _NodeCheck(network.source, _supply(network, last_particle), entry_capacity(network))
+    nodes = {network.source: source}
+    for each in used:
+        for node in each.arc.tail, each.arc.head:
+            if node not in nodes:
+                nodes[node] = _NodeCheck(node, is_sink=node == network.sink)
+        nodes[each.arc.tail].leaving.append(each)
+        nodes[each.arc.head].entering.append(each)
+    found = first_violations(node.run(horizon) for node in nodes.values())
+    # Past a violation, queues and loads mean nothing.
+    until = found[0].time if found else horizon
+    ever_full = {name for node in nodes.values() for name in node.ever_full}
+    blocking = [each for each in used if each.arc.id in ever_full and not each.arc.gap_time]
+    instant = [each for each in used if not each.arc.transit_time]
+    on_cycles = [
+        *[check_states([], group, until, _check_deadlock) for group in _cycle_groups(blocking)],
+        *[check_states(group, [], until, _check_circulation) for group in _cycle_groups(instant)],
+    ]
+    return first_violations(on_cycles) + found
+
+
+def _supply(network: Network, last_particle: Extended) -> StepFunction:
+    steps = [(start, rate) for start, rate in as_schedule(network.inflow) if start < last_particle]
+    return StepFunction(steps if last_particle is INFINITY else [*steps, (last_particle, ZERO)])
+
+
+class _NodeCheck:
+    """The conditions that speak of one node: all but those on cycles."""
+
+    def __init__(
+        self,
+        node: str,
+        supply: StepFunction = NO_FLOW,
+        entry_capacity: Number | None = None,
+        is_sink: bool = False,
+    ) -> None:
+        self.node, self.is_sink = node, is_sink
+        self.supply, self.entry_capacity = DelayedRate(supply), entry_capacity
+        self.entering: list[UsedArc] = []
+        self.leaving: list[UsedArc] = []
+        self.ever_full: set[str] = set()
+
+    def run(self, horizon: Extended) -> Iterator[WindowResult]:
+        for found, reached in check_states(self.entering, self.leaving, horizon, self._check):
+            yield WindowResult([replace(violation, node=self.node) for violation in found], reached)
+
+    def _check(self, states: ArcStates) -> list[Violation]:
+        window, exits, entrances = states
+        outflows = [DelayedRate(used.outflow).steps(window) for used in self.entering]
+        inflows = [DelayedRate(used.inflow).steps(window) for used in self.leaving]
+        found: list[Violation] = []
+        at_entrances: list[Violation] = []
+        if self.entry_capacity is None:
+            found += self._conservation(outflows, inflows, self.supply.steps(window))
+        else:
+            entry = self._entry(outflows, inflows, self.entry_capacity, window)
+            at_entrances += _first_breach(entry_conservation, entry)
+            exits = [*exits, entry]
+        for used, entrance in zip(self.leaving, entrances, strict=True):
+            at_entrances += _first_breach(inflow_condition, entrance)
+            if used.free_storage is not None and any(e.is_full for e in entrance[1]):
+                self.ever_full.add(used.arc.id)
+        # While each arc lets out its push rate, the factor 1 is fair and no arc is throttled.
+        if any(e.outflow != push_rate(e) for _, some in exits for e in some):
+            until = min((violation.time for violation in at_entrances), default=INFINITY)
+            found += _allocation(exits, entrances, until)
+        return found + at_entrances
+
+    def _conservation(
+        self, outflows: list[Steps[Number]], inflows: list[Steps[Number]], supply: Steps[Number]
+    ) -> list[Violation]:
+        only_passes_on = outflows == inflows and not any(supply[1])
+        if only_passes_on or (self.is_sink and not inflows):
+            return []
+        for time, (supplied, *arriving), leaving in merged_groups([supply, *outflows], inflows):
+            if breach := flow_conservation(arriving, leaving, supplied, self.is_sink):
+                return [_violation(breach, time)]
+        return []
+
+    def _entry(
+        self,
+        outflows: list[Steps[Number]],
+        inflows: list[Steps[Number]],
+        capacity: Number,
+        window: TimeWindow,
+    ) -> Steps[ArcExit]:
+        waiting = self.supply.cumulative(window.start)
+        for used in self.entering:
+            waiting += DelayedRate(used.outflow).cumulative(window.start)
+        for used in self.leaving:
+            waiting -= DelayedRate(used.inflow).cumulative(window.start)
+        supply = self.supply.steps(window)
+        return entry_exit(waiting, supply, outflows, inflows, capacity, window.end)
+
+
+def _allocation(
+    exits: Sequence[Steps[Any]], entrances: Sequence[Steps[Any]], until: Extended
+) -> list[Violation]:
+    """Fair allocation and no slack. From `until` on, the fault is already found elsewhere."""
+    for time, entering, leaving in merged_groups(exits, entrances):
+        if time >= until:
+            break
+        breaches = fair_allocation(entering), no_slack(entering, leaving)
+        if any(breaches):
+            return [_violation(breach, time) for breach in breaches if breach]
+    return []
+
+
+def _check_deadlock(states: ArcStates) -> list[Violation]:
+    return _first_cycle(no_deadlock, states.entrances)
+
+
+def _check_circulation(states: ArcStates) -> list[Violation]:
+    return _first_cycle(no_circulation, states.exits)
+
+
+def _first_cycle(
+    condition: Callable[[list[_State]], Breach | None], arcs: Sequence[Steps[_State]]
+) -> list[Violation]:
+    for time, states in merged(arcs):
+        if breach := condition(states):
+            return [_violation(breach, time, breach.arc.tail if breach.arc else None)]
+    return []
+
+
+def _first_breach(
+    condition: Callable[[_State], Breach | None], steps: Steps[_State]
+) -> list[Violation]:
+    for time, state in zip(*steps, strict=True):
+        if breach := condition(state):
+            return [_violation(breach, time)]
+    return []
+
+
+def _violation(breach: Breach, time: Number, node: str | None = None) -> Violation:
+    arc = None if breach.arc is None else breach.arc.id
+    return Violation(breach.condition, arc, node, in_round_zero(time), breach.message)
+
+
+def _cycle_groups(used: list[UsedArc]) -> list[list[UsedArc]]:
+    """The arcs that lie on cycles, grouped by strong component. No cycle leaves its group."""
+    if not find_cycle(each.arc for each in used):
+        return []
+    # Imported here, since it takes longer to load than most flows take to verify.
+    import networkx
+
+    graph = networkx.DiGraph([(each.arc.tail, each.arc.head) for each in used])
+    components = networkx.strongly_connected_components(graph)
+    component = {node: number for number, nodes in enumerate(components) for node in nodes}
+    groups: dict[int, list[UsedArc]] = {}
+    for each in used:
+        if component[each.arc.tail] == component[each.arc.head]:
+            groups.setdefault(component[each.arc.tail], []).append(each)
+    return list(groups.values())

@@ -1,0 +1,138 @@
+"""Exit times, earliest arrival times and the Nash condition (the paper's sections 3 and 4).
+
+All speak of the particles from one on, for as long as everything stays linear. So a time comes
+with its slope, and two times compare by value first and then by slope. The flow is feasible.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
+from exactflow._model.arc import Arc
+from exactflow._verification.definitions.arcs import UsedArc
+from exactflow._verification.rounds.stored import step_at, step_passing, time_reaching
+from exactflow._verification.rounds.trial import in_round_zero
+from exactflow._verification.verdict import Rejected, contrast
+
+
+class LinearTime(NamedTuple):
+    """A time, and how fast it grows with the time at the source."""
+
+    time: Number
+    slope: Number
+
+
+class Passage(NamedTuple):
+    """How the particles pass a used arc uv."""
+
+    arc: Arc
+    entry: LinearTime  # ℓ_u
+    exit: LinearTime | None  # T_e(ℓ_u), or None if that is not before the horizon
+    flow: Number  # x′_e = f⁺_e(ℓ_u)·ℓ′_u
+    lasts: Extended  # for how many particles the exit time stays linear and the flow constant
+    places: tuple[object, ...]  # where the steps that were read are stored
+
+
+def exit_time(used: UsedArc, entry: LinearTime, horizon: Extended) -> Passage:
+    """T_e(θ) = θ + τ_e + q_e(θ)  (section 3, "Travel and arrival times").
+
+    The wait q_e(θ) lasts until the queue that is met at θ + τ_e has left. So T_e(θ) is the first
+    time from θ + τ_e on at which F⁻_e has reached F⁺_e(θ).
+    """
+    entering = step_at(used.inflow, entry.time)
+    ahead = entering.area + entering.rate * (entry.time - entering.start)  # F⁺_e(θ)
+    flow = entering.rate * entry.slope
+    lasts = time_until(entry, entering.end)
+    leaves, leaving = None, None
+    if not flow:
+        unhindered = LinearTime(entry.time + used.arc.transit_time, entry.slope)
+        cleared = time_reaching(used.outflow, ahead)
+        if cleared <= unhindered.time:
+            leaves = unhindered
+        elif cleared is not INFINITY:
+            leaves = LinearTime(cleared, ZERO)
+            lasts = min(lasts, time_until(unhindered, cleared))
+    elif leaving := step_passing(used.outflow, ahead):
+        # No queue is negative, so flow that enters at θ is not out before θ + τ_e.
+        cleared = leaving.start + (ahead - leaving.area) / leaving.rate
+        leaves = LinearTime(cleared, flow / leaving.rate)
+        if cleared < horizon:
+            lasts = min(lasts, time_until(leaves, leaving.end))
+    if leaves is not None and leaves.time >= horizon:
+        leaves = None
+    places = entering.place, leaving and leaving.place
+    return Passage(used.arc, entry, leaves, flow, lasts, places)
+
+
+def bellman(
+    source: str,
+    time: Number,
+    used_out_of: Mapping[str, Sequence[UsedArc]],
+    unused_out_of: Mapping[str, Sequence[Arc]],
+    horizon: Extended,
+) -> tuple[dict[str, LinearTime], list[Passage]]:
+    """ℓ_s(θ) = θ, and ℓ_v(θ) = min_{e = uv} T_e(ℓ_u(θ))  (section 3, Bellman's equations).
+
+    Exit times never fall, so Dijkstra's method solves them. It finds the minimum over all paths,
+    even where a cycle takes no time. Returns the labels that lie before the horizon, and the
+    passages of the used arcs out of their nodes.
+    """
+    labels: dict[str, LinearTime] = {}
+    passages = []
+    arrivals = [(time, ONE, source)]
+    while arrivals:
+        reached, slope, node = heappop(arrivals)
+        if node in labels:
+            continue
+        if horizon is not INFINITY and reached >= horizon:
+            break
+        label = labels[node] = LinearTime(reached, slope)
+        for arc in unused_out_of[node]:
+            if arc.head not in labels:
+                heappush(arrivals, (reached + arc.transit_time, slope, arc.head))
+        for used in used_out_of[node]:
+            passages.append(passage := exit_time(used, label, horizon))
+            if passage.exit is not None:
+                heappush(arrivals, (*passage.exit, used.arc.head))
+    return labels, passages
+
+
+def nash_condition(
+    passages: Iterable[Passage],
+    labels: Mapping[str, LinearTime],
+    leads_to_sink: Callable[[str], bool],
+) -> None:
+    """f⁺_e(ℓ_u) > 0 only if e = uv is active: ℓ_v = T_e(ℓ_u)  (section 4, "Nash flows over time").
+
+    Raises `Rejected` if not. Where ℓ_v is not before the horizon, the equation cannot be tested.
+    But the flow must still be able to go on to the sink by active arcs, along which no label
+    falls. `leads_to_sink` says if a node has a path there on which no label is before the horizon.
+    """
+    for e in passages:
+        if e.flow > 0:
+            if e.arc.head not in labels:
+                if not leads_to_sink(e.arc.head):
+                    raise _rejection(e, "can no longer reach the sink by a quickest route")
+            elif e.exit != labels[e.arc.head]:
+                raise _rejection(e, _detour(e.exit, labels[e.arc.head]))
+
+
+def time_until(time: LinearTime, later: Extended) -> Extended:
+    """After how many particles a time has grown to `later`."""
+    return INFINITY if later is INFINITY or not time.slope else (later - time.time) / time.slope
+
+
+def _detour(leaves: LinearTime | None, label: LinearTime) -> str:
+    reached = in_round_zero(label.time)
+    if leaves is None:
+        return f"is still on it when another route reaches its head, at {short_text(reached)}"
+    if in_round_zero(leaves.time) == reached:
+        return "from then on reaches its head later than by another route"
+    outcome = "leaves it at {}, but another route reaches its head at {}"
+    return outcome.format(*contrast(in_round_zero(leaves.time), reached))
+
+
+def _rejection(e: Passage, outcome: str) -> Rejected:
+    message, time = f"Flow enters the arc and {outcome}.", in_round_zero(e.entry.time)
+    return Rejected("Nash condition", time, message, arc=e.arc.id, node=e.arc.head)

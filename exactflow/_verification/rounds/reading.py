@@ -1,0 +1,95 @@
+"""Reading rates side by side, through a window of time whose ends may be affine numbers."""
+
+from collections.abc import Iterator, Sequence
+from operator import itemgetter
+from typing import Any, Final, NamedTuple, TypeAlias, TypeVar
+
+from exactflow._exact.functions.steps import StepFunction
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
+from exactflow._verification.rounds.limits import StepBudget
+from exactflow._verification.rounds.stored import rate_from, step_at
+
+NO_FLOW: Final = StepFunction([(ZERO, ZERO)])
+
+_Value = TypeVar("_Value")
+Steps: TypeAlias = tuple[Sequence[Number], Sequence[_Value]]
+"""Starts and values inside a window. The first start is the window's."""
+
+
+class TimeWindow(NamedTuple):
+    """The times from `start` to just before `end`. Steps of repeats are charged to `budget`."""
+
+    start: Number
+    end: Extended
+    budget: StepBudget
+
+
+class DelayedRate(NamedTuple):
+    """θ ↦ f(θ − delay), which is 0 before the delay is over."""
+
+    function: StepFunction
+    delay: Number = ZERO
+
+    def cumulative(self, time: Number) -> Number:
+        """F(θ − delay)."""
+        time = time - self.delay
+        if time <= 0:
+            return ZERO
+        step = step_at(self.function, time)
+        return step.area + step.rate * (time - step.start)
+
+    def steps(self, window: TimeWindow) -> Steps[Number]:
+        function, delay = self
+        if window.start or window.end is not INFINITY or function.accumulation_points:
+            return self._walk(window)
+        if not delay:
+            return function.starts, function.values  # type: ignore[return-value]
+        values: Any = function.values
+        if values[0]:
+            return [ZERO, *[time + delay for time in function.starts]], [ZERO, *values]
+        return [ZERO, *[time + delay for time in function.starts[1:]]], values
+
+    def _walk(self, window: TimeWindow) -> Steps[Number]:
+        function, delay = self
+        starts, values = [], []
+        time: Extended = window.start
+        while time is not INFINITY and time < window.end:
+            starts.append(time)
+            own_time = time - delay
+            if own_time < 0:
+                values.append(ZERO)
+                time = delay
+                continue
+            rate, until, is_repeated = rate_from(function, own_time)
+            if is_repeated:
+                window.budget.spend(time)
+            values.append(rate)
+            time = until if until is INFINITY else until + delay
+        return starts, values
+
+
+def merged(columns: Sequence[Steps[Any]]) -> Iterator[tuple[Number, list[Any]]]:
+    """Each time at which a column changes, with the values of all. The list is reused."""
+    row = [values[0] for _, values in columns]
+    changes = [
+        (starts[index], column, values[index])
+        for column, (starts, values) in enumerate(columns)
+        for index in range(1, len(starts))
+    ]
+    changes.sort(key=itemgetter(0))
+    current = columns[0][0][0]
+    for time, column, value in changes:
+        if time is not current and time != current:
+            yield current, row
+            current = time
+        row[column] = value
+    yield current, row
+
+
+def merged_groups(
+    first: Sequence[Steps[Any]], second: Sequence[Steps[Any]]
+) -> Iterator[tuple[Number, list[Any], list[Any]]]:
+    """`merged` for two groups of columns, with the values of each group apart."""
+    count = len(first)
+    for time, row in merged([*first, *second]):
+        yield time, row[:count], row[count:]
