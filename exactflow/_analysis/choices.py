@@ -160,9 +160,9 @@ class _Replay:
 
     def __call__(self, posed: Posed, state: Extension) -> ThinSolution:
         self.particles.append(state.particle)
-        phase, roads = self._nash.phase_at(state.particle), state.roads
-        flow = [phase.flow[roads.arcs[arc].id] for arc in posed.arcs]
-        slope = [phase.label_slope[roads.node_names[node]] for node in posed.nodes]
+        phase, network = self._nash.phase_at(state.particle), state.network
+        flow = [phase.flow[network.arcs[arc].id] for arc in posed.arcs]
+        slope = [phase.label_slope[network.node_names[node]] for node in posed.nodes]
         solution = with_maximal_factors(posed.graph, flow, slope)
         if not is_thin_flow(posed.graph, solution):
             raise InputError(

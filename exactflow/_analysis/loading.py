@@ -16,7 +16,7 @@ from exactflow._model.network import Network, check_network, topology_of
 from exactflow._model.rate_documents import steps_in_python, to_steps
 from exactflow._results.loaded import LoadedFlow
 from exactflow._results.nash import NashFlow
-from exactflow._solvers.loading.run import Limits, Loading
+from exactflow._solvers.loading.run import Loading, LoadingLimits
 
 DEFAULT_MAX_PHASES: Final = 20_000
 DEFAULT_MAX_BITS: Final = 20_000
@@ -50,10 +50,12 @@ def load_network(
     )
     last = to_amount(last_particle, "last_particle", positive=False, unbounded=True)
     if max_phases is None and time_limit is None:
-        limits = Limits(until, DEFAULT_MAX_PHASES, DEFAULT_MAX_BITS, Deadline(DEFAULT_SECONDS))
+        limits = LoadingLimits(
+            until, DEFAULT_MAX_PHASES, DEFAULT_MAX_BITS, Deadline(DEFAULT_SECONDS)
+        )
     else:
         phases = None if max_phases is None else to_count(max_phases, "max_phases")
-        limits = Limits(until, phases, None, Deadline(time_limit))
+        limits = LoadingLimits(until, phases, None, Deadline(time_limit))
     shares = _reachable_shares(network, _to_shares(network, {} if turning is None else turning))
     used = [arc for arc in network.arcs if arc.id in shares]
     # A network checks its assumptions only on arcs that a route to the sink can need.

@@ -40,10 +40,13 @@ class Lookalikes:
             first = len(kinds) - matched - 1 - count
             extent = count + matched + (first >= 0 and kinds[first] == kinds[first + count])
             if extent >= 2 * count:
-                found.append(Lookalike(count, length / lengths[-1 - count], extent))
+                found.append(Lookalike(count, self.ratio(count), extent))
         return found
 
-    def begun_again(self) -> tuple[int, Number] | None:
-        """The phase count and ratio of a block whose second round may have begun."""
-        count = self._squares.likeliest_shift()
-        return None if count is None else (count, self.lengths[-1] / self.lengths[-1 - count])
+    def ratio(self, phase_count: int) -> Number:
+        """The ratio that the last phases have if they are a round."""
+        return self.lengths[-1] / self.lengths[-1 - phase_count]
+
+    def likeliest_phase_count(self) -> int:
+        """That of a block whose second round may have begun, or 0."""
+        return self._squares.likeliest_shift()

@@ -11,7 +11,9 @@ No queue forms, so by the network's assumption on storage no arc is ever full.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from heapq import heappop, heappush
+from itertools import count
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import ZERO, Number
@@ -41,55 +43,78 @@ def shortest_paths(network: Network) -> Iterator[Augmentation]:
     residual = _Residual(network)
     left: Number = least(network.inflow)
     while left and (path := residual.shortest_path()):
-        rate = min(left, *(residual.room[step] for step in path))
+        rate = min(left, *(step.spare_capacity for step in path))
         left -= rate
         yield Augmentation(residual.distance[network.sink], rate, residual.augment(path, rate))
 
 
+@dataclass(slots=True, eq=False)
+class _ResidualArc:
+    """A step along an arc, or against it. The spare capacity against it is the arc's flow."""
+
+    arc: Arc
+    is_forward: bool
+    tail: str
+    head: str
+    transit_time: Number
+    spare_capacity: Number
+    number: int
+    reverse: "_ResidualArc" = field(init=False, repr=False)
+
+    @property
+    def arc_flow(self) -> Number:
+        return (self.reverse if self.is_forward else self).spare_capacity
+
+
 class _Residual:
-    """Step 2k runs along arc k, and step 2k + 1 against it. The room of that one is the flow."""
+    """The residual network, with each node's `distance` from the source in it."""
 
     def __init__(self, network: Network) -> None:
         self._source, self._sink = network.source, network.sink
-        self._arcs = topology_of(network).usable_arcs
-        self._leaving: dict[str, list[tuple[int, str, Number]]] = defaultdict(list)
-        self.room: list[Number] = []
-        for index, arc in enumerate(self._arcs):
-            self._leaving[arc.tail].append((2 * index, arc.head, arc.transit_time))
-            self._leaving[arc.head].append((2 * index + 1, arc.tail, -arc.transit_time))
-            self.room += (min(least(arc.outflow_capacity), least(arc.inflow_capacity)), ZERO)
+        self._leaving: dict[str, list[_ResidualArc]] = defaultdict(list)
+        numbers = count()
+        for arc in topology_of(network).usable_arcs:
+            tail, head, time = arc.tail, arc.head, arc.transit_time
+            capacity = min(least(arc.outflow_capacity), least(arc.inflow_capacity))
+            forward = _ResidualArc(arc, True, tail, head, time, capacity, next(numbers))
+            backward = _ResidualArc(arc, False, head, tail, -time, ZERO, next(numbers))
+            forward.reverse, backward.reverse = backward, forward
+            self._leaving[tail].append(forward)
+            self._leaving[head].append(backward)
         self.distance = dict.fromkeys(self._leaving, ZERO)
 
-    def shortest_path(self) -> list[int]:
+    def shortest_path(self) -> list[_ResidualArc]:
         """Dijkstra's method on the rise of each distance, which no step makes negative.
 
         Of equally short paths it takes one with the fewest steps, which bounds their number
         whatever the capacities are. The steps are listed from the sink back.
         """
-        distance: dict[str, Number] = {}
-        reached_by: dict[str, tuple[int, str]] = {}
-        queue = [(ZERO, 0, -1, self._source, self._source)]
+        distance = {self._source: ZERO}
+        reached_by: dict[str, _ResidualArc] = {}
+        queue: list[tuple[Number, int, int, _ResidualArc]] = []
+
+        def leave(node: str, step_count: int) -> None:
+            for step in self._leaving[node]:
+                if step.head not in distance and step.spare_capacity:
+                    rise = distance[node] + step.transit_time - self.distance[step.head]
+                    heappush(queue, (rise, step_count + 1, step.number, step))
+
+        leave(self._source, 0)
         while queue:
-            rise, count, last_step, before, node = heappop(queue)
-            if node in distance:
-                continue
-            distance[node], reached_by[node] = self.distance[node] + rise, (last_step, before)
-            for step, head, time in self._leaving[node]:
-                if head not in distance and self.room[step]:
-                    rise = distance[node] + time - self.distance[head]
-                    heappush(queue, (rise, count + 1, step, node, head))
+            rise, step_count, _, step = heappop(queue)
+            if step.head not in distance:
+                distance[step.head], reached_by[step.head] = self.distance[step.head] + rise, step
+                leave(step.head, step_count)
         self.distance = distance
         path, node = [], self._sink
-        while node in distance and node != self._source:
-            step, node = reached_by[node]
-            path.append(step)
+        while node in reached_by:
+            path.append(reached_by[node])
+            node = reached_by[node].tail
         return path
 
-    def augment(self, path: list[int], rate: Number) -> list[tuple[Arc, Number, Number]]:
-        changes = []
+    def augment(self, path: list[_ResidualArc], rate: Number) -> list[tuple[Arc, Number, Number]]:
+        """Gives each arc of the path with a time, and its inflow from then on."""
         for step in path:
-            self.room[step] -= rate
-            self.room[step ^ 1] += rate
-            arc = self._arcs[step // 2]
-            changes.append((arc, self.distance[arc.tail], self.room[step | 1]))
-        return changes
+            step.spare_capacity -= rate
+            step.reverse.spare_capacity += rate
+        return [(step.arc, self.distance[step.arc.tail], step.arc_flow) for step in path]

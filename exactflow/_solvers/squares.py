@@ -44,11 +44,11 @@ class Squares:
             width *= 2
         self.matches = matches
 
-    def likeliest_shift(self) -> int | None:
-        """How far back the widest window that has occurred before last ended."""
+    def likeliest_shift(self) -> int:
+        """How far back the widest window that has occurred before last ended, or 0."""
         widths = [width for width in self._names if self._last in self._names[width]]
         if not widths:
-            return None
+            return 0
         runs = self._runs[max(widths), self._name(max(widths), self._last)]
         return self._last - (runs[-1][-2] if len(runs[-1]) > 1 else runs[-2][-1])
 

@@ -14,7 +14,7 @@ from exactflow._exact.functions.combinations import difference
 from exactflow._exact.functions.steps import NO_FLOW
 from exactflow._flow.flow import rates_of
 from exactflow._model.network import topology_of
-from exactflow._solvers.loading import run
+from exactflow._solvers.loading.arcs import LoadedArc
 
 ALL_NETWORKS = strategies.networks(schedules=True, blockable_source=True)
 
@@ -232,14 +232,14 @@ def test_with_no_limit_given_an_endless_loading_ends(monkeypatch):
 
 
 def test_an_interrupt_keeps_what_was_computed(monkeypatch):
-    plan = run.Road.plan
+    plan = LoadedArc.plan
 
     def interrupted(self):
         if self.now == 21:
             raise KeyboardInterrupt
         plan(self)
 
-    monkeypatch.setattr(run.Road, "plan", interrupted)
+    monkeypatch.setattr(LoadedArc, "plan", interrupted)
     flow = ef.load_network(catalogue.network("wave"))
     assert (flow.status, flow.horizon) == ("limit", 21)
     assert ef.verify(flow, equilibrium=False).ok

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 import exactflow as ef
 from exactflow import catalogue
-from exactflow._solvers.nash.repeats import RepeatFinder
+from exactflow._solvers.nash.repeats.finder import RepeatFinder
 from tests.nash import endless
 from tests.networks import variation
 
@@ -17,7 +17,7 @@ PERIODIC = catalogue.network("periodic")
 
 def phase_by_phase(network, count, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(RepeatFinder, "proved_block", lambda self: None)
+        patch.setattr(RepeatFinder, "after_phase", lambda self, is_last_allowed: None)
         return ef.solve(network, max_phases=count)
 
 

@@ -21,159 +21,167 @@ from exactflow._model.assumptions import arc_that_can_block, find_cycle
 from exactflow._model.fields import as_schedule
 from exactflow._model.loading import Deadlock, LoadingOutcome, LoadingStatus
 from exactflow._model.network import Network
-from exactflow._solvers.loading import zeno
-from exactflow._solvers.loading.junctions import Junction, settle
-from exactflow._solvers.loading.roads import Road
+from exactflow._solvers.loading.arcs import LoadedArc
+from exactflow._solvers.loading.junctions import Junction
+from exactflow._solvers.loading.knots import settle
+from exactflow._solvers.loading.zeno import ZenoSearch, pass_rounds
 
 
-class Limits(NamedTuple):
+class LoadingLimits(NamedTuple):
     horizon: Extended
     phases: int | None
     bits: int | None
     deadline: Deadline
 
 
+class _ArcEvent(NamedTuple):
+    time: Number
+    arc_number: int
+
+
 class Loading:
-    """`shares` has the turning fraction of each arc that flow can reach, and of no other."""
+    """`turning_fractions` has those of each arc that flow can reach, and of no other."""
 
     def __init__(
         self,
         network: Network,
-        shares: Mapping[str, StepFunction],
+        turning_fractions: Mapping[str, StepFunction],
         last_particle: Extended,
-        limits: Limits,
+        limits: LoadingLimits,
     ) -> None:
-        self.limits = limits
-        self.roads = [Road(a, shares[a.id], a.tail) for a in network.arcs if a.id in shares]
-        steps = [step for step in as_schedule(network.inflow) if step[0] < last_particle]
-        stop = [] if last_particle is INFINITY else [(last_particle, ZERO)]
-        self.forced = StepFunction([*steps, *stop])
-        source, rate = network.source, network.inflow
-        if not isinstance(rate, tuple) and rate and arc_that_can_block(network.arcs, source, rate):
-            arc = Arc(source, source, transit_time=0, outflow_capacity=rate)
-            entry = Road(arc, StepFunction([(ZERO, ONE)]), None)
-            for step in [*steps, *stop]:
-                entry.inflow.write(*step)
-            self.roads.append(entry)
-            self.forced = StepFunction([(ZERO, ZERO)])
-        self.junctions = {source: Junction(source)}
-        for road in self.roads:
-            self.junctions.setdefault(road.head, Junction(road.head)).entering.append(road)
-            if road.tail is not None:
-                self.junctions.setdefault(road.tail, Junction(road.tail)).leaving.append(road)
-        self.source = self.junctions[source]
-        self.numbers = {road: number for number, road in enumerate(self.roads)}
-        self.events: list[tuple[Number, int]] = []
-        self.blocking: dict[Road, None] = {}
-        self.time, self.phase_count = ZERO, 0
+        self._limits = limits
+        self._arcs = [
+            LoadedArc(arc, turning_fractions[arc.id], arc.tail)
+            for arc in network.arcs
+            if arc.id in turning_fractions
+        ]
+        inflow = [
+            (time, rate) for time, rate in as_schedule(network.inflow) if time < last_particle
+        ]
+        if last_particle is not INFINITY:
+            inflow.append((last_particle, ZERO))
+        if entry_arc := _entry_arc(network, inflow):
+            self._arcs.append(entry_arc)
+        self._forced_inflow = StepFunction([(ZERO, ZERO)] if entry_arc else inflow)
+        self._junctions: dict[str, Junction] = {}
+        self._source = self._junction(network.source)
+        for arc in self._arcs:
+            self._junction(arc.head).entering.append(arc)
+            if arc.tail is not None:
+                self._junction(arc.tail).leaving.append(arc)
+        self._numbers = {arc: number for number, arc in enumerate(self._arcs)}
+        self._events: list[_ArcEvent] = []
+        self._blocking: dict[LoadedArc, None] = {}
+        self._time, self._phase_count = ZERO, 0
+
+    def _junction(self, name: str) -> Junction:
+        if name not in self._junctions:
+            self._junctions[name] = Junction(name, self._junctions)
+        return self._junctions[name]
 
     def run(self) -> LoadingOutcome:
         try:
             return self._run()
         except LimitReached as limit:
-            return self._outcome(self.time, "limit", str(limit))
+            return self._outcome(self._time, "limit", str(limit))
         except KeyboardInterrupt:
-            return self._outcome(self.time, "limit", INTERRUPTED)
+            return self._outcome(self._time, "limit", INTERRUPTED)
 
     def _run(self) -> LoadingOutcome:
-        concerned: Iterable[Road] = self.roads
-        search = zeno.ZenoSearch(ZERO)
+        concerned = self._arcs
+        search = ZenoSearch(ZERO)
         while True:
             self._check_limits()
-            changing = self._look(concerned)
-            if cycle := self._full_cycle(concerned):
-                deadlock = Deadlock(self.time, tuple(arc.id for arc in cycle))
+            changing = self._changing_junctions(concerned)
+            if cycle := self._deadlocked_cycle(concerned):
+                deadlock = Deadlock(self._time, tuple(arc.id for arc in cycle))
                 reason = f"the arcs {', '.join(map(quote, deadlock.cycle))} are full, in a cycle"
-                return self._outcome(self.time, "deadlock", reason, deadlock)
+                return self._outcome(self._time, "deadlock", reason, deadlock)
             rates = self._start_phase(changing)
-            self.phase_count += 1
-            following, concerned = self._next_event()
-            if following is INFINITY:
+            self._phase_count += 1
+            end, concerned = self._next_event()
+            if end is INFINITY:
                 return self._outcome(INFINITY, "complete", "no rate changes any more")
-            for rounds in search.add_phase(rates, following):
-                is_steady = zeno.recurs(self.forced, rounds.times[0], rounds.end, rounds.ratio)
-                if is_steady and zeno.pass_rounds(self.roads, rounds):
-                    following, concerned = rounds.end, self.roads
-                    search = zeno.ZenoSearch(following)
+            for rounds in search.add_phase(rates, end):
+                if pass_rounds(self._arcs, self._forced_inflow, rounds):
+                    end, concerned = rounds.zeno_point, self._arcs
+                    search = ZenoSearch(end)
                     break
-            if following >= self.limits.horizon:
-                return self._outcome(self.limits.horizon, "horizon", "the horizon was reached")
-            self.time = following
+            if end >= self._limits.horizon:
+                return self._outcome(self._limits.horizon, "horizon", "the horizon was reached")
+            self._time = end
 
     def _check_limits(self) -> None:
-        _, phases, bits, deadline = self.limits
-        deadline.check()
-        if phases is not None and self.phase_count >= phases:
-            raise LimitReached(f"the limit of {phases:,} phases was reached")
-        if bits is not None and size_in_bits(self.time) > bits:
-            raise LimitReached(f"the numbers grew past {bits:,} bits")
+        limits = self._limits
+        limits.deadline.check()
+        if limits.phases is not None and self._phase_count >= limits.phases:
+            raise LimitReached(f"the limit of {limits.phases:,} phases was reached")
+        if limits.bits is not None and size_in_bits(self._time) > limits.bits:
+            raise LimitReached(f"the numbers grew past {limits.bits:,} bits")
 
-    def _look(self, concerned: Iterable[Road]) -> list[Junction]:
-        """The junctions whose rates may change now, with their roads moved on to now."""
-        ends = [end for road in concerned for end in (road.tail, road.head) if end is not None]
-        if self.forced.piece_from(self.time).value != self.source.forced:
-            self.source.forced = self.forced.piece_from(self.time).value
-            ends.append(self.source.name)
-        found = [self.junctions[name] for name in dict.fromkeys(ends)]
+    def _changing_junctions(self, concerned: Iterable[LoadedArc]) -> list[Junction]:
+        """The junctions whose rates may change now, with their arcs moved on to now."""
+        ends = [end for arc in concerned for end in (arc.tail, arc.head) if end is not None]
+        forced_inflow = self._forced_inflow.piece_from(self._time).value
+        if forced_inflow != self._source.forced_inflow:
+            self._source.forced_inflow = forced_inflow
+            ends.append(self._source.name)
+        found = [self._junctions[name] for name in dict.fromkeys(ends)]
         seen = set(found)
         for junction in found:
-            for road in junction.entering + junction.leaving:
-                road.look(self.time)
-            reached = [road.head for road in junction.leaving if road.passes_on_at_once]
-            reached += [road.arc.tail for road in junction.entering if road.blocks_at_once]
+            for arc in junction.entering + junction.leaving:
+                arc.move_to(self._time)
+            reached = [arc.head for arc in junction.leaving if arc.passes_on_at_once]
+            reached += [arc.arc.tail for arc in junction.entering if arc.blocks_at_once]
             for name in reached:
-                if (other := self.junctions[name]) not in seen:
+                if (other := self._junctions[name]) not in seen:
                     seen.add(other)
                     found.append(other)
         return found
 
-    def _full_cycle(self, concerned: Iterable[Road]) -> list[Arc]:
-        filled = [road for road in concerned if road.blocks_at_once]
+    def _deadlocked_cycle(self, concerned: Iterable[LoadedArc]) -> list[Arc]:
+        """A cycle of full arcs with η = 0: the relaxed no deadlock condition fails (section 6)."""
+        filled = [arc for arc in concerned if arc.blocks_at_once]
         if not filled:
             return []
-        self.blocking.update(dict.fromkeys(filled))
-        # A full road that has had no look since stays full unless its room is growing.
-        self.blocking = {
-            road: None
-            for road in self.blocking
-            if road.is_full and (road.now == self.time or not road.room_slope)
-        }
-        return find_cycle(road.arc for road in sorted(self.blocking, key=self.numbers.__getitem__))
+        self._blocking.update(dict.fromkeys(filled))
+        self._blocking = {a: None for a in self._blocking if not a.free_storage_at(self._time)}
+        return find_cycle(arc.arc for arc in sorted(self._blocking, key=self._numbers.__getitem__))
 
     def _start_phase(self, changing: list[Junction]) -> Hashable:
         """Write the new rates. Returns them, so that phases can be compared."""
-        for junction in changing:
-            junction.pose(self.junctions)
-        settle(changing, self.limits.deadline)
-        if not self.source.factor and self.source.forced:
+        settle(changing, self._limits.deadline)
+        if not self._source.spillback_factor and self._source.forced_inflow:
             raise InputError(
-                f"At time {short_text(self.time)} the arcs out of the source "
-                f"{quote(self.source.name)} cannot take all that must enter. Add a new "
+                f"At time {short_text(self._time)} the arcs out of the source "
+                f"{quote(self._source.name)} cannot take all that must enter. Add a new "
                 "source, and from it an arc with unbounded storage on which flow can wait."
             )
-        touched: dict[Road, None] = {}
+        touched: dict[LoadedArc, None] = {}
         for junction in changing:
-            for road, rate in zip(junction.entering, junction.outflows(), strict=True):
-                road.outflow.write(self.time, rate)
-            for road in junction.leaving:
-                road.inflow.write(self.time, road.share * junction.throughput)
+            for arc, rate in zip(junction.entering, junction.outflows(), strict=True):
+                arc.outflow.write(self._time, rate)
+            for arc in junction.leaving:
+                arc.inflow.write(self._time, arc.turning_fraction * junction.throughput)
             touched.update(dict.fromkeys(junction.entering + junction.leaving))
-        for road in touched:
-            before = road.due
-            road.plan()
-            if road.due is not INFINITY and road.due != before:
-                heappush(self.events, (road.due, self.numbers[road]))
-        return frozenset((node.name, node.throughput, node.factor) for node in changing)
+        for arc in touched:
+            planned = arc.next_event
+            arc.plan()
+            if arc.next_event is not INFINITY and arc.next_event != planned:
+                heappush(self._events, _ArcEvent(arc.next_event, self._numbers[arc]))
+        return frozenset((node.name, node.throughput, node.spillback_factor) for node in changing)
 
-    def _next_event(self) -> tuple[Extended, list[Road]]:
-        time = self.forced.piece_from(self.time).end
-        concerned: dict[Road, None] = {}
-        while self.events and self.events[0][0] <= time:
-            due, number = heappop(self.events)
-            if (road := self.roads[number]).due == due:
-                time, concerned[road] = due, None
-        for road in concerned:
-            road.due = INFINITY
+    def _next_event(self) -> tuple[Extended, list[LoadedArc]]:
+        """The end of the phase, and the arcs that have an event then."""
+        time = self._forced_inflow.piece_from(self._time).end
+        concerned: dict[LoadedArc, None] = {}
+        while self._events and self._events[0].time <= time:
+            event = heappop(self._events)
+            arc = self._arcs[event.arc_number]
+            if arc.next_event == event.time:
+                time, concerned[arc] = event.time, None
+        for arc in concerned:
+            arc.next_event = INFINITY
         return time, list(concerned)
 
     def _outcome(
@@ -183,7 +191,19 @@ class Loading:
         reason: str,
         deadlock: Deadlock | None = None,
     ) -> LoadingOutcome:
-        roads = [road for road in self.roads if road.tail is not None]
-        inflow = {road.arc.id: road.inflow.finished(horizon) for road in roads}
-        outflow = {road.arc.id: road.outflow.finished(horizon) for road in roads}
-        return LoadingOutcome(inflow, outflow, horizon, status, reason, deadlock, self.phase_count)
+        arcs = [arc for arc in self._arcs if arc.tail is not None]
+        inflow = {arc.arc.id: arc.inflow.finished(horizon) for arc in arcs}
+        outflow = {arc.arc.id: arc.outflow.finished(horizon) for arc in arcs}
+        return LoadingOutcome(inflow, outflow, horizon, status, reason, deadlock, self._phase_count)
+
+
+def _entry_arc(network: Network, inflow: list[tuple[Number, Number]]) -> LoadedArc | None:
+    """The paper's arc e* in front of the source (section 3), if spillback can reach the source."""
+    source, rate = network.source, network.inflow
+    if isinstance(rate, tuple) or not rate or not arc_that_can_block(network.arcs, source, rate):
+        return None
+    arc = Arc(source, source, transit_time=0, outflow_capacity=rate)
+    entry_arc = LoadedArc(arc, StepFunction([(ZERO, ONE)]), tail=None)
+    for time, value in inflow:
+        entry_arc.inflow.write(time, value)
+    return entry_arc

@@ -1,12 +1,12 @@
 """Passing a time towards which the loading's phases pile up.
 
-Let the phases from t0 to t1 be a round, and P = t0 + (t1 - t0)/(1 - ratio). The round recurs for
+Let the phases from t0 to t1 be a round, and P = t0 + (t1 − t0)/(1 − ratio). The round recurs for
 ever, shrunk towards P, if
 - all that is given (fractions, capacities, inflow, and flow and gaps already under way) looks
   the same in each round up to P, and
-- each queue and each free room tends to a limit x* that is 0, or else is positive while the
+- each queue and each free storage tends to a limit x* that is 0, or else is positive while the
   quantity itself is positive throughout the round.
-For in round k the quantity is x* + ratio^k (x - x*), where x is its value in the first round. So
+For in round k the quantity is x* + ratio^k (x − x*), where x is its value in the first round. So
 it is 0 exactly where it was, the same arcs are empty and full, and the same rates are feasible.
 """
 
@@ -17,24 +17,25 @@ from typing import Final, NamedTuple
 
 from exactflow._exact.functions.rounds import Cycle
 from exactflow._exact.functions.steps import StepFunction
-from exactflow._exact.numbers import ZERO, Extended, Number
+from exactflow._exact.numbers import ZERO, Number
 from exactflow._model.fields import rate_at
-from exactflow._solvers.loading.roads import Record, Road
+from exactflow._solvers.loading.arcs import LoadedArc, RateRecord
 from exactflow._solvers.lookalikes import Lookalikes
 
 # A round of up to so many phases is tried after each phase, and a longer one once a round.
 _SHORT_ROUND: Final = 64
 
 
-class Rounds(NamedTuple):
+class ShrinkingRounds(NamedTuple):
     """`times` are the starts of the first round's phases, and last the end of that round."""
 
     times: Sequence[Number]
     ratio: Number
+    zeno_point: Number
 
     @property
-    def end(self) -> Number:
-        return self.times[0] + (self.times[-1] - self.times[0]) / (1 - self.ratio)
+    def start(self) -> Number:
+        return self.times[0]
 
 
 class ZenoSearch:
@@ -44,7 +45,7 @@ class ZenoSearch:
         self._times = [start]
         self._lookalikes = Lookalikes()
 
-    def add_phase(self, rates: Hashable, end: Number) -> Iterator[Rounds]:
+    def add_phase(self, rates: Hashable, end: Number) -> Iterator[ShrinkingRounds]:
         """The last phases, wherever they look like a shrunk copy of those before them.
 
         Several rounds are also taken as one, since what is under way may recur less often.
@@ -58,78 +59,89 @@ class ZenoSearch:
             for count in range(block.phase_count, block.extent // 2 + 1, block.phase_count)
             if count <= _SHORT_ROUND or block.extent % count == 0
         }
-        lengths = self._lookalikes.lengths
-        return (
-            Rounds(self._times[-count - 1 :], lengths[-1] / lengths[-1 - count])
-            for count in sorted(counts)
-        )
+        return map(self._last_phases, sorted(counts))
+
+    def _last_phases(self, count: int) -> ShrinkingRounds:
+        times, ratio = self._times[-count - 1 :], self._lookalikes.ratio(count)
+        return ShrinkingRounds(times, ratio, times[0] + (times[-1] - times[0]) / (1 - ratio))
 
 
-def pass_rounds(roads: Sequence[Road], rounds: Rounds) -> bool:
-    """If the rounds provably go on, record them all and move every road to their end."""
-    if not all(_is_given_alike(road, rounds) for road in roads):
+def pass_rounds(
+    arcs: Sequence[LoadedArc], forced_inflow: StepFunction, rounds: ShrinkingRounds
+) -> bool:
+    """If the rounds provably go on, record them all and move every arc to their Zeno point."""
+    if not _recurs(forced_inflow, rounds) or not all(_is_given_alike(a, rounds) for a in arcs):
         return False
-    limits = []
-    for road in roads:
-        arc, elapsed = road.arc, rounds.times[-1] - road.now
-        queue = road.queue + road.queue_slope * elapsed
-        last_queue = _limit(queue, road.inflow, arc.transit_time, road.outflow, rounds)
-        last_room = None
-        if road.room is not None:
-            room = road.room + road.room_slope * elapsed
-            last_room = _limit(room, road.outflow, arc.gap_time, road.inflow, rounds)
-        if last_queue is None or (last_room is None) != (road.room is None):
+    queues, free_storages = {}, {}
+    for arc in arcs:
+        queue = arc.queue_at(rounds.times[-1])
+        queues[arc] = _limit(queue, arc.inflow, arc.arc.transit_time, arc.outflow, rounds)
+        if queues[arc] is None:
             return False
-        limits.append((last_queue, last_room))
-    for road, (queue, last_room) in zip(roads, limits, strict=True):
-        for record in (road.outflow,) if road.tail is None else (road.inflow, road.outflow):
-            steps = [(b - a, record.piece_from(a).value) for a, b in pairwise(rounds.times)]
-            if len((cycle := Cycle(steps, rounds.ratio)).values) > 1:
-                record.write(rounds.times[0], cycle)
-                record.write(rounds.end, ZERO)
-        road.now, road.queue, road.room = rounds.end, queue, last_room
+        if (free := arc.free_storage_at(rounds.times[-1])) is not None:
+            free_storages[arc] = _limit(free, arc.outflow, arc.arc.gap_time, arc.inflow, rounds)
+            if free_storages[arc] is None:
+                return False
+    for arc in arcs:
+        _write_rounds(arc.outflow, rounds)
+        if arc.tail is not None:
+            _write_rounds(arc.inflow, rounds)
+        arc.now = rounds.zeno_point
+        arc.queue, arc.free_storage = queues[arc], free_storages.get(arc)
     return True
 
 
-def _is_given_alike(road: Road, rounds: Rounds) -> bool:
-    arc, start, end = road.arc, rounds.times[0], rounds.end
-    if min(rate_at(arc.outflow_capacity, start)[1], rate_at(arc.inflow_capacity, start)[1]) < end:
-        return False
-    if road.tail is None:
-        return recurs(road.inflow, start, end, rounds.ratio)
-    under_way = [(road.inflow, arc.transit_time)]
-    if road.room is not None:
-        under_way.append((road.outflow, arc.gap_time))
-    return recurs(road.shares, start, end, rounds.ratio) and all(
-        end - delay <= start and recurs(record, start - delay, end - delay, rounds.ratio)
+def _write_rounds(record: RateRecord, rounds: ShrinkingRounds) -> None:
+    steps = [(end - start, record.at(start)) for start, end in pairwise(rounds.times)]
+    cycle = Cycle(steps, rounds.ratio)
+    if len(cycle.values) > 1:
+        record.write(rounds.start, cycle)
+        record.write(rounds.zeno_point, ZERO)
+
+
+def _is_given_alike(arc: LoadedArc, rounds: ShrinkingRounds) -> bool:
+    for capacity in (arc.arc.outflow_capacity, arc.arc.inflow_capacity):
+        _, change = rate_at(capacity, rounds.start)
+        if change < rounds.zeno_point:
+            return False
+    if arc.tail is None:
+        return _recurs(arc.inflow, rounds)
+    under_way = [(arc.inflow, arc.arc.transit_time)]
+    if arc.free_storage is not None:
+        under_way.append((arc.outflow, arc.arc.gap_time))
+    return _recurs(arc.turning_fractions, rounds) and all(
+        rounds.zeno_point - delay <= rounds.start and _recurs(record, rounds, delay)
         for record, delay in under_way
         if delay
     )
 
 
-def recurs(rate: StepFunction, start: Number, end: Number, ratio: Number) -> bool:
-    """Whether shrinking the stretch from `start` to `end` towards `end` leaves the rate alike."""
+def _recurs(rate: StepFunction, rounds: ShrinkingRounds, delay: Number = ZERO) -> bool:
+    """Whether the rate, `delay` earlier, is in each round what it is in the first, shrunk."""
+    start, end = rounds.start - delay, rounds.zeno_point - delay
     if start < 0:
         return end <= 0
     index = bisect_right(rate.starts, start) - 1
     value = rate.values[index]
-    until: Extended = rate.end_of(index)
-    if not isinstance(value, Cycle) or until != end:
+    if not isinstance(value, Cycle) or rate.end_of(index) != end:
         return rate.piece_from(start).end >= end
     power = value.ratio
-    while power > ratio:
+    while power > rounds.ratio:
         power = power * value.ratio
-    return power == ratio
+    return power == rounds.ratio
 
 
 def _limit(
-    last: Number, gain: Record, delay: Number, loss: Record, rounds: Rounds
+    last: Number, gain: RateRecord, delay: Number, loss: RateRecord, rounds: ShrinkingRounds
 ) -> Number | None:
-    """The limit of a quantity that ends the first round at `last`, or None if it stops them."""
+    """The limit x* of a quantity that ends the first round at `last`, or None if it stops them.
+
+    The quantity's slope is gain(θ − delay) − loss(θ).
+    """
     values = [last]
     for end, start in pairwise(reversed(rounds.times)):
-        slope = gain.read(start, delay)[0] - loss.piece_from(start).value
-        values.append(values[-1] - slope * (end - start))
+        gained, _ = gain.delayed(start, delay)
+        values.append(values[-1] - (gained - loss.at(start)) * (end - start))
     first = values[-1]
     limit = first + (last - first) / (1 - rounds.ratio)
     return limit if not limit or (limit > 0 and min(values) > 0) else None

@@ -1,22 +1,20 @@
-"""One alpha-extension after another (the paper's section on computation).
+"""One α-extension after another (section 5, "α-Extensions").
 
-`begin` finds the thin flow of the current particle, `next_events` the largest feasible alpha,
-and `advance` moves on to the particle at which the events happen.
+`begin` finds the thin flow of the current particle φ, `step_end` finds φ + α for the greatest
+feasible α, and `advance` moves on to that particle.
 """
 
 from collections.abc import Callable, Mapping
 from typing import Protocol
 
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
-from exactflow._model.claims import EventKind
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
 from exactflow._model.fields import rate_at
-from exactflow._solvers.nash.core import Core, Posed
-from exactflow._solvers.nash.labels import Labels
-from exactflow._solvers.nash.roads import Roads
-from exactflow._solvers.nash.storage import Storage
+from exactflow._solvers.nash.core import ActiveCore, Posed
+from exactflow._solvers.nash.labels import LinearLabels
+from exactflow._solvers.nash.numbered import NumberedNetwork
+from exactflow._solvers.nash.step_size import NumberedEvent, StepEnd, StepSize
+from exactflow._solvers.nash.storage import ArcStorage
 from exactflow._thin.graph import ThinSolution
-
-NumberedEvent = tuple[EventKind, int | None]
 
 
 class Method(Protocol):
@@ -30,126 +28,43 @@ class Method(Protocol):
 class Extension:
     """The restricted Nash flow up to `particle`, and the thin flow that extends it.
 
-    `flow` holds the positive x' by arc, and `factors` the spillback factors below 1 by node.
+    `flow` holds the positive x′ by arc, and `spillback_factors` the factors below 1 by node.
     `gap_rates` holds those of the arcs that are full for `particle`.
+    `storages` has each arc with finite storage that has ever had flow.
     """
 
-    def __init__(self, roads: Roads, method: Method) -> None:
-        self.roads = roads
+    def __init__(self, network: NumberedNetwork, method: Method) -> None:
+        self.network = network
         self.particle = ZERO
-        self.labels = Labels(roads)
-        self.core = Core(roads, self.labels)
-        self.storages: dict[int, Storage] = {}
+        self.labels = LinearLabels(network)
+        self.core = ActiveCore(network, self.labels)
+        self.storages: dict[int, ArcStorage] = {}
         self.flow: dict[int, Number] = {}
-        self.factors: dict[int, Number] = {}
+        self.spillback_factors: dict[int, Number] = {}
         self.gap_rates: dict[int, Number] = {}
         self._method = method
+        self._step_size = StepSize(network, self.labels)
         self._problem_changed = True
         self._maybe_full: set[int] = set()
-        self._filling: list[int] = []
-        self._core_events: tuple[Extended, list[NumberedEvent]] = (INFINITY, [])
+        self._storages_with_flow: dict[int, ArcStorage] = {}
 
     def begin(self) -> None:
         if self._problem_changed or self._method.asked_at_every_event:
             self._find_full_arcs()
-            inflow = rate_at(self.roads.network.inflow, self.particle)[0]
+            inflow, _ = rate_at(self.network.inflow, self.particle)
             posed = self.core.pose(self.particle, inflow, self.gap_rates)
             solution = self._method(posed, self)
             self._adopt(posed, solution)
             self.core.reclassify(posed, solution.label_slope)
-            self._core_events = self._find_core_events()
+            self._step_size.start_thin_flow(self.particle, self.core.resetting)
             self._problem_changed = False
-        self.labels.settle_followers(self.particle)
+        # The thin flow gave slopes only to the core. This gives the other nodes theirs.
+        while self._step_size.next_activation() == self.particle:
+            self.labels.follow_slowest(self._step_size.arcs_turning_active())
 
-    def _find_full_arcs(self) -> None:
-        self.gap_rates = {}
-        for arc in self._maybe_full:
-            label = self.labels.at(self.roads.tails[arc], self.particle)
-            rate = self.storages[arc].gap_rate_if_full(self.particle, label)
-            if rate is not None:
-                self.gap_rates[arc] = rate
-        self._maybe_full = set(self.gap_rates)
-
-    def _adopt(self, posed: Posed, solution: ThinSolution) -> None:
-        labels, particle = self.labels, self.particle
-        turned = set()
-        for node, slope in zip(posed.nodes, solution.label_slope, strict=True):
-            if slope != (before := labels.slope[node]):
-                turned.add(node)
-                labels.set_line(node, slope, labels.intercept[node] + (before - slope) * particle)
-        self.factors = {
-            n: c for n, c in zip(posed.nodes, solution.spillback_factor, strict=True) if c != ONE
-        }
-        old_flow = self.flow
-        self.flow = {arc: x for arc, x in zip(posed.arcs, solution.flow, strict=True) if x}
-        arcs, heads = self.roads.arcs, self.roads.heads
-        self._filling = [arc for arc in self.flow if arcs[arc].storage is not INFINITY]
-        stopped = [arc for arc in old_flow if arc in self.storages and arc not in self.flow]
-        for arc in self._filling + stopped:
-            flow = self.flow.get(arc, ZERO)
-            has_changed = flow != old_flow.get(arc, ZERO)
-            if has_changed or heads[arc] in turned:
-                self._account_for(arc, flow, has_changed)
-
-    def _account_for(self, arc: int, flow: Number, has_changed: bool) -> None:
-        if arc not in self.storages:
-            data = self.roads.arcs[arc]
-            assert data.storage is not INFINITY
-            self.storages[arc] = Storage(data.storage, data.gap_time)
-        storage, head = self.storages[arc], self.roads.heads[arc]
-        if has_changed:
-            storage.change_flow(self.particle, flow)
-        rate = flow / self.labels.slope[head] if flow else ZERO
-        if not storage.is_writing(rate):
-            exit_time = self.labels.at(head, self.particle)
-            storage.record(exit_time, storage.entered(self.particle), rate)
-
-    def _find_core_events(self) -> tuple[Extended, list[NumberedEvent]]:
-        roads, slope, intercept = self.roads, self.labels.slope, self.labels.intercept
-        found: list[tuple[Extended, NumberedEvent]] = [
-            (rate_at(roads.network.inflow, self.particle)[1], ("inflow changes", None))
-        ]
-        for arc in self.core.resetting:
-            tail, head = roads.tails[arc], roads.heads[arc]
-            if slope[head] < slope[tail]:
-                wait = intercept[head] - intercept[tail] - roads.transit_times[arc]
-                found.append((wait / (slope[tail] - slope[head]), ("queue empties", arc)))
-        for arc in roads.scheduled & self.labels.active:
-            data = roads.arcs[arc]
-            for node, capacity in (
-                (roads.tails[arc], data.inflow_capacity),
-                (roads.heads[arc], data.outflow_capacity),
-            ):
-                change = rate_at(capacity, self.labels.at(node, self.particle))[1]
-                if change is not INFINITY and slope[node]:
-                    particle = (change - intercept[node]) / slope[node]
-                    found.append((particle, ("capacity changes", arc)))
-        soonest = min(particle for particle, _ in found)
-        return soonest, [event for particle, event in found if particle == soonest]
-
-    def next_events(self) -> tuple[Extended, list[NumberedEvent]]:
+    def step_end(self) -> StepEnd:
         """The particle at which the thin flow stops being valid, and the events there."""
-        labels = self.labels
-        core_end, closing = self._core_events[0], labels.next_closing()
-        end = min(core_end, closing)
-        events: list[NumberedEvent] = []
-        for arc in self._filling:
-            storage = self.storages[arc]
-            if storage.may_fill_by(end):
-                tail = self.roads.tails[arc]
-                label = labels.at(tail, self.particle)
-                event = storage.next_event(self.particle, label, labels.slope[tail], end)
-                if event is not None and event[0] <= end:
-                    if event[0] < end:
-                        end, events = event[0], []
-                    events.append((event[1], arc))
-        if end is INFINITY:
-            return end, []
-        if core_end == end:
-            events += self._core_events[1]
-        if closing == end:
-            events += [("arc turns active", arc) for arc in labels.closing_arcs()]
-        return end, events
+        return self._step_size.greatest(self.particle, self._storages_with_flow)
 
     def advance(self, particle: Number, events: list[NumberedEvent]) -> None:
         self.particle = particle
@@ -176,7 +91,55 @@ class Extension:
         for arc, storage in self.storages.items():
             storage.restart_from(entered[arc])
         self.particle, self.flow = particle, {}
-        self.core.resetting = {arc for arc in labels.active if labels.wait(arc, particle)}
-        self.core.admit(labels.watched_arcs(), particle)
+        self.core.resetting = {arc for arc in labels.active if labels.slack(arc, particle) < 0}
+        self.core.admit(labels.watched.arcs(), particle)
         self._maybe_full = set(self.storages)
         self._problem_changed = True
+
+    def _find_full_arcs(self) -> None:
+        self.gap_rates = {}
+        for arc in self._maybe_full:
+            storage = self.storages[arc]
+            gaps = storage.read_gaps(self.labels.at(self.network.tails[arc], self.particle))
+            if not storage.free_storage(self.particle):
+                self.gap_rates[arc] = gaps.rate
+        self._maybe_full = set(self.gap_rates)
+
+    def _adopt(self, posed: Posed, solution: ThinSolution) -> None:
+        """Extend the labels and the arcs' flows linearly from here on."""
+        labels, particle = self.labels, self.particle
+        with_new_slope = set()
+        for node, slope in zip(posed.nodes, solution.label_slope, strict=True):
+            if slope != (before := labels.slope[node]):
+                with_new_slope.add(node)
+                labels.set_line(node, slope, labels.intercept[node] + (before - slope) * particle)
+        factors = zip(posed.nodes, solution.spillback_factor, strict=True)
+        self.spillback_factors = {node: factor for node, factor in factors if factor != ONE}
+        self.flow = {arc: x for arc, x in zip(posed.arcs, solution.flow, strict=True) if x}
+        had_flow, arcs = self._storages_with_flow, self.network.arcs
+        self._storages_with_flow = {
+            arc: self.storages.get(arc) or self._add_storage(arc)
+            for arc in self.flow
+            if arcs[arc].storage is not INFINITY
+        }
+        for arc, storage in (had_flow | self._storages_with_flow).items():
+            flow = self.flow.get(arc, ZERO)
+            if flow != storage.flow:
+                storage.change_flow(particle, flow)
+                self._record_outflow(arc, storage)
+            elif self.network.heads[arc] in with_new_slope:
+                self._record_outflow(arc, storage)
+
+    def _add_storage(self, arc: int) -> ArcStorage:
+        given = self.network.arcs[arc]
+        assert given.storage is not INFINITY
+        self.storages[arc] = ArcStorage(given.storage, given.gap_time)
+        return self.storages[arc]
+
+    def _record_outflow(self, arc: int, storage: ArcStorage) -> None:
+        """f⁻ = x′/ℓ′_v from the time ℓ_v on."""
+        head = self.network.heads[arc]
+        rate = storage.flow / self.labels.slope[head] if storage.flow else ZERO
+        if not storage.has_outflow_rate(rate):
+            exit_time = self.labels.at(head, self.particle)
+            storage.record_outflow(exit_time, storage.entered(self.particle), rate)

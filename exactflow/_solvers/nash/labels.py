@@ -2,194 +2,200 @@
 
 A *core* node reaches the sink along active arcs. Its label is a line in the particle, with the
 slope that the thin flow gives it. Every other node *follows* a core node, its leader, at a fixed
-offset. An arc between two nodes with one leader keeps its slack, so it needs no look. The arcs
-from one leader's nodes to another's are watched together, through the least of their costs.
+offset. An arc between two nodes with one leader keeps its slack, so it needs no look. The other
+arcs are watched, and those from one leader's nodes to another's are watched together.
 """
 
 from collections.abc import Iterable
 from heapq import heappop, heappush
-from typing import Final
+from typing import Final, NamedTuple, TypeAlias
 
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
-from exactflow._solvers.nash.roads import Roads
+from exactflow._exact.numbers import ONE, ZERO, Number
+from exactflow._solvers.nash.numbered import NumberedNetwork
 
 UNREACHED: Final = -1
 
-_Pair = tuple[int, int]
+# The leader of an arc's tail, and that of its head.
+LeaderPair: TypeAlias = tuple[int, int]
 
 
-class Labels:
+class WatchedArcs:
+    """The arcs that can turn active, by their pair of leaders.
+
+    An arc uv acts like an arc between its leaders with the transit time offset_u + τ − offset_v.
+    Of each pair, the arcs with the `least_time` turn active first.
+    """
+
+    def __init__(self) -> None:
+        self.least_time: dict[LeaderPair, Number] = {}
+        self._pair_of: dict[int, LeaderPair] = {}
+        self._times: dict[LeaderPair, dict[int, Number]] = {}
+        self._changed_pairs: set[LeaderPair] = set()
+        self._changed_leaders: set[int] = set()
+
+    def add(self, arc: int, pair: LeaderPair, time: Number) -> None:
+        self._pair_of[arc] = pair
+        self._times.setdefault(pair, {})[arc] = time
+        self._changed_pairs.add(pair)
+
+    def discard(self, arc: int) -> None:
+        if arc in self._pair_of:
+            pair = self._pair_of.pop(arc)
+            del self._times[pair][arc]
+            self._changed_pairs.add(pair)
+
+    def note_new_line(self, leader: int) -> None:
+        self._changed_leaders.add(leader)
+
+    def has_changes(self) -> bool:
+        return bool(self._changed_pairs or self._changed_leaders)
+
+    def take_changes(self) -> set[LeaderPair]:
+        """Bring `least_time` up to date, and give the pairs whose arcs or lines have changed."""
+        pairs, leaders = self._changed_pairs, self._changed_leaders
+        self._changed_pairs, self._changed_leaders = set(), set()
+        for pair in pairs:
+            if self._times[pair]:
+                self.least_time[pair] = min(self._times[pair].values())
+            else:
+                del self._times[pair]
+                self.least_time.pop(pair, None)
+        if leaders:
+            pairs.update([pair for pair in self.least_time if not leaders.isdisjoint(pair)])
+        return pairs
+
+    def quickest(self, pair: LeaderPair) -> list[int]:
+        return [arc for arc, time in self._times[pair].items() if time == self.least_time[pair]]
+
+    def arcs(self) -> list[int]:
+        return sorted(self._pair_of)
+
+
+class _Following(NamedTuple):
+    leader: int
+    offset: Number
+
+
+class LinearLabels:
     """Starts with the free-flow distances, the source as the only core node, and no active arc.
 
     `active` holds the active arcs among core nodes, which the thin flow governs and which are
     not watched. `touched` gathers the nodes whose leader or own slope was set.
     """
 
-    def __init__(self, roads: Roads) -> None:
-        self._roads = roads
-        self.leader = [UNREACHED] * len(roads.node_names)
-        self.offset = [ZERO] * len(roads.node_names)
+    def __init__(self, network: NumberedNetwork) -> None:
+        self._network = network
+        self.leader = [UNREACHED] * len(network.node_names)
+        self.offset = [ZERO] * len(network.node_names)
         self._find_free_flow_distances()
-        self.slope = {roads.source: ONE}
-        self.intercept = {roads.source: ZERO}
+        self.slope = {network.source: ONE}
+        self.intercept = {network.source: ZERO}
         self.active: set[int] = set()
+        self.watched = WatchedArcs()
         self.touched = {node for node, leader in enumerate(self.leader) if leader != UNREACHED}
-        self._members = {roads.source: set(self.touched)}
-        self._pair_of: dict[int, _Pair] = {}
-        self._costs: dict[_Pair, dict[int, Number]] = {}
-        self._least_cost: dict[_Pair, Number] = {}
-        self._closing_at: dict[_Pair, Number] = {}
-        self._changed_pairs: set[_Pair] = set()
-        self._changed_lines: set[int] = set()
-        self._soonest: Extended = INFINITY
+        self._members = {network.source: set(self.touched)}
 
     def _find_free_flow_distances(self) -> None:
-        roads = self._roads
-        queue = [(ZERO, roads.source)]
+        network = self._network
+        queue = [(ZERO, network.source)]
         while queue:
             distance, node = heappop(queue)
             if self.leader[node] == UNREACHED:
-                self.leader[node], self.offset[node] = roads.source, distance
-                for arc in roads.leaving[node]:
-                    if self.leader[roads.heads[arc]] == UNREACHED:
-                        heappush(queue, (distance + roads.transit_times[arc], roads.heads[arc]))
+                self.leader[node], self.offset[node] = network.source, distance
+                for arc in network.leaving[node]:
+                    if self.leader[head := network.heads[arc]] == UNREACHED:
+                        heappush(queue, (distance + network.transit_times[arc], head))
 
     def at(self, node: int, particle: Number) -> Number:
         leader = self.leader[node]
         label = self.intercept[leader] + self.slope[leader] * particle
         return label if leader == node else label + self.offset[node]
 
-    def wait(self, arc: int, particle: Number) -> Number:
-        """l_v - l_u - transit time: positive if the arc is resetting, negative if inactive."""
-        roads = self._roads
-        tail, head = roads.tails[arc], roads.heads[arc]
+    def by_name(self, particle: Number) -> dict[str, Number]:
+        """The labels of all nodes that the source reaches."""
+        return {
+            name: self.at(node, particle)
+            for node, name in enumerate(self._network.node_names)
+            if self.leader[node] != UNREACHED
+        }
+
+    def slack(self, arc: int, particle: Number) -> Number:
+        """ℓ_u + τ − ℓ_v: positive if the arc is not active, and negative if it is resetting."""
+        network = self._network
+        tail, head = network.tails[arc], network.heads[arc]
         if self.leader[tail] == self.leader[head]:
-            return self.offset[head] - self.offset[tail] - roads.transit_times[arc]
-        return self.at(head, particle) - self.at(tail, particle) - roads.transit_times[arc]
+            return self.offset[tail] + network.transit_times[arc] - self.offset[head]
+        return self.at(tail, particle) + network.transit_times[arc] - self.at(head, particle)
+
+    def is_core(self, node: int) -> bool:
+        return self.leader[node] == node
 
     def set_line(self, node: int, slope: Number, intercept: Number) -> None:
         self.slope[node], self.intercept[node] = slope, intercept
-        self._changed_lines.add(node)
+        self.watched.note_new_line(node)
         self.touched.add(node)
 
     def set_active(self, arc: int, is_active: bool) -> None:
         (self.active.add if is_active else self.active.discard)(arc)
         self._watch(arc)
 
-    def promote(self, nodes: Iterable[int], particle: Number) -> None:
+    def promote(self, nodes: Iterable[int]) -> None:
         """Make followers core nodes. Each leads the followers that it reaches without slack."""
-        roads, leader, offset = self._roads, self.leader, self.offset
-        moves = {node: (node, ZERO) for node in nodes}
+        moves = {node: _Following(node, ZERO) for node in nodes}
         for node in moves:
-            slope = self.slope[leader[node]]
-            self.set_line(node, slope, self.intercept[leader[node]] + offset[node])
+            leader = self.leader[node]
+            self.set_line(node, self.slope[leader], self.intercept[leader] + self.offset[node])
             self._members[node] = set()
-        frontier = list(moves)
-        for node in frontier:
-            for arc in roads.leaving[node]:
-                head = roads.heads[arc]
-                is_fellow = leader[head] == leader[node] and head != leader[head]
-                if is_fellow and head not in moves and not self.wait(arc, particle):
-                    moves[head] = (moves[node][0], moves[node][1] + roads.transit_times[arc])
-                    frontier.append(head)
-        self._move(moves)
+        self._move(self._with_those_behind(moves))
 
     def demote(self, node: int, arc: int) -> None:
         """Make a core node and its followers follow the tail of an arc that enters it."""
-        tail = self._roads.tails[arc]
-        leader, offset = self.leader[tail], self.offset[tail] + self._roads.transit_times[arc]
-        self._move({other: (leader, offset + self.offset[other]) for other in self._members[node]})
+        leader, offset = self._along(arc)
+        members = self._members[node]
+        self._move({other: _Following(leader, offset + self.offset[other]) for other in members})
         del self._members[node], self.slope[node], self.intercept[node]
 
-    def settle_followers(self, particle: Number) -> None:
-        """Give each follower the slowest leader that reaches it without slack: (TF2)."""
-        while self.next_closing() == particle:
-            arcs = [arc for arc in self.closing_arcs() if not self.is_core(self._roads.heads[arc])]
-            if not arcs:
-                raise AssertionError("A fault in exactflow: an active arc was left out.")
-            self._switch_along(min(arcs, key=self._slope_at_tail))
+    def follow_slowest(self, tight_arcs: Iterable[int]) -> None:
+        """Of arcs without slack into followers, follow the one whose tail rises slowest: (TF2)."""
+        network = self._network
+        arcs = [arc for arc in tight_arcs if not self.is_core(network.heads[arc])]
+        if not arcs:
+            raise AssertionError("A fault in exactflow: an active arc was left out.")
+        slowest = min(arcs, key=lambda arc: self.slope[self.leader[network.tails[arc]]])
+        self._move(self._with_those_behind({network.heads[slowest]: self._along(slowest)}))
 
-    def _slope_at_tail(self, arc: int) -> Number:
-        return self.slope[self.leader[self._roads.tails[arc]]]
+    def _along(self, arc: int) -> _Following:
+        """How a node follows that takes its label from this arc."""
+        tail = self._network.tails[arc]
+        return _Following(self.leader[tail], self.offset[tail] + self._network.transit_times[arc])
 
-    def _switch_along(self, first: int) -> None:
-        roads, offset = self._roads, self.offset
-        tail, start = roads.tails[first], roads.heads[first]
-        old, new = self.leader[start], self.leader[tail]
-        change = offset[tail] + roads.transit_times[first] - offset[start]
-        moves = {start: (new, offset[start] + change)}
-        frontier = [start]
+    def _with_those_behind(self, moves: dict[int, _Following]) -> dict[int, _Following]:
+        """Add the followers of the same leader that the moving nodes reach without slack."""
+        network, leader, offset = self._network, self.leader, self.offset
+        frontier = list(moves)
         for node in frontier:
-            for arc in roads.leaving[node]:
-                head = roads.heads[arc]
-                is_fellow = self.leader[head] == old and head != old and head not in moves
-                if is_fellow and offset[head] == offset[node] + roads.transit_times[arc]:
-                    moves[head] = (new, offset[head] + change)
+            for arc in network.leaving[node]:
+                head, transit_time = network.heads[arc], network.transit_times[arc]
+                is_fellow = leader[head] == leader[node] and head != leader[head]
+                if is_fellow and head not in moves and offset[head] == offset[node] + transit_time:
+                    moves[head] = _Following(moves[node].leader, moves[node].offset + transit_time)
                     frontier.append(head)
-        self._move(moves)
+        return moves
 
-    def is_core(self, node: int) -> bool:
-        return self.leader[node] == node
-
-    def _move(self, moves: dict[int, tuple[int, Number]]) -> None:
+    def _move(self, moves: dict[int, _Following]) -> None:
         for node, (leader, offset) in moves.items():
             self._members[self.leader[node]].remove(node)
             self._members[leader].add(node)
             self.leader[node], self.offset[node] = leader, offset
         self.touched.update(moves)
-        roads = self._roads
-        for arc in {a for node in moves for a in roads.entering[node] + roads.leaving[node]}:
+        network = self._network
+        for arc in {a for node in moves for a in network.entering[node] + network.leaving[node]}:
             self._watch(arc)
 
     def _watch(self, arc: int) -> None:
-        if arc in self._pair_of:
-            pair = self._pair_of.pop(arc)
-            del self._costs[pair][arc]
-            self._changed_pairs.add(pair)
-        tail, head = self._roads.tails[arc], self._roads.heads[arc]
-        pair = (self.leader[tail], self.leader[head])
-        if pair[0] != pair[1] and pair[0] != UNREACHED and arc not in self.active:
-            self._pair_of[arc] = pair
-            cost = self.offset[tail] + self._roads.transit_times[arc] - self.offset[head]
-            self._costs.setdefault(pair, {})[arc] = cost
-            self._changed_pairs.add(pair)
-
-    def next_closing(self) -> Extended:
-        """The first particle at which a watched arc runs out of slack."""
-        stale, lines = self._changed_pairs, self._changed_lines
-        if not stale and not lines:
-            return self._soonest
-        for pair in stale:
-            if self._costs[pair]:
-                self._least_cost[pair] = min(self._costs[pair].values())
-            else:
-                del self._costs[pair]
-                self._least_cost.pop(pair, None)
-                self._closing_at.pop(pair, None)
-        slope, intercept, closing_at = self.slope, self.intercept, self._closing_at
-        for pair, cost in self._least_cost.items():
-            behind, ahead = pair
-            if behind in lines or ahead in lines or pair in stale:
-                if slope[ahead] > slope[behind]:
-                    slack = intercept[behind] + cost - intercept[ahead]
-                    closing_at[pair] = slack / (slope[ahead] - slope[behind])
-                elif pair in closing_at:
-                    del closing_at[pair]
-        stale.clear()
-        lines.clear()
-        self._soonest = min(closing_at.values(), default=INFINITY)
-        return self._soonest
-
-    def closing_arcs(self) -> list[int]:
-        """The arcs that run out of slack at `next_closing()`."""
-        soonest = self.next_closing()
-        return sorted(
-            arc
-            for pair, particle in self._closing_at.items()
-            if particle == soonest
-            for arc, cost in self._costs[pair].items()
-            if cost == self._least_cost[pair]
-        )
-
-    def watched_arcs(self) -> list[int]:
-        return sorted(self._pair_of)
+        self.watched.discard(arc)
+        tail, head = self._network.tails[arc], self._network.heads[arc]
+        tail_leader, head_leader = self.leader[tail], self.leader[head]
+        if tail_leader != head_leader and tail_leader != UNREACHED and arc not in self.active:
+            time = self.offset[tail] + self._network.transit_times[arc] - self.offset[head]
+            self.watched.add(arc, (tail_leader, head_leader), time)

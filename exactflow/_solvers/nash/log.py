@@ -2,79 +2,99 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from exactflow._exact.numbers import ONE, ZERO, Extended, Number
 from exactflow._model.claims import EVENT_KINDS, Claims, Event, PhaseChange, Repeat
-from exactflow._solvers.nash.extension import Extension, NumberedEvent
-from exactflow._solvers.nash.labels import UNREACHED
+from exactflow._solvers.nash.extension import Extension
+from exactflow._solvers.nash.step_size import NumberedEvent
 
 _Value = TypeVar("_Value")
-# For each key that a phase changes: the value before and the value after. None stands for absent.
-_Changes = dict[int, tuple[_Value | None, _Value | None]]
 
 
 @dataclass(slots=True)
-class Entry:
+class Changes(Generic[_Value]):
+    """The entries of a table that a phase changes. A key may be there only before or only after."""
+
+    before: dict[int, _Value]
+    after: dict[int, _Value]
+
+    def apply(self, table: dict[int, _Value]) -> None:
+        for key in self.before.keys() - self.after.keys():
+            del table[key]
+        table.update(self.after)
+
+    def undo(self, table: dict[int, _Value]) -> None:
+        Changes(self.after, self.before).apply(table)
+
+    def keys(self) -> frozenset[int]:
+        return frozenset(self.before).union(self.after)
+
+
+@dataclass(slots=True)
+class LoggedPhase:
     start: Number
-    flow: _Changes[Number]
-    slopes: _Changes[Number]
-    leaders: _Changes[int]
-    factors: _Changes[Number]
+    flow: Changes[Number]
+    slopes: Changes[Number]
+    leaders: Changes[int]
+    spillback_factors: Changes[Number]
     ended_by: tuple[NumberedEvent, ...] = ()
 
 
-class Snapshot(NamedTuple):
+class WholePhase(NamedTuple):
     """All of one phase. Only core nodes have an entry in `slopes`."""
 
     flow: dict[int, Number]
     slopes: dict[int, Number]
     leaders: dict[int, int]
-    factors: dict[int, Number]
+    spillback_factors: dict[int, Number]
 
     def slope(self, node: int) -> Number:
         return self.slopes[self.leaders[node]]
 
-    def is_like(self, other: "Snapshot") -> bool:
-        if self.flow != other.flow or self.factors != other.factors:
+    def is_like(self, other: "WholePhase") -> bool:
+        if self.flow != other.flow or self.spillback_factors != other.spillback_factors:
             return False
         return all(self.slope(node) == other.slope(node) for node in self.leaders)
 
-    def copy(self) -> "Snapshot":
-        return Snapshot(self.flow.copy(), self.slopes.copy(), self.leaders.copy(), {**self.factors})
+    def copy(self) -> "WholePhase":
+        return WholePhase(
+            self.flow.copy(), self.slopes.copy(), self.leaders.copy(), self.spillback_factors.copy()
+        )
 
-    def apply(self, entry: Entry, side: int) -> None:
-        """Take on the values from before the entry (side 0) or from after it (side 1)."""
-        _assign(self.flow, entry.flow, side)
-        _assign(self.slopes, entry.slopes, side)
-        _assign(self.leaders, entry.leaders, side)
-        _assign(self.factors, entry.factors, side)
+    def apply(self, phase: LoggedPhase) -> None:
+        phase.flow.apply(self.flow)
+        phase.slopes.apply(self.slopes)
+        phase.leaders.apply(self.leaders)
+        phase.spillback_factors.apply(self.spillback_factors)
+
+    def undo(self, phase: LoggedPhase) -> None:
+        phase.flow.undo(self.flow)
+        phase.slopes.undo(self.slopes)
+        phase.leaders.undo(self.leaders)
+        phase.spillback_factors.undo(self.spillback_factors)
 
 
-class Known(NamedTuple):
-    """What is settled. It is replaced in one assignment, so Ctrl-C never finds it half done."""
+class SettledPart(NamedTuple):
+    """What a result may say. It is replaced in one assignment, so Ctrl-C never splits it."""
 
     phase_count: int
     repeats: tuple[Repeat, ...]
     horizon: Extended
 
 
-class Log:
+class PhaseLog:
     def __init__(self, state: Extension) -> None:
         self._state = state
-        self.entries: list[Entry] = []
-        self.known = Known(0, (), ZERO)
+        self.phases: list[LoggedPhase] = []
+        self.settled = SettledPart(0, (), ZERO)
         self.first_after_repeat = 0
-        self._current = Snapshot({}, {}, {}, {})
-        self._initial_labels = {
-            name: state.labels.at(node, ZERO)
-            for node, name in enumerate(state.roads.node_names)
-            if state.labels.leader[node] != UNREACHED
-        }
+        self._current = WholePhase({}, {}, {}, {})
+        self._initial_labels = state.labels.by_name(ZERO)
 
     @property
     def has_open_phase(self) -> bool:
-        return len(self.entries) > self.first_after_repeat
+        return len(self.phases) > self.first_after_repeat
 
     def is_new_phase(self) -> bool:
         """Whether the flow or a slope differs from that of the last phase."""
@@ -86,80 +106,71 @@ class Log:
     def open_phase(self) -> None:
         state, current = self._state, self._current
         labels = state.labels
-        entry = Entry(
-            state.particle,
-            _differences(current.flow, state.flow),
-            _differences(current.slopes, labels.slope),
-            {
-                node: (current.leaders.get(node), labels.leader[node])
-                for node in labels.touched
-                if current.leaders.get(node) != labels.leader[node]
-            },
-            _differences(current.factors, state.factors),
+        moved = [n for n in labels.touched if current.leaders.get(n) != labels.leader[n]]
+        phase = LoggedPhase(
+            start=state.particle,
+            flow=_changes(current.flow, state.flow),
+            slopes=_changes(current.slopes, labels.slope),
+            leaders=Changes(
+                before={node: current.leaders[node] for node in moved if node in current.leaders},
+                after={node: labels.leader[node] for node in moved},
+            ),
+            spillback_factors=_changes(current.spillback_factors, state.spillback_factors),
         )
         labels.touched.clear()
-        current.apply(entry, 1)
-        self.entries.append(entry)
+        current.apply(phase)
+        self.phases.append(phase)
 
     def reach(self, particle: Extended) -> None:
-        self.known = Known(len(self.entries), self.known.repeats, particle)
+        self.settled = SettledPart(len(self.phases), self.settled.repeats, particle)
 
-    def backwards(self) -> Iterator[Snapshot]:
+    def backwards(self) -> Iterator[WholePhase]:
         """The phases from the last to the first after the last repeat."""
-        snapshot = self._current
-        for index in reversed(range(self.first_after_repeat, len(self.entries))):
-            yield snapshot
-            snapshot = snapshot.copy()
-            snapshot.apply(self.entries[index], 0)
+        whole = self._current
+        for index in reversed(range(self.first_after_repeat, len(self.phases))):
+            yield whole
+            whole = whole.copy()
+            whole.undo(self.phases[index])
 
     def close_with_repeat(self, phase_count: int, repeat: Repeat) -> None:
         """Keep the phases up to the end of the repeat's first round."""
-        self.known = Known(phase_count, (*self.known.repeats, repeat), repeat.end)
-        while len(self.entries) > phase_count:
-            entry = self.entries.pop()
-            self._current.apply(entry, 0)
-            self._state.labels.touched.update(entry.leaders)
+        self.settled = SettledPart(phase_count, (*self.settled.repeats, repeat), repeat.end)
+        while len(self.phases) > phase_count:
+            phase = self.phases.pop()
+            self._current.undo(phase)
+            self._state.labels.touched.update(phase.leaders.after)
         self.first_after_repeat = phase_count
 
     def claims(self) -> Claims:
-        count, repeats, horizon = self.known
-        phases = tuple(self._named(entry) for entry in self.entries[:count])
+        count, repeats, horizon = self.settled
+        phases = tuple(self._named(phase) for phase in self.phases[:count])
         return Claims(self._initial_labels, phases, repeats, horizon)
 
-    def _named(self, entry: Entry) -> PhaseChange:
-        arcs, names = self._state.roads.arcs, self._state.roads.node_names
-        events = sorted(set(entry.ended_by), key=lambda e: (EVENT_KINDS.index(e[0]), e[1] or 0))
+    def _named(self, phase: LoggedPhase) -> PhaseChange:
+        arcs, names = self._state.network.arcs, self._state.network.node_names
+        flow, factors = phase.flow, phase.spillback_factors
+        events = sorted(set(phase.ended_by), key=lambda e: (EVENT_KINDS.index(e.kind), e.arc or 0))
         return PhaseChange(
-            start=entry.start,
-            flow={arcs[a].id: ZERO if x is None else x for a, x in _after(entry.flow)},
-            label_slope={names[n]: slope for n, slope in _after(entry.slopes) if slope is not None},
+            start=phase.start,
+            flow={arcs[arc].id: flow.after.get(arc, ZERO) for arc in sorted(flow.keys())},
+            label_slope={names[node]: slope for node, slope in sorted(phase.slopes.after.items())},
             follows={
                 names[node]: names[leader]
-                for node, leader in _after(entry.leaders)
-                if leader is not None and leader != node
+                for node, leader in sorted(phase.leaders.after.items())
+                if leader != node
             },
-            spillback_factor={names[n]: ONE if c is None else c for n, c in _after(entry.factors)},
+            spillback_factor={names[n]: factors.after.get(n, ONE) for n in sorted(factors.keys())},
             ended_by=tuple(Event(kind, None if a is None else arcs[a].id) for kind, a in events),
         )
 
 
-def _after(changes: _Changes[_Value]) -> list[tuple[int, _Value | None]]:
-    return [(key, changes[key][1]) for key in sorted(changes)]
-
-
-def _differences(before: dict[int, Number], after: dict[int, Number]) -> _Changes[Number]:
-    changes: _Changes[Number] = {key: (before[key], None) for key in before.keys() - after.keys()}
-    for key, value in after.items():
-        old = before.get(key)
-        if old is None or (old is not value and old != value):
-            changes[key] = (old, value)
-    return changes
-
-
-def _assign(values: dict[int, _Value], changes: _Changes[_Value], side: int) -> None:
-    for key, both in changes.items():
-        value = both[side]
-        if value is None:
-            del values[key]
-        else:
-            values[key] = value
+def _changes(old: dict[int, Number], new: dict[int, Number]) -> Changes[Number]:
+    before = {key: old[key] for key in old.keys() - new.keys()}
+    after = {}
+    for key, value in new.items():
+        old_value = old.get(key)
+        if old_value is None:
+            after[key] = value
+        elif old_value is not value and old_value != value:
+            before[key], after[key] = old_value, value
+    return Changes(before, after)

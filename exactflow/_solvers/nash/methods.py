@@ -7,7 +7,6 @@ from exactflow._exact.numbers import ZERO
 from exactflow._limits import Deadline
 from exactflow._solvers.nash.core import Posed
 from exactflow._solvers.nash.extension import Extension
-from exactflow._solvers.nash.labels import UNREACHED
 from exactflow._thin.definition import checked
 from exactflow._thin.find_one.patterns import IDLE, ThinPattern
 from exactflow._thin.find_one.search import Effort, find_thin_flow
@@ -29,7 +28,7 @@ class WarmPivoting:
         self._binding_arcs: set[int] = set()
 
     def __call__(self, posed: Posed, state: Extension) -> ThinSolution:
-        graph, _, arcs = posed
+        graph, arcs = posed.graph, posed.arcs
         near = ThinPattern(
             [self._states.get(arc, IDLE) for arc in arcs],
             {graph.tails[i]: i for i, arc in enumerate(arcs) if arc in self._binding_arcs},
@@ -68,16 +67,12 @@ class Selecting:
     def __call__(self, posed: Posed, state: Extension) -> ThinSolution:
         from exactflow._solvers.nash.problems import whole_problem
 
-        roads, names = state.roads, state.roads.node_names
-        labels = {
-            name: state.labels.at(node, state.particle)
-            for node, name in enumerate(names)
-            if state.labels.leader[node] != UNREACHED
-        }
-        gap_rates = {roads.arcs[arc].id: rate for arc, rate in state.gap_rates.items()}
-        problem = whole_problem(roads.network, state.particle, labels, gap_rates)
+        network, names = state.network, state.network.node_names
+        labels = state.labels.by_name(state.particle)
+        gap_rates = {network.arcs[arc].id: rate for arc, rate in state.gap_rates.items()}
+        problem = whole_problem(network.original, state.particle, labels, gap_rates)
         chosen = self._selector(problem, self._deadline)
-        flow = [chosen.flow.get(roads.arcs[arc].id, ZERO) for arc in posed.arcs]
+        flow = [chosen.flow.get(network.arcs[arc].id, ZERO) for arc in posed.arcs]
         slope = [chosen.label_slope[names[node]] for node in posed.nodes]
         factor = [chosen.spillback_factor[names[node]] for node in posed.nodes]
         point = ThinSolution(flow, slope, factor).as_point()

@@ -9,10 +9,12 @@ from exactflow._model.arc import Arc
 from exactflow._model.assumptions import find_cycle
 from exactflow._model.fields import rate_at
 from exactflow._model.network import Network, topology_of
+from exactflow._solvers.feasibility import inflow_bound
 from exactflow._thin.problem import ThinArc, ThinFlowProblem
 
 
 def active_arcs(network: Network, labels: Mapping[str, Number]) -> list[Arc]:
+    """E′: the arcs uv with ℓ_v ≥ ℓ_u + τ (section 4)."""
     return [
         arc
         for arc in network.arcs
@@ -37,18 +39,19 @@ def whole_problem(
         arcs = _acyclic_part(network, arcs, slope)
     thin_arcs = []
     for arc in arcs:
-        bound = rate_at(arc.inflow_capacity, labels[arc.tail])[0]
+        inflow_capacity, _ = rate_at(arc.inflow_capacity, labels[arc.tail])
+        outflow_capacity, _ = rate_at(arc.outflow_capacity, labels[arc.head])
         thin_arcs.append(
             ThinArc(
                 arc.tail,
                 arc.head,
                 id=arc.id,
-                outflow_capacity=rate_at(arc.outflow_capacity, labels[arc.head])[0],
-                inflow_bound=min(gap_rates[arc.id], bound) if arc.id in gap_rates else bound,
+                outflow_capacity=outflow_capacity,
+                inflow_bound=inflow_bound(inflow_capacity, gap_rates.get(arc.id)),
                 resetting=labels[arc.head] > labels[arc.tail] + arc.transit_time,
             )
         )
-    inflow = rate_at(network.inflow, particle)[0]
+    inflow, _ = rate_at(network.inflow, particle)
     return ThinFlowProblem(source=network.source, sink=network.sink, inflow=inflow, arcs=thin_arcs)
 
 
@@ -59,7 +62,8 @@ def _acyclic_part(network: Network, arcs: list[Arc], slope: Callable[[str], Numb
         leaving[arc.tail].append((slope(arc.tail), arc.id not in usable, index))
     queue, reached, tree = sorted(leaving[network.source]), {network.source}, []
     while queue:
-        arc = arcs[heappop(queue)[2]]
+        *_, index = heappop(queue)
+        arc = arcs[index]
         if arc.head not in reached:
             reached.add(arc.head)
             tree.append(arc)

@@ -11,11 +11,12 @@ from exactflow._limits import INTERRUPTED, Deadline
 from exactflow._model.claims import Outcome
 from exactflow._model.fields import UnboundedSchedule, as_unbounded_schedule
 from exactflow._model.network import Network, topology_of
-from exactflow._solvers.nash.extension import Extension, Method, NumberedEvent
-from exactflow._solvers.nash.log import Log
-from exactflow._solvers.nash.repeats import RepeatFinder
-from exactflow._solvers.nash.roads import Roads
-from exactflow._solvers.nash.trends import describe_trends
+from exactflow._solvers.nash.extension import Extension, Method
+from exactflow._solvers.nash.log import PhaseLog
+from exactflow._solvers.nash.numbered import NumberedNetwork
+from exactflow._solvers.nash.repeats.finder import RepeatFinder
+from exactflow._solvers.nash.repeats.trends import describe_trends
+from exactflow._solvers.nash.step_size import NumberedEvent
 
 DEFAULT_MAX_PHASES: Final = 10_000
 DEFAULT_GROWTH_IN_BITS: Final = 10_000
@@ -39,10 +40,10 @@ def run(
     limits: Limits,
     progress: Callable[[int, Number], object] | None = None,
 ) -> Outcome:
-    return _Run(network, method, limits, progress).outcome()
+    return _NashRun(network, method, limits, progress).outcome()
 
 
-class _Run:
+class _NashRun:
     def __init__(
         self,
         network: Network,
@@ -50,8 +51,8 @@ class _Run:
         limits: Limits,
         progress: Callable[[int, Number], object] | None,
     ) -> None:
-        self._state = Extension(Roads(network), method)
-        self._log = Log(self._state)
+        self._state = Extension(NumberedNetwork(network), method)
+        self._log = PhaseLog(self._state)
         self._finder = RepeatFinder(self._state, self._log)
         self._limits = limits
         self._progress = progress
@@ -92,34 +93,33 @@ class _Run:
             state.begin()
             if log.is_new_phase():
                 if log.has_open_phase:
-                    log.entries[-1].ended_by = tuple(events)
+                    log.phases[-1].ended_by = tuple(events)
                     if self._closes_with_repeat():
-                        if log.known.horizon is INFINITY:
+                        if log.settled.horizon is INFINITY:
                             return
                         continue
                 self._open_phase()
-            end, events = state.next_events()
+            step_end = state.step_end()
+            end, events = step_end.particle, step_end.events
             if end is INFINITY or end > horizon:
                 log.reach(end if end is INFINITY else horizon)
                 return
             log.reach(end)
             state.advance(end, events)
         if log.has_open_phase:
-            log.entries[-1].ended_by = tuple(events)
+            log.phases[-1].ended_by = tuple(events)
 
     def _closes_with_repeat(self) -> bool:
-        found = self._finder.proved_block()
-        if found is None and self._computed == self._max_phases:
-            found = self._finder.proved_long_block()
-        if found is None:
+        proved = self._finder.after_phase(is_last_allowed=self._computed == self._max_phases)
+        if proved is None:
             return False
-        block, phase_count, repeat = found
+        repeat = proved.repeat
         # A horizon before the Zeno point is reached by finitely many phases.
         if repeat.end is not INFINITY and repeat.end > self._limits.horizon:
             return False
         if repeat.end is not INFINITY:
-            block.pass_zeno_point()
-        self._log.close_with_repeat(phase_count, repeat)
+            proved.block.pass_zeno_point()
+        self._log.close_with_repeat(proved.phases_to_keep, repeat)
         self._finder = RepeatFinder(self._state, self._log)
         return True
 
@@ -146,8 +146,8 @@ class _Run:
 
     @cached_property
     def _schedule_entries(self) -> int:
-        roads = self._state.roads
-        arcs = [roads.arcs[arc] for arc in roads.scheduled]
+        network = self._state.network
+        arcs = [network.arcs[arc] for arc in network.scheduled]
         rates = [rate for arc in arcs for rate in (arc.inflow_capacity, arc.outflow_capacity)]
         return sum(len(as_unbounded_schedule(rate)) for rate in rates)
 
@@ -155,7 +155,7 @@ class _Run:
     def _max_bits(self) -> int:
         if not self._uses_defaults:
             return MAX_BITS
-        largest_input = max(map(size_in_bits, _numbers(self._state.roads.network)))
+        largest_input = max(map(size_in_bits, _numbers(self._state.network.original)))
         return min(DEFAULT_GROWTH_IN_BITS + 8 * largest_input, MAX_BITS)
 
 

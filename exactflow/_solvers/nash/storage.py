@@ -1,139 +1,137 @@
 """The solver's account of an arc with finite storage: what went in, and the gaps that come back.
 
-The room left at time t is storage - F+(t) + F-(t - gap time). Outflow is recorded under the
-time at which its gaps reach the tail, so that both terms are read at the tail's label.
+The free storage at time θ is σ − d(θ) = σ − F⁺(θ) + F⁻(θ − η) (section 6). Outflow is recorded
+under the time at which its gaps reach the tail, so that both terms are read at the tail's label.
 """
 
 from bisect import bisect_right
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from exactflow._exact.functions.function import Piece
 from exactflow._exact.functions.rounds import Cycle
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
-from exactflow._model.claims import EventKind
 
 
-class Reading(NamedTuple):
-    """The gaps that have reached the tail, their rate now, and when that rate next changes."""
+class GapReading(NamedTuple):
+    """The gaps that have reached the tail, their rate g now, and when that rate next changes."""
 
     total: Number
     rate: Number
     until: Extended
 
 
-class Storage:
-    """The last recorded rate holds until further notice: the current phase is still writing it."""
+class ArcStorage:
+    """`flow` is the arc's x′. The last recorded gap rate holds until further notice."""
 
-    def __init__(self, size: Number, gap_time: Number) -> None:
-        self.size = size
+    def __init__(self, storage: Number, gap_time: Number) -> None:
+        self.flow = ZERO
+        self._storage = storage
         self._gap_time = gap_time
+        self._entered_intercept = ZERO
+        # Record i: from `_starts[i]` on, with `_totals[i]` gaps back, the gap rate is `_rates[i]`.
         self._starts = [ZERO]
         self._totals = [ZERO]
         self._rates: list[Number | Cycle] = [ZERO]
-        self._cursor = 0
-        self._flow = self._intercept = ZERO
-        self._ceiling = size
+        # Of the last reading: its record, and the F⁺ at which the arc is then full.
+        self._record_read = 0
+        self._full_at_entered = storage
 
     def entered(self, particle: Number) -> Number:
-        return self._intercept + self._flow * particle
+        """F⁺ at the tail's label."""
+        return self._entered_intercept + self.flow * particle
 
     def change_flow(self, particle: Number, flow: Number) -> None:
-        self._flow, self._intercept = flow, self._intercept + (self._flow - flow) * particle
+        self._entered_intercept += (self.flow - flow) * particle
+        self.flow = flow
 
     def restart_from(self, entered: Number) -> None:
-        self._flow, self._intercept = ZERO, entered
+        self.flow, self._entered_intercept = ZERO, entered
 
-    def may_fill_by(self, particle: Extended) -> bool:
-        """False if there is room until then even if no gap comes back after the last reading."""
-        return particle is INFINITY or self.entered(particle) >= self._ceiling
-
-    def is_writing(self, rate: Number) -> bool:
+    def has_outflow_rate(self, rate: Number) -> bool:
         return self._rates[-1] == rate
 
-    def record(self, exit_time: Number, total: Number, rate: Number | Cycle) -> None:
+    def record_outflow(self, exit_time: Number, total: Number, rate: Number | Cycle) -> None:
+        """From `exit_time` on, when `total` has left the arc, f⁻ is `rate`."""
         start = exit_time + self._gap_time
         if start == self._starts[-1]:
             del self._starts[-1], self._totals[-1], self._rates[-1]
-            self._cursor = max(min(self._cursor, len(self._starts) - 1), 0)
+            self._record_read = max(min(self._record_read, len(self._starts) - 1), 0)
         if not self._rates or isinstance(rate, Cycle) or rate != self._rates[-1]:
             self._starts.append(start)
             self._totals.append(total)
             self._rates.append(rate)
 
-    def read(self, time: Number) -> Reading:
-        """The gaps at the tail's label, which must not go back between calls."""
-        self._cursor = self._index_at(time, self._cursor)
-        reading = self._reading(time, self._cursor)
-        self._ceiling = self.size + reading.total
-        return reading
+    def read_gaps(self, tail_label: Number) -> GapReading:
+        """The label must not go back between calls."""
+        self._record_read = self._record_at(tail_label, self._record_read)
+        gaps = self._gaps_at(tail_label, self._record_read)
+        self._full_at_entered = self._storage + gaps.total
+        return gaps
 
-    def _index_at(self, time: Number, index: int) -> int:
-        while index + 1 < len(self._starts) and self._starts[index + 1] <= time:
-            index += 1
-        return index
+    def free_storage(self, particle: Number) -> Number:
+        """σ − d at the particle of the last reading."""
+        return self._full_at_entered - self.entered(particle)
 
-    def _reading(self, time: Number, index: int) -> Reading:
-        start, total, rate = self._starts[index], self._totals[index], self._rates[index]
-        if isinstance(rate, Cycle):
-            value, end, area = rate.read(time - start)
-            return Reading(total + area, value, start + end)
-        until = self._starts[index + 1] if index + 1 < len(self._starts) else INFINITY
-        return Reading(total + rate * (time - start), rate, until)
+    def may_fill_by(self, particle: Extended) -> bool:
+        """False if it is not full until then even if no gap comes back after the last reading."""
+        return particle is INFINITY or self.entered(particle) >= self._full_at_entered
 
-    def gap_rate_if_full(self, particle: Number, label: Number) -> Number | None:
-        reading = self.read(label)
-        return reading.rate if self._ceiling == self.entered(particle) else None
+    def free_storage_pieces(
+        self, time: Number, free_storage: Number, inflow_rate: Number, last_time: Extended
+    ) -> Iterator[Piece]:
+        """σ − d from the `time` of the last reading to `last_time`, under a constant f⁺.
 
-    def next_event(
-        self, particle: Number, label: Number, slope: Number, latest: Extended
-    ) -> tuple[Number, EventKind] | None:
-        """When an arc with flow next fills or, if it stays full, when its gap rate changes.
-
-        `label` and `slope` are the tail's. An event after particle `latest` may be left out.
-        A full arc whose inflow is below its gap rate stops being full at once, and can refill.
+        The caller stops at the first zero. Endless rounds of gaps that have none before their
+        Zeno point are given as one piece, which is exact at its ends.
         """
-        _, gap_rate, until = self.read(label)
-        if not self.may_fill_by(latest):
-            return None
-        room, rate = self._ceiling - self.entered(particle), self._flow / slope
-        if not room and rate == gap_rate:
-            if until is INFINITY:
-                return None
-            return particle + (until - label) / slope, "inflow bound changes"
-        last = latest if latest is INFINITY else label + slope * (latest - particle)
-        time = self._time_of_filling(label, room, rate, last)
-        return None if time is None else (particle + (time - label) / slope, "arc fills")
-
-    def _time_of_filling(
-        self, time: Number, room: Number, rate: Number, last: Extended
-    ) -> Number | None:
-        index, steps_in_entry = self._cursor, 0
+        record, pieces_in_record = self._record_read, 0
         while True:
-            total, gap_rate, until = self._reading(time, index)
-            entry = self._rates[index]
-            if isinstance(entry, Cycle) and steps_in_entry > len(entry.values):
-                # A whole round had room. From round to round the room at each breakpoint moves
+            gaps = self._gaps_at(time, record)
+            piece = Piece(time, gaps.until, free_storage, gaps.rate - inflow_rate)
+            rate = self._rates[record]
+            if isinstance(rate, Cycle) and pieces_in_record > len(rate.values):
+                # A whole round had no zero. From round to round the value at each breakpoint moves
                 # steadily towards that at the Zeno point, so only that one is left to ask.
-                end = self._starts[index + 1]
-                room_at_end = room + self._totals[index + 1] - total - rate * (end - time)
-                if room_at_end >= 0:
-                    until, gap_rate = end, rate + (room_at_end - room) / (end - time)
-            if rate > gap_rate and (filled := time + room / (rate - gap_rate)) <= until:
-                return filled
-            if until is INFINITY or until >= last:
-                return None
-            time, room = until, room + (gap_rate - rate) * (until - time)
-            following = self._index_at(time, index)
-            index, steps_in_entry = following, steps_in_entry + 1 if following == index else 0
+                zeno_point = self._starts[record + 1]
+                rise = self._totals[record + 1] - gaps.total - inflow_rate * (zeno_point - time)
+                if free_storage + rise >= 0:
+                    piece = Piece(time, zeno_point, free_storage, rise / (zeno_point - time))
+            yield piece
+            if piece.end is INFINITY or piece.end >= last_time:
+                return
+            time, free_storage = piece.end, free_storage + piece.slope * (piece.end - time)
+            following = self._record_at(time, record)
+            pieces_in_record = pieces_in_record + 1 if following == record else 0
+            record = following
 
-    def gaps_from(self, time: Number, exit_time: Number, then: Cycle) -> StepFunction:
-        """The gap rate from `time` on, if the outflow from `exit_time` on is `then`."""
+    def full_at_entered(self, time: Number) -> Number:
+        """The F⁺ at which the arc is full at `time`, which may lie before the last reading."""
+        return self._storage + self._gaps_at(time, bisect_right(self._starts, time) - 1).total
+
+    def gap_rate_from(self, time: Number, exit_time: Number, outflow: Cycle) -> StepFunction:
+        """g from `time` on, if f⁻ from `exit_time` on is `outflow`."""
         switch = exit_time + self._gap_time
         first = bisect_right(self._starts, min(time, switch)) - 1
         recorded = zip(self._starts[first:], self._rates[first:], strict=True)
-        steps = [(ZERO, ZERO), *(step for step in recorded if step[0] < switch), (switch, then)]
-        span = then.span
-        return StepFunction(steps if span is INFINITY else [*steps, (switch + span, ZERO)])
+        steps: list[tuple[Number, Number | Cycle]] = [(ZERO, ZERO)]
+        steps += [(start, rate) for start, rate in recorded if start < switch]
+        steps.append((switch, outflow))
+        if (span := outflow.span) is not INFINITY:
+            steps.append((switch + span, ZERO))
+        return StepFunction(steps)
 
-    def total_at(self, time: Number) -> Number:
-        return self._reading(time, bisect_right(self._starts, time) - 1).total
+    def _record_at(self, time: Number, earlier_record: int) -> int:
+        record = earlier_record
+        while record + 1 < len(self._starts) and self._starts[record + 1] <= time:
+            record += 1
+        return record
+
+    def _gaps_at(self, time: Number, record: int) -> GapReading:
+        start, total, rate = self._starts[record], self._totals[record], self._rates[record]
+        if isinstance(rate, Cycle):
+            value, end, area = rate.read(time - start)
+            return GapReading(total + area, value, start + end)
+        until = self._starts[record + 1] if record + 1 < len(self._starts) else INFINITY
+        return GapReading(total + rate * (time - start), rate, until)

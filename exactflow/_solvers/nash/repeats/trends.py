@@ -4,18 +4,19 @@ from typing import Final
 
 from exactflow._exact.numbers import INFINITY, Number, decimal_text, short_text, size_in_bits
 from exactflow._model.claims import Claims
+from exactflow._solvers.lookalikes import Lookalike
 
 _FEWEST_PHASES: Final = 16
 _MANY_ZENO_POINTS: Final = 3
 
 
-def describe_trends(claims: Claims, unproved: tuple[int, Number] | None) -> list[str]:
-    """`unproved` is the count of phases and the ratio of a block that had just recurred."""
+def describe_trends(claims: Claims, unproved: Lookalike | None) -> list[str]:
+    """`unproved` is a block that had just come twice."""
     trends = []
     if unproved is not None:
         trends.append(
-            f"a block of {unproved[0]} phases recurred with ratio {short_text(unproved[1])}, "
-            "but was not proved to go on for ever"
+            f"a block of {unproved.phase_count} phases recurred with ratio "
+            f"{short_text(unproved.ratio)}, but was not proved to go on for ever"
         )
     if len(claims.repeats) >= _MANY_ZENO_POINTS:
         trends.append(f"it passed {len(claims.repeats):,} Zeno points")

@@ -7,12 +7,13 @@ from exactflow._model.fields import greatest
 from exactflow._model.network import Network, topology_of
 
 
-class Roads:
+class NumberedNetwork:
     """`entering` and `leaving` leave out loops and arcs into the source, which set no label."""
 
     def __init__(self, network: Network) -> None:
         _refuse_blocked_schedule(network)
-        self.network = network
+        self.original = network
+        self.inflow = network.inflow
         self.arcs = network.arcs
         self.node_names = network.nodes
         number = {name: index for index, name in enumerate(network.nodes)}

@@ -1,0 +1,129 @@
+"""The loading's own record of each arc: its rates so far, its queue and its free storage."""
+
+from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.steps import StepFunction
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
+from exactflow._model.arc import Arc
+from exactflow._model.fields import rate_at
+
+
+class RateRecord(StepFunction):
+    """A rate that is still being written. Its last value holds until further notice."""
+
+    def __init__(self) -> None:
+        super().__init__([(ZERO, ZERO)])
+
+    def write(self, time: Number, value: Number | Cycle) -> None:
+        """Replace everything from `time` on."""
+        while self.starts and self.starts[-1] >= time:
+            self.starts.pop()
+            self.values.pop()
+        if not self.values or isinstance(value, Cycle) or value != self.values[-1]:
+            self.starts.append(time)
+            self.values.append(value)
+
+    def at(self, time: Number) -> Number:
+        return self.piece_from(time).value
+
+    def delayed(self, time: Number, delay: Number) -> tuple[Number, Extended]:
+        """The rate `delay` before `time`, and the time at which that next changes."""
+        if time < delay:
+            return ZERO, delay
+        piece = self.piece_from(time - delay)
+        return piece.value, piece.end if piece.end is INFINITY else piece.end + delay
+
+    def finished(self, horizon: Extended) -> StepFunction:
+        """The rate as far as `horizon`, or to the Zeno point of rounds that run across it."""
+        steps = [
+            (start, value)
+            for start, value in zip(self.starts, self.values, strict=True)
+            if start < horizon
+        ]
+        if steps:
+            start, value = steps[-1]
+            if isinstance(value, Cycle):
+                steps.append((start + value.span, ZERO))
+        return StepFunction([(ZERO, ZERO), *steps])
+
+
+class LoadedArc:
+    """An arc at the time `now`. `free_storage` is σ − d, or None if the storage has no bound.
+
+    `tail` is None for the entry arc, on which flow waits to enter the source.
+    `next_event` is the time at which the rates at the arc's ends may next have to change.
+    """
+
+    def __init__(self, arc: Arc, turning_fractions: StepFunction, tail: str | None) -> None:
+        self.arc, self.tail, self.head = arc, tail, arc.head
+        self.turning_fractions = turning_fractions
+        self.inflow, self.outflow = RateRecord(), RateRecord()
+        self.now = self.queue = self.queue_slope = self.free_storage_slope = ZERO
+        self.free_storage = None if arc.storage is INFINITY else arc.storage
+        self.next_event: Extended = INFINITY
+        self._given_until: Extended = ZERO
+        self._read_given()
+
+    def move_to(self, time: Number) -> None:
+        if time != self.now:
+            self.queue, self.free_storage = self.queue_at(time), self.free_storage_at(time)
+            self.now = time
+        if time >= self._given_until:
+            self._read_given()
+
+    def _read_given(self) -> None:
+        """The capacities and the turning fraction that hold now."""
+        self.inflow_capacity, inflow_change = rate_at(self.arc.inflow_capacity, self.now)
+        self.outflow_capacity, outflow_change = rate_at(self.arc.outflow_capacity, self.now)
+        piece = self.turning_fractions.piece_from(self.now)
+        self.turning_fraction = piece.value
+        self._given_until = min(piece.end, inflow_change, outflow_change)
+
+    def queue_at(self, time: Number) -> Number:
+        """z at a time up to the next event."""
+        return self.queue + self.queue_slope * (time - self.now)
+
+    def free_storage_at(self, time: Number) -> Number | None:
+        """σ − d at a time up to the next event."""
+        if self.free_storage is None:
+            return None
+        return self.free_storage + self.free_storage_slope * (time - self.now)
+
+    @property
+    def is_full(self) -> bool:
+        return self.free_storage is not None and not self.free_storage
+
+    @property
+    def passes_on_at_once(self) -> bool:
+        """Whether what enters now is at the head now."""
+        return not (self.arc.transit_time or self.queue or self.tail is None)
+
+    @property
+    def blocks_at_once(self) -> bool:
+        """Whether what may enter now is what leaves now."""
+        return self.is_full and not self.arc.gap_time
+
+    def recorded_arriving(self) -> Number:
+        """f⁺(θ − τ), unless the arc passes flow on at once."""
+        rate, _ = self.inflow.delayed(self.now, self.arc.transit_time)
+        return rate
+
+    def recorded_gap_rate(self) -> Number:
+        """g(θ) = f⁻(θ − η), unless the arc blocks at once."""
+        rate, _ = self.outflow.delayed(self.now, self.arc.gap_time)
+        return rate
+
+    def plan(self) -> None:
+        """With the rates from `now` on written, find the slopes and the next event."""
+        now = self.now
+        arriving, arriving_changes = self.inflow.delayed(now, self.arc.transit_time)
+        events = [self._given_until, arriving_changes]
+        self.queue_slope = arriving - self.outflow.at(now)
+        if self.queue_slope < 0:
+            events.append(now - self.queue / self.queue_slope)
+        if self.free_storage is not None:
+            gap_rate, gap_rate_changes = self.outflow.delayed(now, self.arc.gap_time)
+            events.append(gap_rate_changes)
+            self.free_storage_slope = gap_rate - self.inflow.at(now)
+            if self.free_storage_slope < 0:
+                events.append(now - self.free_storage / self.free_storage_slope)
+        self.next_event = min(events)

@@ -1,0 +1,1 @@
+"""Runs with infinitely many phases: noticing a repeat, proving it, and passing its end."""

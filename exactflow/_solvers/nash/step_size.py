@@ -1,0 +1,203 @@
+"""How far a thin flow extends the Nash flow (section 5, "Extension step size").
+
+The Nash flow is known up to the particle φ, and is extended linearly to φ + α. The paper puts four
+conditions on α. Each function here gives the greatest α that one of them allows on an arc e = uv,
+and `StepSize` takes the least of these over all arcs. Schedules, which the paper does not have,
+add a fifth condition.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from exactflow._exact.functions.function import Piece
+from exactflow._exact.numbers import INFINITY, Extended, Number
+from exactflow._model.claims import EventKind
+from exactflow._model.fields import UnboundedSchedule, rate_at
+from exactflow._solvers.nash.labels import LeaderPair, LinearLabels
+from exactflow._solvers.nash.numbered import NumberedNetwork
+from exactflow._solvers.nash.storage import ArcStorage
+
+
+def alpha_resetting(
+    tail_label: Number,
+    head_label: Number,
+    tail_slope: Number,
+    head_slope: Number,
+    transit_time: Number,
+) -> Extended:
+    """The greatest α with ℓ_v − ℓ_u + α(ℓ′_v − ℓ′_u) ≥ τ, on a resetting arc.
+
+    The first condition of section 5 (eqn:alpha_resetting): a queue shrinks only until it is empty.
+    """
+    if head_slope >= tail_slope:
+        return INFINITY
+    return (head_label - tail_label - transit_time) / (tail_slope - head_slope)
+
+
+def alpha_others(
+    tail_label: Number,
+    head_label: Number,
+    tail_slope: Number,
+    head_slope: Number,
+    transit_time: Number,
+) -> Extended:
+    """The greatest α with ℓ_v − ℓ_u + α(ℓ′_v − ℓ′_u) ≤ τ, on an arc that is not active.
+
+    The second condition of section 5 (eqn:alpha_others): there the arc turns active.
+    """
+    if head_slope <= tail_slope:
+        return INFINITY
+    return (tail_label + transit_time - head_label) / (head_slope - tail_slope)
+
+
+def alpha_full_arcs(tail_label: Number, tail_slope: Number, gap_rate_changes: Extended) -> Extended:
+    """An α with b⁺(ℓ_u + θ·ℓ′_u) = b⁺(ℓ_u) for all θ in [0, α), on an arc that stays full.
+
+    The third condition of section 5 (eqn:alpha_full_arcs). On a full arc b⁺ = min(g, ν⁺), so the
+    step ends at the time `gap_rate_changes`. A change of ν⁺ is left to `alpha_schedule`.
+    """
+    if gap_rate_changes is INFINITY:
+        return INFINITY
+    return (gap_rate_changes - tail_label) / tail_slope
+
+
+def alpha_storage(
+    tail_label: Number, tail_slope: Number, free_storage: Iterable[Piece]
+) -> Extended:
+    """The greatest α with d(ℓ_u + θ·ℓ′_u) < σ for all θ in (0, α), on an arc that is not full.
+
+    The fourth condition of section 5 (eqn:alpha_storage), with the load d of section 6.
+    `free_storage` is σ − d from the time ℓ_u on. It has many pieces, since the gap rate varies.
+    """
+    for piece in free_storage:
+        if piece.slope < 0:
+            full_at = piece.start - piece.value / piece.slope
+            if full_at <= piece.end:
+                return (full_at - tail_label) / tail_slope
+    return INFINITY
+
+
+def alpha_schedule(
+    schedule: Extended | UnboundedSchedule, label: Number, slope: Number
+) -> Extended:
+    """The greatest α with the capacity constant from the time ℓ to the time ℓ + α·ℓ′."""
+    _, change = rate_at(schedule, label)
+    if change is INFINITY or not slope:
+        return INFINITY
+    return (change - label) / slope
+
+
+class NumberedEvent(NamedTuple):
+    """`arc` is None where the network's inflow changes."""
+
+    kind: EventKind
+    arc: int | None
+
+
+class StepEnd:
+    """The least φ + α among those offered, and the events at that particle."""
+
+    def __init__(self, particle: Extended = INFINITY, events: Iterable[NumberedEvent] = ()) -> None:
+        self.particle = particle
+        self.events = list(events)
+
+    def offer(self, particle: Extended, kind: EventKind, arc: int | None) -> None:
+        if particle is not INFINITY and particle <= self.particle:
+            if particle < self.particle:
+                self.particle, self.events = particle, []
+            self.events.append(NumberedEvent(kind, arc))
+
+
+class StepSize:
+    """Finds the greatest feasible α, and works a bound out anew only if it may have changed.
+
+    Each label is a line in the particle. The first two conditions are therefore asked for φ = 0,
+    with the lines' intercepts as labels. Their α is then the very particle at which they bind,
+    and holds for as long as the lines do.
+    """
+
+    def __init__(self, network: NumberedNetwork, labels: LinearLabels) -> None:
+        self._network = network
+        self._labels = labels
+        self._end_of_thin_flow = StepEnd()
+        self._activation_by_pair: dict[LeaderPair, Number] = {}
+        self._next_activation: Extended = INFINITY
+
+    def start_thin_flow(self, particle: Number, resetting: Iterable[int]) -> None:
+        """Find the bounds that change only with the thin flow: resetting arcs and schedules."""
+        network, slope, intercept = self._network, self._labels.slope, self._labels.intercept
+        end = self._end_of_thin_flow = StepEnd()
+        _, inflow_changes = rate_at(network.inflow, particle)
+        end.offer(inflow_changes, "inflow changes", None)
+        for arc in resetting:
+            u, v = network.tails[arc], network.heads[arc]
+            transit_time = network.transit_times[arc]
+            empties = alpha_resetting(intercept[u], intercept[v], slope[u], slope[v], transit_time)
+            if empties is not INFINITY:
+                end.offer(empties, "queue empties", arc)
+        for arc in network.scheduled & self._labels.active:
+            for node, capacity in (
+                (network.tails[arc], network.arcs[arc].inflow_capacity),
+                (network.heads[arc], network.arcs[arc].outflow_capacity),
+            ):
+                alpha = alpha_schedule(capacity, self._labels.at(node, particle), slope[node])
+                if alpha is not INFINITY:
+                    end.offer(particle + alpha, "capacity changes", arc)
+
+    def next_activation(self) -> Extended:
+        """The first particle at which an arc turns active."""
+        watched, activation = self._labels.watched, self._activation_by_pair
+        if not watched.has_changes():
+            return self._next_activation
+        slope, intercept = self._labels.slope, self._labels.intercept
+        for pair in watched.take_changes():
+            particle: Extended = INFINITY
+            if pair in watched.least_time:
+                u, v = pair
+                least_time = watched.least_time[pair]
+                particle = alpha_others(intercept[u], intercept[v], slope[u], slope[v], least_time)
+            if particle is not INFINITY:
+                activation[pair] = particle
+            elif pair in activation:
+                del activation[pair]
+        self._next_activation = min(activation.values(), default=INFINITY)
+        return self._next_activation
+
+    def arcs_turning_active(self) -> list[int]:
+        """Those that do so at `next_activation()`."""
+        first = self.next_activation()
+        pairs = [pair for pair, particle in self._activation_by_pair.items() if particle == first]
+        return sorted(arc for pair in pairs for arc in self._labels.watched.quickest(pair))
+
+    def greatest(self, particle: Number, storages: Mapping[int, ArcStorage]) -> StepEnd:
+        """φ + α for the greatest feasible α. `storages` are those of the arcs with flow."""
+        end = StepEnd(self._end_of_thin_flow.particle, self._end_of_thin_flow.events)
+        activation = self.next_activation()
+        latest = min(end.particle, activation)
+        for arc, storage in storages.items():
+            if storage.may_fill_by(latest):
+                kind, alpha = self._bound_by_storage(arc, storage, particle, latest)
+                if alpha is not INFINITY:
+                    end.offer(particle + alpha, kind, arc)
+                    latest = min(latest, end.particle)
+        if activation is not INFINITY and activation <= end.particle:
+            for arc in self.arcs_turning_active():
+                end.offer(activation, "arc turns active", arc)
+        return end
+
+    def _bound_by_storage(
+        self, arc: int, storage: ArcStorage, particle: Number, latest: Extended
+    ) -> tuple[EventKind, Extended]:
+        """The third condition or the fourth. A bound past the particle `latest` may be left out."""
+        tail = self._network.tails[arc]
+        label, slope = self._labels.at(tail, particle), self._labels.slope[tail]
+        gaps = storage.read_gaps(label)
+        if not storage.may_fill_by(latest):
+            return "arc fills", INFINITY
+        free_storage, inflow_rate = storage.free_storage(particle), storage.flow / slope
+        # A full arc whose inflow is below its gap rate stops being full at once, and can refill.
+        if not free_storage and inflow_rate == gaps.rate:
+            return "inflow bound changes", alpha_full_arcs(label, slope, gaps.until)
+        last_time = latest if latest is INFINITY else self._labels.at(tail, latest)
+        pieces = storage.free_storage_pieces(label, free_storage, inflow_rate, last_time)
+        return "arc fills", alpha_storage(label, slope, pieces)
