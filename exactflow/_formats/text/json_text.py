@@ -13,7 +13,7 @@ MAX_NESTING: Final = 100
 
 _INTEGER_DIGITS: Final = 18
 _LINE_WIDTH: Final = 80
-_TOKEN = re.compile(r'("(?:[^"\\]++|\\.)*+")(\s*+:)?|[\[\]{}]|NaN')
+_TOKEN = re.compile(r'(?P<string>"(?:[^"\\]++|\\.)*+")(?P<colon>\s*+:)?|[\[\]{}]|NaN')
 _ESCAPED_ASCII = re.compile(r"\\u00([2-7][0-9a-fA-F])")
 _one_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
@@ -88,8 +88,8 @@ def _first_fault(text: str) -> tuple[int, str]:
     too_deep = f"the nesting is past the limit of {MAX_NESTING} levels. Flatten the file."
     keys: list[set[str]] = []
     for token in _TOKEN.finditer(text):
-        if token[2]:
-            if (key := json.loads(token[1])) in keys[-1]:
+        if token["colon"]:
+            if (key := json.loads(token["string"])) in keys[-1]:
                 return token.start(), f"the key {quote(key)} is there twice. Remove one."
             keys[-1].add(key)
         elif token[0] == "NaN":
@@ -98,7 +98,7 @@ def _first_fault(text: str) -> tuple[int, str]:
             keys.append(set())
             if len(keys) > MAX_NESTING:
                 return token.start(), too_deep
-        elif not token[1]:
+        elif not token["string"]:
             keys.pop()
     return 0, too_deep
 

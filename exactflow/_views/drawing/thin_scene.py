@@ -26,8 +26,16 @@ _LONGEST_USUAL_ARC: Final = 150.0
 _LEAST_NAMED_RADIUS: Final = 4.0
 _MARGIN: Final = 30.0
 
-# A line of a caption is a name, or a value with its letter. On a large network x' goes without.
-Line: TypeAlias = str | tuple[Letter | None, Number]
+
+class Quantity(NamedTuple):
+    """A value with its letter. On a large network x' goes without one."""
+
+    letter: Letter | None
+    value: Number
+
+
+# A line of a caption is a name or a quantity.
+Line: TypeAlias = str | Quantity
 Measure: TypeAlias = Callable[[Sequence[Line]], complex]
 
 
@@ -179,7 +187,7 @@ class ThinDrawing:
 
         def place_on_arc(stroke: Stroke) -> bool:
             """Inside a fan of parallel arcs, the only place for x' is on the arc itself."""
-            lines: list[Line] = [(None, self._flow[stroke.arc.id])]
+            lines: list[Line] = [Quantity(None, self._flow[stroke.arc.id])]
             size = measure(lines)
             centre = texts.place(size, (along(stroke.points, s)[0] for s in (0.5, 0.33, 0.67)))
             if centre is not None:
@@ -211,14 +219,14 @@ class ThinDrawing:
         if isinstance(owner, Stroke):
             arc = owner.arc
             if arc.id in self._flow:
-                values.append(("flow" if self.is_small else None, self._flow[arc.id]))
+                values.append(Quantity("flow" if self.is_small else None, self._flow[arc.id]))
             is_named = self.is_small and arc.id != f"{arc.tail}->{arc.head}"
             return [shortened(arc.id)] if is_named else [], values
         slopes, factors = self.state.values.label_slope, self.state.values.spillback_factor
         if owner.node in slopes and owner.node in self._main_nodes:
-            values.append(("slope", slopes[owner.node]))
+            values.append(Quantity("slope", slopes[owner.node]))
             if (factor := factors.get(owner.node, ONE)) != 1:
-                values.append(("factor", factor))
+                values.append(Quantity("factor", factor))
         return [] if owner.holds_name else [shortened(owner.node)], values
 
     def _runs(self, used: list[Stroke]) -> list[list[Stroke]]:

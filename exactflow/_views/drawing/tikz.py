@@ -114,10 +114,10 @@ def _captions(scene: Scene) -> Iterator[str]:
 def _line(line: Line) -> str:
     if isinstance(line, str):
         return tex.text(line)
-    value = tex.number(line[1], NUMBER_WIDTH)
-    if line[0] is None:
+    value = tex.number(line.value, NUMBER_WIDTH)
+    if line.letter is None:
         return f"${value}$"
-    return f"${tex.LETTERS[line[0]]} {'' if 'approx' in value else '= '}{value}$"
+    return f"${tex.LETTERS[line.letter]} {'' if 'approx' in value else '= '}{value}$"
 
 
 def _legend(scene: Scene) -> Iterator[str]:
@@ -140,9 +140,8 @@ def _estimated_size(lines: Sequence[Line]) -> complex:
             widths.append(0.53 * len(line) + 0.3 * wide + 4.2 * tex.text(line).count("[U+"))
             height += 1.15
         else:
-            parts = number_text(line[1], NUMBER_WIDTH).split("/")
-            widths.append(
-                (2.3 if line[0] else 0.6) + 0.52 * max(map(len, parts)) + 1.5 * ("e" in parts[0])
-            )
+            parts = number_text(line.value, NUMBER_WIDTH).split("/")
+            exponent = 1.5 if "e" in parts[0] else 0
+            widths.append((2.3 if line.letter else 0.6) + 0.52 * max(map(len, parts)) + exponent)
             height += 1.55 if parts[1:] else 1.15
     return complex(max(widths), height)
