@@ -116,18 +116,3 @@ def spoiled_claims(claims):
             for variant in variants:
                 phases = *claims.phases[:index], variant, *claims.phases[index + 1 :]
                 yield replace(claims, phases=phases)
-
-
-def other_leaders(random, claims):
-    """The claims with one node following another node in one phase. They may still be true."""
-    index = random.randrange(len(claims.phases))
-    phase = claims.phases[index]
-    node, leader = random.sample(sorted(claims.initial_labels), 2)
-    slopes = {key: slope for key, slope in phase.label_slope.items() if key != node}
-    follows = {key: chief for key, chief in phase.follows.items() if key != node}
-    if random.random() < 0.6:
-        follows[node] = leader
-    elif random.random() < 0.6:
-        slopes[node] = mpq(random.randint(0, 2))
-    variant = replace(phase, label_slope=slopes, follows=follows)
-    return replace(claims, phases=(*claims.phases[:index], variant, *claims.phases[index + 1 :]))

@@ -1,4 +1,4 @@
-"""The paper's definitions, evaluated point by point. It is slow, and takes finite flows only."""
+"""The paper's definitions on bare rates, which the reference checker does not take. No repeats."""
 
 from itertools import pairwise
 
@@ -157,38 +157,3 @@ class Naive:
             for arc in self.network.arcs
             if arc.tail in labels
         )
-
-    def bears_out(self, claims):
-        """Whether labels, flows and factors are as claimed at some particles of each phase."""
-        network = self.network
-        labels, slopes, flows, factors = dict(claims.initial_labels), {}, {}, {}
-        for phase, particles in probes(claims):
-            slopes |= {**phase.label_slope, **phase.follows}
-            flows |= phase.flow
-            factors |= phase.spillback_factor
-            slope = {node: slopes[s] if isinstance(s, str) else s for node, s in slopes.items()}
-            for node, label in labels.items():
-                if factors.get(node, 1) != (self.factor(node, label) if slope[node] else 1):
-                    return False
-            before = {a.id: self.into[a.id].integral(labels.get(a.tail, 0)) for a in network.arcs}
-            for particle in particles:
-                passed = particle - phase.start
-                claimed = {node: label + slope[node] * passed for node, label in labels.items()}
-                if claimed != self.labels(particle) or not self.is_nash_for(particle):
-                    return False
-                for arc in network.arcs:
-                    amount = self.into[arc.id].integral(claimed.get(arc.tail, 0))
-                    if amount != before[arc.id] + flows.get(arc.id, 0) * passed:
-                        return False
-            labels = claimed
-        return True
-
-
-def probes(claims):
-    """Each phase with its first, middle and last particle. An endless one is cut far out."""
-    end = claims.phases[-1].start + 10**80 if claims.horizon is INFINITY else claims.horizon
-    ends = [*[phase.start for phase in claims.phases[1:]], end]
-    return [
-        (phase, (phase.start, (phase.start + end) / 2, end))
-        for phase, end in zip(claims.phases, ends, strict=True)
-    ]

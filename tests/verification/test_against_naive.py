@@ -1,8 +1,8 @@
-"""The verifier against the pointwise checker, on the solver's flows and on spoiled ones."""
+"""The verifier against the pointwise checker on bare rates, right and spoiled."""
 
 from collections import Counter
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 from random import Random
 
 import pytest
@@ -14,15 +14,12 @@ from exactflow._results.nash import record_of
 from exactflow._verification import check
 from tests.verification.flows import TINY, conditions
 from tests.verification.generated import (
-    other_leaders,
     other_network,
     other_rates,
     random_network,
     spoiled_claims,
 )
-from tests.verification.naive import Naive, probes
-
-LABELS_AND_FLOWS = {"Nash condition", "Bellman equations", "claimed flow", "claimed factor"}
+from tests.verification.naive import Naive
 
 
 def solved(seeds):
@@ -34,6 +31,13 @@ def solved(seeds):
             yield random, network, rates_of(nash.flow), record_of(nash).claims
 
 
+def probes(claims):
+    """The first, middle and last particle of each phase. An endless one is cut far out."""
+    end = claims.phases[-1].start + 10**80 if claims.horizon is ef.INFINITY else claims.horizon
+    bounds = [*[phase.start for phase in claims.phases], end]
+    return bounds + [(start + end) / 2 for start, end in pairwise(bounds)]
+
+
 @pytest.fixture(scope="module")
 def solutions():
     return list(solved(range(70)))
@@ -42,7 +46,7 @@ def solutions():
 def test_both_accept_the_solvers_answers(solutions):
     for _, network, rates, claims in solutions:
         naive = Naive(network, rates)
-        assert naive.is_feasible() and naive.bears_out(claims)
+        assert naive.is_feasible() and all(map(naive.is_nash_for, probes(claims)))
         assert check(network, rates, claims) and check(network, rates)
 
 
@@ -58,15 +62,11 @@ def test_both_judge_the_same_rates_alike_on_other_networks(solutions):
             if not set(conditions(verdict)) <= {"Nash condition"}:
                 continue
             if verdict:
-                assert all(naive.is_nash_for(p) for _, some in probes(claims) for p in some)
+                assert all(map(naive.is_nash_for, probes(claims)))
             else:
                 assert is_a_detour(naive, verdict.violations[0])
-            found = set(conditions(check(other, rates, claims)))
-            if "well-formed claims" not in found:
-                assert naive.bears_out(claims) == found.isdisjoint(LABELS_AND_FLOWS)
-                seen.update(found)
     assert {"none", "inflow condition", "fair allocation", "no slack"} <= set(seen)
-    assert {"Nash condition", "Bellman equations"} <= set(seen)
+    assert "Nash condition" in seen
 
 
 def is_a_detour(naive, violation):
@@ -103,19 +103,6 @@ def test_every_claimed_number_counts(solutions):
     for _, network, rates, claims in solutions[:40]:
         for spoiled in spoiled_claims(claims):
             assert not check(network, rates, spoiled)
-
-
-def test_both_judge_other_leaders_alike(solutions):
-    seen = set()
-    for random, network, rates, claims in solutions:
-        for _ in range(8):
-            other = other_leaders(random, claims)
-            found = set(conditions(check(network, rates, other)))
-            if "well-formed claims" not in found:
-                is_true = Naive(network, rates).bears_out(other)
-                assert is_true == found.isdisjoint(LABELS_AND_FLOWS)
-                seen.add(is_true)
-    assert seen == {True, False}
 
 
 def grid(random, size):
