@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from exactflow._thin.problem import ThinFlowProblem
 
 
-class _Values(Mapping[str, Number]):
+class LazyValues(Mapping[str, Number]):
     """Values by name, looked up on demand: a large network has many, and most never change."""
 
     def __init__(self, names: Collection[str], value: Callable[[str], Number]) -> None:
@@ -60,19 +60,21 @@ class Phase:
     def flow(self) -> Mapping[str, Number]:
         """x', for every arc."""
         history, arcs = self._nash.history, topology_of(self._nash.network).arcs_by_id
-        return _Values(arcs, lambda arc: history.flow(arc, self._index))
+        return LazyValues(arcs, lambda arc: history.flow(arc, self._index))
 
     @property
     def label_slope(self) -> Mapping[str, Number]:
         """l', for every node that the source reaches."""
         history = self._nash.history
-        return _Values(history.claims.initial_labels, lambda node: history.slope(node, self._index))
+        return LazyValues(
+            history.claims.initial_labels, lambda node: history.slope(node, self._index)
+        )
 
     @property
     def spillback_factor(self) -> Mapping[str, Number]:
         """The maximal c, for every node that the source reaches."""
         history = self._nash.history
-        return _Values(history.claims.initial_labels, lambda n: history.factor(n, self._index))
+        return LazyValues(history.claims.initial_labels, lambda n: history.factor(n, self._index))
 
     @property
     def ended_by(self) -> tuple[Event, ...]:

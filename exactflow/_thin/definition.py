@@ -15,7 +15,7 @@ from exactflow._thin.graph import SOURCE, ThinGraph, ThinSolution
 _ORDER_AT_ONE_PLACE: Final = ("range", "TF1", "flow conservation", "TF4", "TF2", "TF3", "TF5")
 
 
-class Breach(NamedTuple):
+class ThinBreach(NamedTuple):
     """A condition that fails, at an arc or at a node."""
 
     condition: str
@@ -37,24 +37,24 @@ def rho(
     return tail_slope if tail_slope >= quotient else quotient
 
 
-def conservation(graph: ThinGraph, solution: ThinSolution) -> list[Breach]:
+def conservation(graph: ThinGraph, solution: ThinSolution) -> list[ThinBreach]:
     """x′(δ⁺(v)) − x′(δ⁻(v)) is r at s, −r at t and 0 elsewhere (section 4: an s-t-flow)."""
     surplus = graph.supplies()
     for tail, head, flow in zip(graph.tails, graph.heads, solution.flow, strict=True):
         if flow:
             surplus[tail] -= flow
             surplus[head] += flow
-    return [Breach("flow conservation", node=v) for v, amount in enumerate(surplus) if amount]
+    return [ThinBreach("flow conservation", node=v) for v, amount in enumerate(surplus) if amount]
 
 
-def tf1(solution: ThinSolution) -> list[Breach]:
+def tf1(solution: ThinSolution) -> list[ThinBreach]:
     """(TF1) ℓ′_s = 1 / c_s (section 4)."""
     if solution.label_slope[SOURCE] * solution.spillback_factor[SOURCE] != ONE:
-        return [Breach("TF1", node=SOURCE)]
+        return [ThinBreach("TF1", node=SOURCE)]
     return []
 
 
-def tf2(graph: ThinGraph, solution: ThinSolution, rhos: list[Number]) -> list[Breach]:
+def tf2(graph: ThinGraph, solution: ThinSolution, rhos: list[Number]) -> list[ThinBreach]:
     """(TF2) ℓ′_v = min of ρ_e(ℓ′_u, x′_e, c_v) over the arcs e = uv, for v ≠ s (section 4).
 
     It fails at an arc whose ρ is below ℓ′_v, and at a node where no ρ equals ℓ′_v.
@@ -67,34 +67,36 @@ def tf2(graph: ThinGraph, solution: ThinSolution, rhos: list[Number]) -> list[Br
         if rhos[e] == slope[v]:
             not_attained.discard(v)
         elif rhos[e] < slope[v]:
-            found.append(Breach("TF2", arc=e))
+            found.append(ThinBreach("TF2", arc=e))
     for v in not_attained:
-        found.append(Breach("TF2", node=v))
+        found.append(ThinBreach("TF2", node=v))
     return found
 
 
-def tf3(graph: ThinGraph, solution: ThinSolution, rhos: list[Number]) -> list[Breach]:
+def tf3(graph: ThinGraph, solution: ThinSolution, rhos: list[Number]) -> list[ThinBreach]:
     """(TF3) ℓ′_v = ρ_e(ℓ′_u, x′_e, c_v) for each arc e = uv with x′_e > 0 (section 4)."""
     flow, slope = solution.flow, solution.label_slope
     return [
-        Breach("TF3", arc=e) for e, v in enumerate(graph.heads) if flow[e] and slope[v] != rhos[e]
+        ThinBreach("TF3", arc=e)
+        for e, v in enumerate(graph.heads)
+        if flow[e] and slope[v] != rhos[e]
     ]
 
 
-def tf4(graph: ThinGraph, solution: ThinSolution) -> list[Breach]:
+def tf4(graph: ThinGraph, solution: ThinSolution) -> list[ThinBreach]:
     """(TF4) ℓ′_v ≥ max of x′_e / b⁺_e over the arcs e = vw, for each node v (section 4).
 
     That is x′_e ≤ b⁺_e · ℓ′_v for each such arc, which holds if it has no flow or no bound.
     """
     flow, slope, tails = solution.flow, solution.label_slope, graph.tails
     return [
-        Breach("TF4", arc=e)
+        ThinBreach("TF4", arc=e)
         for e, bound in enumerate(graph.inflow_bounds)
         if bound is not None and flow[e] and flow[e] > bound * slope[tails[e]]
     ]
 
 
-def tf5(graph: ThinGraph, solution: ThinSolution) -> list[Breach]:
+def tf5(graph: ThinGraph, solution: ThinSolution) -> list[ThinBreach]:
     """(TF5) ℓ′_v = max of x′_e / b⁺_e over the arcs e = vw, for each v with c_v < 1 (section 4).
 
     Given (TF4), that asks for one such arc with x′_e = b⁺_e · ℓ′_v, unless ℓ′_v = 0: that is the
@@ -109,25 +111,25 @@ def tf5(graph: ThinGraph, solution: ThinSolution) -> list[Breach]:
             bound = graph.inflow_bounds[e]
             if bound is not None and flow[e] == bound * slope[v]:
                 not_attained.remove(v)
-    return [Breach("TF5", node=v) for v in not_attained]
+    return [ThinBreach("TF5", node=v) for v in not_attained]
 
 
-def node_ranges(solution: ThinSolution) -> list[Breach]:
+def node_ranges(solution: ThinSolution) -> list[ThinBreach]:
     """ℓ′_v ≥ 0 and 0 < c_v ≤ 1 for each node v (section 4)."""
     slope, factor = solution.label_slope, solution.spillback_factor
     return [
-        Breach("range", node=v)
+        ThinBreach("range", node=v)
         for v, c in enumerate(factor)
         if not (slope[v] >= ZERO and ZERO < c <= ONE)
     ]
 
 
-def arc_ranges(solution: ThinSolution) -> list[Breach]:
+def arc_ranges(solution: ThinSolution) -> list[ThinBreach]:
     """x′_e ≥ 0 for each arc e (section 4: a static flow)."""
-    return [Breach("range", arc=e) for e, flow in enumerate(solution.flow) if flow < ZERO]
+    return [ThinBreach("range", arc=e) for e, flow in enumerate(solution.flow) if flow < ZERO]
 
 
-def breaches(graph: ThinGraph, solution: ThinSolution) -> list[Breach]:
+def breaches(graph: ThinGraph, solution: ThinSolution) -> list[ThinBreach]:
     """Where `solution` fails the definition. The list is empty just if it is a thin flow."""
     if out_of_range := node_ranges(solution):
         # ρ divides by c, so nothing else can be judged.
@@ -175,7 +177,7 @@ def with_maximal_factors(graph: ThinGraph, flow: list[Number], slope: list[Numbe
     return ThinSolution(flow, slope, factor)
 
 
-def _as_reported(found: list[Breach]) -> list[Breach]:
+def _as_reported(found: list[ThinBreach]) -> list[ThinBreach]:
     """Arcs before nodes, each in order. An arc that breaks (TF2) is not blamed for (TF3) too."""
     below_minimum = {breach.arc for breach in found if breach.condition == "TF2"}
     return sorted(

@@ -403,4 +403,4 @@ def to_selector(select: object) -> Selector:
 
 
 def numbering_of(problem: ThinFlowProblem) -> Numbering:
-    return problem._numbering
+    return problem._numbering  # noqa: SLF001

@@ -152,7 +152,7 @@ class ThinFlow:
 
 def network_of(thin_flow: ThinFlow) -> ThinNetwork | None:
     """The arcs on which exactflow computed a thin flow. None for one built from bare values."""
-    return thin_flow._network
+    return thin_flow._network  # noqa: SLF001
 
 
 def computed_thin_flow(

@@ -15,7 +15,7 @@ from exactflow._model.claims import Claims, Event, Outcome, PhaseChange, Repeat,
 from exactflow._model.fields import NameLike
 from exactflow._results.long_run import LongRun
 from exactflow._results.nash import NashFlow, record_of
-from exactflow._results.phase import Phase, _Values
+from exactflow._results.phase import LazyValues, Phase
 from exactflow._views.tables.text import aligned
 from exactflow.symbolic._family import ExpressionLike
 from exactflow.symbolic._piecewise import piecewise, to_argument
@@ -53,7 +53,7 @@ class _LongRunRecord(NamedTuple):
     entry_queue_grows: bool
 
 
-class _NashRecord(NamedTuple):
+class _NashFormulas(NamedTuple):
     """All that a regime says. Values by arc or node are in the order of `arcs` and `nodes`."""
 
     status: Status
@@ -68,13 +68,13 @@ class _NashRecord(NamedTuple):
 
 
 class _RegimeFormulas(NamedTuple):
-    record: _NashRecord
+    record: _NashFormulas
     translate: Translator
 
 
 def answer_of(nash: NashFlow) -> Answer:
     labels = record_of(nash).claims.initial_labels
-    record = _NashRecord(
+    record = _NashFormulas(
         nash.status,
         nash.reason.partition(";")[0],
         nash.horizon,
@@ -141,7 +141,7 @@ class PhaseFormulas:
 
     def _table(self, names: tuple[str, ...], numbers: tuple[Any, ...]) -> Mapping[str, sympy.Expr]:
         values = dict(zip(names, numbers, strict=True))
-        return _Values(values, lambda name: self._regime.translate(values[name]))
+        return LazyValues(values, lambda name: self._regime.translate(values[name]))
 
 
 class NashRegime(Regime):
@@ -294,8 +294,8 @@ class NashRegime(Regime):
         return translate.in_field(build)
 
     @property
-    def _record(self) -> _NashRecord:
-        record: _NashRecord = self._formulas
+    def _record(self) -> _NashFormulas:
+        record: _NashFormulas = self._formulas
         return record
 
     def _function(self, choose: Callable[[NashFlow], Function], argument: object) -> sympy.Expr:
@@ -308,7 +308,7 @@ class NashRegime(Regime):
         return self._translate.in_field(build)
 
     def _nash_flow(self, parameter: Any) -> NashFlow:
-        record: _NashRecord = attached(self._record, parameter)
+        record: _NashFormulas = attached(self._record, parameter)
 
         def by_node(values: tuple[Any, ...]) -> dict[str, Any]:
             return dict(zip(record.nodes, values, strict=True))

@@ -234,7 +234,7 @@ class Regimes(Sequence[Kind]):
 
 def parts_of(regimes: Regimes[Kind]) -> tuple[Kind | OpenPart, ...]:
     """The regimes and the open parts together, from left to right."""
-    return tuple(regimes._parts)
+    return tuple(regimes._parts)  # noqa: SLF001
 
 
 def _holds(extent: ParameterRange, value: Number) -> bool:

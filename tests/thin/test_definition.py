@@ -7,7 +7,7 @@ import pytest
 from gmpy2 import mpq
 
 from exactflow._thin import definition
-from exactflow._thin.definition import Breach
+from exactflow._thin.definition import ThinBreach
 from exactflow._thin.graph import ThinGraph, ThinSolution
 
 # s = 0, v = 1, t = 2. Arc 0 is sv. Arc 1 is vt, resetting and bounded. Arc 2 is vt, and free.
@@ -40,14 +40,14 @@ def test_rho(tail_slope, flow, is_resetting, expected):
     [
         ("3 1 2", "1 1 1", "1 1 1", []),
         ("3 2 1", "1 2 2", "1 1/2 1", []),
-        ("3 1 1", "1 1 1", "1 1 1", [Breach("flow conservation", node=v) for v in (1, 2)]),
-        ("3 1 2", "1/2 1 1", "1 1 1", [Breach("TF1", node=0)]),
-        ("3 0 3", "1 1 1", "1 1 1", [Breach("TF2", arc=1)]),
-        ("3 1/2 5/2", "1 1 1/2", "1 1 1", [Breach("TF3", arc=2)]),
-        ("3 1 2", "1 1 2", "1 1 1/2", [Breach("TF2", arc=2), Breach("TF5", node=2)]),
-        ("3 2 1", "1 1 2", "1 1 1", [Breach("TF4", arc=1), Breach("TF2", arc=2)]),
-        ("3 1 2", "1 2 2", "1 1/2 1/2", [Breach("TF5", node=1), Breach("TF5", node=2)]),
-        ("3 1 2", "1 1 1", "1 0 1", [Breach("range", node=1)]),
+        ("3 1 1", "1 1 1", "1 1 1", [ThinBreach("flow conservation", node=v) for v in (1, 2)]),
+        ("3 1 2", "1/2 1 1", "1 1 1", [ThinBreach("TF1", node=0)]),
+        ("3 0 3", "1 1 1", "1 1 1", [ThinBreach("TF2", arc=1)]),
+        ("3 1/2 5/2", "1 1 1/2", "1 1 1", [ThinBreach("TF3", arc=2)]),
+        ("3 1 2", "1 1 2", "1 1 1/2", [ThinBreach("TF2", arc=2), ThinBreach("TF5", node=2)]),
+        ("3 2 1", "1 1 2", "1 1 1", [ThinBreach("TF4", arc=1), ThinBreach("TF2", arc=2)]),
+        ("3 1 2", "1 2 2", "1 1/2 1/2", [ThinBreach("TF5", node=1), ThinBreach("TF5", node=2)]),
+        ("3 1 2", "1 1 1", "1 0 1", [ThinBreach("range", node=1)]),
     ],
 )
 def test_a_fault_is_laid_to_its_condition_and_place(flow, slope, factor, expected):

@@ -115,7 +115,7 @@ class ThinFlowPolytope:
 
 
 def geometry_of(piece: ThinFlowPolytope) -> CellGeometry:
-    return piece._geometry
+    return piece._geometry  # noqa: SLF001
 
 
 def first_vertices(piece: ThinFlowPolytope, count: int) -> tuple[list[ThinFlow], bool]:
