@@ -6,7 +6,6 @@ from random import Random
 import pytest
 from gmpy2 import mpq
 
-import exactflow as ef
 from exactflow._verification import check
 from exactflow._verification.definitions import equilibrium
 from exactflow._verification.rounds import windows
@@ -15,8 +14,17 @@ from exactflow._verification.rounds.limits import StepBudget, common_power
 from exactflow._verification.rounds.reading import DelayedRate, TimeWindow
 from exactflow._verification.rounds.stored import rate_from, step_at, step_passing, time_reaching
 from exactflow._verification.rounds.trial import AffineNumber, Trial
-from exactflow._verification.verdict import Violation
-from tests.verification.flows import TINY, arc, conditions, cycle, first, network, rates, steps
+from tests.verification.flows import (
+    TINY,
+    arc,
+    conditions,
+    cycle,
+    first,
+    network,
+    rates,
+    steps,
+    with_arc,
+)
 
 
 def count_calls(monkeypatch, module, name):
@@ -137,18 +145,23 @@ def test_a_reading_is_true_in_every_round_that_the_trial_speaks_for(look_up, fun
     assert later_rounds
 
 
-def test_a_check_that_reads_one_point_of_each_round_is_not_carried_past_a_change():
-    """The rounds of the window are those of `clock`. The rate that is read keeps its own."""
-    clock = DelayedRate(steps({0: cycle(1, (1, 1), (1, 0))}))
-    rate = steps({0: cycle(3, (7, 0), (1, 1))})
+def test_a_step_that_no_window_starts_in_or_runs_into_is_still_seen():
+    """Both pairs of arcs switch in rounds that double, those of the second four times as long.
 
-    def is_zero(window):
-        if step_at(rate, window.start + 1).rate:
-            return [Violation("flow conservation", None, None, window.start.value + 1, "")]
-        return []
+    The windows follow the first pair. The first two lie inside one step of the second pair,
+    and each later one ends inside that step's next round. Only the window's start drifts back
+    into the step between, in which st3 lets out too much.
+    """
 
-    checked = windows.check_windows([clock], mpq(0), ef.INFINITY, is_zero)
-    assert [violation.time for violation in windows.first_violations([checked])] == [7]
+    def pair(one, other, pause):
+        on, off = cycle(2, (pause, 0), ("1/2", 2)), cycle(2, (pause, 2), ("1/2", 0))
+        return {one: ({0: on}, {0: on}), other: ({0: off}, {0: off})}
+
+    flow = rates(**pair("st1", "st2", "1/2"), **pair("st3", "st4", "7/2"))
+    net = network(4, *[arc(f"st{number}", 0, 2) for number in (1, 2, 3, 4)])
+    assert check(net, flow, equilibrium=False)
+    verdict = check(with_arc(net, "st3", outflow_capacity=2 - TINY), flow, equilibrium=False)
+    assert first(verdict) == ("fair allocation", "st3", "t", mpq(7, 2))
 
 
 def test_rounds_are_skipped_only_up_to_the_end_that_was_asked_for():

@@ -25,8 +25,10 @@ class ClaimedLabels:
 
     def reset(self, particle: Number, values: Mapping[str, Number]) -> None:
         self.particle = particle
-        self.offset = {node: values[node] - values[chief] for node, chief in self.leader.items()}
-        self._values = {chief: values[chief] for chief in self.slopes}
+        self.offset = {
+            node: values[node] - values[followed] for node, followed in self.leader.items()
+        }
+        self._values = {followed: values[followed] for followed in self.slopes}
         self._since = dict.fromkeys(self.slopes, 0)
         self._particles = [particle]
         self._now = 0
@@ -41,20 +43,20 @@ class ClaimedLabels:
     def slope(self, node: str) -> Number:
         return self.slopes[self.leader[node]]
 
-    def of_leader(self, chief: str) -> Number:
-        since = self._since[chief]
+    def of_leader(self, followed: str) -> Number:
+        since = self._since[followed]
         if since != self._now:
-            self._since[chief] = self._now
-            if slope := self.slopes[chief]:
+            self._since[followed] = self._now
+            if slope := self.slopes[followed]:
                 if since not in self._elapsed:
                     self._elapsed[since] = self.particle - self._particles[since]
-                self._values[chief] += slope * self._elapsed[since]
-        return self._values[chief]
+                self._values[followed] += slope * self._elapsed[since]
+        return self._values[followed]
 
     def at(self, node: str) -> Number:
-        chief = self.leader[node]
-        value = self.of_leader(chief)
-        return value if chief == node else value + self.offset[node]
+        followed = self.leader[node]
+        value = self.of_leader(followed)
+        return value if followed == node else value + self.offset[node]
 
     def all(self) -> dict[str, Number]:
         return {node: self.at(node) for node in self.leader}
@@ -65,7 +67,7 @@ class ClaimedLabels:
         self._check_names(change)
         wanted = {node: node for node in change.label_slope} | dict(change.follows)
         earlier = {node: slopes[leader[node]] for node in wanted}
-        moved = [node for node, chief in wanted.items() if leader[node] != chief]
+        moved = [node for node, followed in wanted.items() if leader[node] != followed]
         risen = {node: self.at(node) for node in moved if wanted[node] == node}
         shifts: dict[tuple[str, str], Number] = {}
         for node in moved:
@@ -86,21 +88,19 @@ class ClaimedLabels:
             self._members[new] += 1
         for node in change.follows:
             slopes.pop(node, None)
-        for node, chief in change.follows.items():
-            if self._members[node] or chief not in slopes:
-                followed = node if self._members[node] else chief
-                raise self._malformed(
-                    followed, "The node is followed, but has no slope of its own."
-                )
+        for node, followed in change.follows.items():
+            if self._members[node] or followed not in slopes:
+                message = "The node is followed, but has no slope of its own."
+                raise self._malformed(node if self._members[node] else followed, message)
         return moved, [node for node, slope in earlier.items() if slopes[leader[node]] != slope]
 
     def _check_names(self, change: PhaseChange) -> None:
         for node in (*change.label_slope, *change.follows, *change.follows.values()):
             if node not in self.leader:
                 raise self._malformed(node, "The source reaches no such node.")
-        for node, chief in change.follows.items():
-            if node in change.label_slope or node == chief:
-                raise self._malformed(node, f"The node leads, and also follows {quote(chief)}.")
+        for node, followed in change.follows.items():
+            if node in change.label_slope or node == followed:
+                raise self._malformed(node, f"The node leads, and also follows {quote(followed)}.")
         for node, slope in change.label_slope.items():
             if slope < 0:
                 message = f"The label has slope {short_text(slope)}, and no true label falls."

@@ -93,7 +93,8 @@ class PhaseSweep:
 
     def _take_flows(self, change: PhaseChange) -> tuple[dict[str, Arc], list[Arc]]:
         """Returns the arcs whose flow changes, and those where it starts or stops."""
-        changed, switched = {}, []
+        changed: dict[str, Arc] = {}
+        switched: list[Arc] = []
         for name, amount in change.flow.items():
             arc, before = self.bellman.arcs.get(name), self.flow.get(name, ZERO)
             if amount < 0 or (arc is None and (amount or name not in self.bellman.unreached)):

@@ -32,20 +32,20 @@ class Amount(NamedTuple):
 
     def states(self, window: TimeWindow) -> Steps[AmountState]:
         gain, loss = self.gain.steps(window), self.loss.steps(window)
-        return follow(self.at(window.start), gain, loss, window.end)
+        value = self.at(window.start) if window.start else self.initial
+        return follow(value, gain, loss, window.end)
 
     def surely_positive(self) -> list[tuple[Number, Extended]]:
         """Stretches of time inside which a bound shows the amount to be above 0.
 
         There the gain need not be read, so its rounds need not fall into step with the loss's.
         """
-        if not (self.gain.function.accumulation_points or self.loss.function.accumulation_points):
-            return []
         return [*self._positive_before_zeno_points(), *self._positive_in_periods()]
 
     def _positive_before_zeno_points(self) -> Iterator[tuple[Number, Extended]]:
         """An amount that is positive at a Zeno point was so for as long as it takes to gain it."""
-        fastest = max(rate for _, rate in stored_steps(self.gain.function))
+        _, gained = stored_steps(self.gain.function)
+        fastest = max(gained)
         for rate in self.gain, self.loss:
             for point in rate.function.accumulation_points:
                 if point is INFINITY:
@@ -88,21 +88,22 @@ def follow(
     On each piece the amount is `height + slope * t`. It is least where a fall ends, so only
     there is its value needed.
     """
-    is_positive = value > 0
+    is_positive = value > ZERO
     if gain == loss:
         return while_positive(loss) if is_positive else (loss[0], [(False, r, r) for r in loss[1]])
     starts: list[Number] = []
     states: list[AmountState] = []
+    last_lost, was_positive = None, is_positive
     height, slope = value, ZERO
     fall: list[tuple[Number, Number]] = []
     for time, (gained, lost) in merged((gain, loss)):
         new_slope = gained - lost
         if new_slope != slope:
-            if fall and new_slope >= 0:
+            if fall and new_slope >= ZERO:
                 lowest = height + slope * time
-                if lowest < 0:
+                if lowest < ZERO:
                     break
-                is_positive = lowest > 0
+                is_positive = lowest > ZERO
                 fall = []
                 height = lowest - new_slope * time if new_slope else lowest
             else:
@@ -110,12 +111,12 @@ def follow(
             slope = new_slope
             if slope:
                 is_positive = True
-                if slope < 0:
+                if slope < ZERO:
                     fall.append((height, slope))
-        state = is_positive, INFINITY if is_positive else gained, lost
-        if not states or state != states[-1]:
+        if lost is not last_lost or is_positive != was_positive:
+            last_lost, was_positive = lost, is_positive
             starts.append(time)
-            states.append(state)
+            states.append((is_positive, INFINITY if is_positive else gained, lost))
     else:
         if not fall or (end is not INFINITY and height + slope * end >= 0):
             return starts, states

@@ -32,6 +32,8 @@ class UsedArc:
 
     def __init__(self, arc: Arc, inflow: StepFunction, outflow: StepFunction) -> None:
         self.arc, self.inflow, self.outflow = arc, inflow, outflow
+        self.has_repeats = bool(inflow.accumulation_points or outflow.accumulation_points)
+        self.has_bound = arc.storage is not INFINITY or arc.inflow_capacity is not INFINITY
         self.queue = queue(arc, inflow, outflow)
         self.free_storage: Amount | None = None
         if arc.storage is not INFINITY:
@@ -79,8 +81,9 @@ def _checked(function: StepFunction, horizon: Extended, arc: str, side: str) -> 
             raise Rejected("well-formed rates", start, message, arc=arc)
     if horizon is not INFINITY:
         function = cut_at(function, horizon)
-    for start, rate in stored_steps(function):
-        if rate < 0:
-            message = f"The {side} rate is {short_text(rate)}."
-            raise Rejected("non-negative rates", start, message, arc=arc)
+    starts, rates = stored_steps(function)
+    if min(rates) < ZERO:
+        start, rate = next(step for step in zip(starts, rates, strict=True) if step[1] < ZERO)
+        message = f"The {side} rate is {short_text(rate)}."
+        raise Rejected("non-negative rates", start, message, arc=arc)
     return function

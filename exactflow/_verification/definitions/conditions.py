@@ -66,18 +66,18 @@ def first_throttled(entering: Iterable[ArcExit]) -> ArcExit | None:
 
 
 def flow_conservation(
-    outflows: Iterable[Number], inflows: Iterable[Number], supply: Number, is_sink: bool
+    arriving: Iterable[Number], leaving: Iterable[Number], is_sink: bool
 ) -> Breach | None:
     """Σ_{e ∈ δ⁺(v)} f⁺_e − Σ_{e ∈ δ⁻(v)} f⁻_e = r at s, else 0  (section 3, "Flows over time").
 
-    `outflows` are those of the arcs into v, and `inflows` those of the arcs out of it. The paper
-    asks nothing of the sink. Here it may keep flow, but it makes none.
+    `arriving` has the f⁻_e, and at the source r too. `leaving` has the f⁺_e. The paper asks nothing
+    of the sink. Here it may keep flow, but it makes none.
     """
-    arriving, leaving = sum(outflows, supply), sum(inflows, ZERO)
-    if leaving == arriving or (is_sink and leaving < arriving):
+    received, sent = sum(arriving, ZERO), sum(leaving, ZERO)
+    if sent == received or (is_sink and sent < received):
         return None
     message = "Flow arrives at rate {} and leaves at rate {}."
-    return Breach("flow conservation", message.format(*contrast(arriving, leaving)))
+    return Breach("flow conservation", message.format(*contrast(received, sent)))
 
 
 def entry_conservation(entry: ArcExit) -> Breach | None:
@@ -124,7 +124,7 @@ def fair_allocation(entering: Sequence[ArcExit]) -> Breach | None:
 def no_slack(entering: Sequence[ArcExit], leaving: Sequence[ArcEntrance]) -> Breach | None:
     """If an arc into v is throttled, f⁺_e = b⁺_e on an arc out of v  (section 3, "Feasibility").
 
-    `leaving` need not list arcs that never carry flow: their bound is ν⁺_e, which is above 0.
+    `leaving` need not list the arcs without flow, nor those without bounds: they have f⁺_e < b⁺_e.
     """
     throttled = first_throttled(entering)
     if throttled is None or any(e.inflow == inflow_bound(e) for e in leaving):

@@ -54,6 +54,8 @@ def feasibility_violations(
             if node not in nodes:
                 nodes[node] = _NodeCheck(node, is_sink=node == network.sink)
         nodes[each.arc.tail].leaving.append(each)
+        if each.has_bound:
+            nodes[each.arc.tail].bounded.append(each)
         nodes[each.arc.head].entering.append(each)
     found = first_violations(node.run(horizon) for node in nodes.values())
     # Past a violation, queues and loads mean nothing.
@@ -87,10 +89,14 @@ class _NodeCheck:
         self.supply, self.entry_capacity = DelayedRate(supply), entry_capacity
         self.entering: list[UsedArc] = []
         self.leaving: list[UsedArc] = []
+        self.bounded: list[UsedArc] = []
         self.ever_full: set[str] = set()
 
     def run(self, horizon: Extended) -> Iterator[WindowResult]:
-        for found, reached in check_states(self.entering, self.leaving, horizon, self._check):
+        # An arc without bounds always has f⁺ < b⁺, so only its rate is read.
+        inflows = [used.inflow for used in self.leaving if not used.has_bound]
+        checked = check_states(self.entering, self.bounded, horizon, self._check, also=inflows)
+        for found, reached in checked:
             yield WindowResult([replace(violation, node=self.node) for violation in found], reached)
 
     def _check(self, states: ArcStates) -> list[Violation]:
@@ -105,7 +111,7 @@ class _NodeCheck:
             entry = self._entry(outflows, inflows, self.entry_capacity, window)
             at_entrances += _first_breach(entry_conservation, entry)
             exits = [*exits, entry]
-        for used, entrance in zip(self.leaving, entrances, strict=True):
+        for used, entrance in zip(self.bounded, entrances, strict=True):
             at_entrances += _first_breach(inflow_condition, entrance)
             if used.free_storage is not None and any(e.is_full for e in entrance[1]):
                 self.ever_full.add(used.arc.id)
@@ -121,8 +127,8 @@ class _NodeCheck:
         only_passes_on = outflows == inflows and not any(supply[1])
         if only_passes_on or (self.is_sink and not inflows):
             return []
-        for time, (supplied, *arriving), leaving in merged_groups([supply, *outflows], inflows):
-            if breach := flow_conservation(arriving, leaving, supplied, self.is_sink):
+        for time, arriving, leaving in merged_groups([*outflows, supply], inflows):
+            if breach := flow_conservation(arriving, leaving, self.is_sink):
                 return [_violation(breach, time)]
         return []
 

@@ -36,9 +36,18 @@ def check_states(
     entrances_of: Sequence[UsedArc],
     horizon: Extended,
     check: StatesCheck,
+    also: Sequence[StepFunction] = (),
 ) -> Iterator[WindowResult]:
-    """Run `check` on windows that cover the time before the horizon, until it finds something."""
+    """Run `check` on windows that cover the time before the horizon, until it finds something.
+
+    `also` lists the further rates that it reads.
+    """
+    further = [DelayedRate(function) for function in also if function.accumulation_points]
     amounts = [*(used.queue for used in exits_of), *(used.free_storage for used in entrances_of)]
+    if not any(used.has_repeats for used in (*exits_of, *entrances_of)):
+        reader = _StateReader(exits_of, entrances_of, amounts, check)
+        yield from check_windows(further, ZERO, horizon, reader.check_window)
+        return
     stretches = [[] if amount is None else amount.surely_positive() for amount in amounts]
     marks = [time for some in stretches for stretch in some for time in stretch if time < horizon]
     for start, end in pairwise(sorted([ZERO, *marks, horizon])):
@@ -48,7 +57,7 @@ def check_states(
                 for amount, some in zip(amounts, stretches, strict=True)
             ]
             reader = _StateReader(exits_of, entrances_of, followed, check)
-            for result in check_windows(reader.rates(), start, end, reader.check_window):
+            for result in check_windows(reader.rates() + further, start, end, reader.check_window):
                 yield result
                 if result.violations:
                     return

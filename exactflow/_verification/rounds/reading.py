@@ -7,7 +7,7 @@ from typing import Any, Final, NamedTuple, TypeAlias, TypeVar
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._verification.rounds.limits import StepBudget
-from exactflow._verification.rounds.stored import rate_from, step_at
+from exactflow._verification.rounds.stored import rate_from, step_at, stored_steps
 
 NO_FLOW: Final = StepFunction([(ZERO, ZERO)])
 
@@ -42,12 +42,12 @@ class DelayedRate(NamedTuple):
         function, delay = self
         if window.start or window.end is not INFINITY or function.accumulation_points:
             return self._walk(window)
+        starts, rates = stored_steps(function)
         if not delay:
-            return function.starts, function.values  # type: ignore[return-value]
-        values: Any = function.values
-        if values[0]:
-            return [ZERO, *[time + delay for time in function.starts]], [ZERO, *values]
-        return [ZERO, *[time + delay for time in function.starts[1:]]], values
+            return starts, rates
+        if rates[0]:
+            return [ZERO, *[time + delay for time in starts]], [ZERO, *rates]
+        return [ZERO, *[time + delay for time in starts[1:]]], rates
 
     def _walk(self, window: TimeWindow) -> Steps[Number]:
         function, delay = self

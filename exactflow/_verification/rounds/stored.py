@@ -8,8 +8,7 @@ of the function in every round, and one comparison tells the trial how long it i
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from exactflow._exact.functions.rounds import Cycle
 from exactflow._exact.functions.steps import StepFunction
@@ -44,13 +43,19 @@ def repeats_of(function: StepFunction) -> list[RateRepeat]:
     return [RateRepeat(start, value) for start, value in entries if isinstance(value, Cycle)]
 
 
-def stored_steps(function: StepFunction) -> Iterator[tuple[Number, Number]]:
-    """The start and the rate of each step, with only the first round of each repeat."""
+def stored_steps(function: StepFunction) -> tuple[list[Number], list[Number]]:
+    """The starts and the rates of the steps, with only the first round of each repeat."""
+    if not function.accumulation_points:
+        return function.starts, cast("list[Number]", function.values)
+    starts, rates = [], []
     for start, value in zip(function.starts, function.values, strict=True):
         if isinstance(value, Cycle):
-            yield from zip([start + offset for offset in value.offsets], value.values, strict=False)
+            starts += [start + offset for offset in value.offsets[:-1]]
+            rates += value.values
         else:
-            yield start, value
+            starts.append(start)
+            rates.append(value)
+    return starts, rates
 
 
 def cut_at(function: StepFunction, horizon: Number) -> StepFunction:

@@ -32,6 +32,7 @@ def check_windows(
     Where no repeat runs, one window does. Elsewhere a window is one round that is common to the
     running repeats, on affine numbers, and the rounds that it speaks for are skipped. Soundness
     does not rest on the choice of that round: a bad one only speaks for no round but itself.
+    A skip stops at `end` and at the start of the next repeat, where the round is chosen anew.
     """
     repeats = [
         RateRepeat(start + rate.delay, rounds)
@@ -77,7 +78,9 @@ def first_violations(checks: Iterable[Iterator[WindowResult]]) -> list[Violation
             if turns_left and (not found or last.reached <= earliest)
             if (result := next(check, None))
         ]
-    return sorted(found, key=lambda violation: violation.time)
+    found.sort(key=lambda violation: violation.time)
+    # What is left undecided after an earlier finding adds nothing to it.
+    return found[:1] + [later for later in found[1:] if later.condition != "not proven"]
 
 
 def _check_next_window(
