@@ -6,7 +6,7 @@ Each function speaks of one instant θ. The verifier has its own, and shares non
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from exactflow._exact.numbers import ONE, ZERO, Extended, Number
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 
 
 def inflow_bound(inflow_capacity: Extended, gap_rate_if_full: Number | None) -> Extended:
@@ -43,14 +43,14 @@ def no_slack_factor(entering: Sequence[ArcExit], admitted: Extended) -> Number:
 
     `admitted` is the total at which the first leaving arc meets its inflow bound. A greater c
     breaks the inflow condition. A smaller c throttles an arc while no leaving arc is at its
-    bound, which breaks the no slack condition. The answer is 0 if nothing is admitted.
+    bound, which breaks the no slack condition. If no c > 0 will do, the answer is 0.
     """
-    if sum((arc.push_rate for arc in entering), ZERO) <= admitted:
+    if admitted is INFINITY or sum((arc.push_rate for arc in entering), ZERO) <= admitted:
         return ONE
     if admitted <= 0:
         return ZERO
     # As c rises from 0, the arcs stop being throttled in the order of b⁻/ν⁻.
-    left: Number = admitted
+    left = admitted
     throttled_capacity = sum((arc.outflow_capacity for arc in entering), ZERO)
     for arc in sorted(entering, key=lambda arc: arc.push_rate / arc.outflow_capacity):
         if arc.push_rate > arc.outflow_capacity * left / throttled_capacity:

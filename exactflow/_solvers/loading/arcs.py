@@ -25,7 +25,7 @@ class RateRecord(StepFunction):
     def at(self, time: Number) -> Number:
         return self.piece_from(time).value
 
-    def delayed(self, time: Number, delay: Number) -> tuple[Number, Extended]:
+    def read_back(self, time: Number, delay: Number) -> tuple[Number, Extended]:
         """The rate `delay` before `time`, and the time at which that next changes."""
         if time < delay:
             return ZERO, delay
@@ -42,7 +42,7 @@ class RateRecord(StepFunction):
         if steps:
             start, value = steps[-1]
             if isinstance(value, Cycle):
-                steps.append((start + value.span, ZERO))
+                steps.append((start + value.length / (1 - value.ratio), ZERO))
         return StepFunction([(ZERO, ZERO), *steps])
 
 
@@ -72,6 +72,7 @@ class LoadedArc:
 
     def _read_given(self) -> None:
         """The capacities and the turning fraction that hold now."""
+        self.outflow_capacity: Number
         self.inflow_capacity, inflow_change = rate_at(self.arc.inflow_capacity, self.now)
         self.outflow_capacity, outflow_change = rate_at(self.arc.outflow_capacity, self.now)
         piece = self.turning_fractions.piece_from(self.now)
@@ -104,24 +105,24 @@ class LoadedArc:
 
     def recorded_arriving(self) -> Number:
         """f⁺(θ − τ), unless the arc passes flow on at once."""
-        rate, _ = self.inflow.delayed(self.now, self.arc.transit_time)
+        rate, _ = self.inflow.read_back(self.now, self.arc.transit_time)
         return rate
 
     def recorded_gap_rate(self) -> Number:
         """g(θ) = f⁻(θ − η), unless the arc blocks at once."""
-        rate, _ = self.outflow.delayed(self.now, self.arc.gap_time)
+        rate, _ = self.outflow.read_back(self.now, self.arc.gap_time)
         return rate
 
     def plan(self) -> None:
         """With the rates from `now` on written, find the slopes and the next event."""
         now = self.now
-        arriving, arriving_changes = self.inflow.delayed(now, self.arc.transit_time)
+        arriving, arriving_changes = self.inflow.read_back(now, self.arc.transit_time)
         events = [self._given_until, arriving_changes]
         self.queue_slope = arriving - self.outflow.at(now)
         if self.queue_slope < 0:
             events.append(now - self.queue / self.queue_slope)
         if self.free_storage is not None:
-            gap_rate, gap_rate_changes = self.outflow.delayed(now, self.arc.gap_time)
+            gap_rate, gap_rate_changes = self.outflow.read_back(now, self.arc.gap_time)
             events.append(gap_rate_changes)
             self.free_storage_slope = gap_rate - self.inflow.at(now)
             if self.free_storage_slope < 0:

@@ -100,7 +100,7 @@ class _KnotProblem:
         factor = self._factor[junction.name] = _constant(ONE)
         throughput = self._throughput[junction.name] = _constant(junction.forced_inflow)
         of_limits = [self._subtract_variable(factor) for _ in list(self._limits(junction))]
-        of_arcs = {}
+        of_arcs: dict[LoadedArc, Terms] = {}
         for arc in junction.entering:
             self._outflow[arc] = times(arc.outflow_capacity, factor)
             if not arc.queue:

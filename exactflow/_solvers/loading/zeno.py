@@ -72,16 +72,19 @@ def pass_rounds(
     """If the rounds provably go on, record them all and move every arc to their Zeno point."""
     if not _recurs(forced_inflow, rounds) or not all(_is_given_alike(a, rounds) for a in arcs):
         return False
-    queues, free_storages = {}, {}
+    queues: dict[LoadedArc, Number] = {}
+    free_storages: dict[LoadedArc, Number] = {}
     for arc in arcs:
         queue = arc.queue_at(rounds.times[-1])
-        queues[arc] = _limit(queue, arc.inflow, arc.arc.transit_time, arc.outflow, rounds)
-        if queues[arc] is None:
+        limit = _limit(queue, arc.inflow, arc.arc.transit_time, arc.outflow, rounds)
+        if limit is None:
             return False
+        queues[arc] = limit
         if (free := arc.free_storage_at(rounds.times[-1])) is not None:
-            free_storages[arc] = _limit(free, arc.outflow, arc.arc.gap_time, arc.inflow, rounds)
-            if free_storages[arc] is None:
+            limit = _limit(free, arc.outflow, arc.arc.gap_time, arc.inflow, rounds)
+            if limit is None:
                 return False
+            free_storages[arc] = limit
     for arc in arcs:
         _write_rounds(arc.outflow, rounds)
         if arc.tail is not None:
@@ -140,7 +143,7 @@ def _limit(
     """
     values = [last]
     for end, start in pairwise(reversed(rounds.times)):
-        gained, _ = gain.delayed(start, delay)
+        gained, _ = gain.read_back(start, delay)
         values.append(values[-1] - (gained - loss.at(start)) * (end - start))
     first = values[-1]
     limit = first + (last - first) / (1 - rounds.ratio)

@@ -37,7 +37,8 @@ class NumberedNetwork:
 
     def zero_time_returns_to_sink(self) -> list[int]:
         """The usable zero-time arcs whose tail the sink reaches in no time."""
-        reached, found = [self.sink], []
+        reached = [self.sink]
+        found: list[int] = []
         seen = {self.sink}
         for node in reached:
             for arc in self.leaving[node]:

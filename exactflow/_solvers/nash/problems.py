@@ -70,7 +70,7 @@ def _acyclic_part(network: Network, arcs: list[Arc], slope: Callable[[str], Numb
             for entry in leaving[arc.head]:
                 heappush(queue, entry)
     following: dict[str, set[str]] = defaultdict(set)
-    dropped = set()
+    dropped: set[str] = set()
     for arc in tree + sorted(arcs, key=lambda arc: arc.id not in usable):
         if not arc.transit_time:
             if arc.tail in _descendants(following, arc.head):

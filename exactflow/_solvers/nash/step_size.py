@@ -9,7 +9,7 @@ add a fifth condition.
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from exactflow._exact.functions.function import Piece
+from exactflow._exact.functions.form import Piece
 from exactflow._exact.numbers import INFINITY, Extended, Number
 from exactflow._model.claims import EventKind
 from exactflow._model.fields import UnboundedSchedule, rate_at

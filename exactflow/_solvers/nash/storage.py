@@ -8,7 +8,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exactflow._exact.functions.function import Piece
+from exactflow._exact.functions.form import Piece
 from exactflow._exact.functions.rounds import Cycle
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
