@@ -6,17 +6,20 @@ below it are its output. A block opened with title="NAME" is written to that fil
 
 import contextlib
 import doctest
+import pkgutil
 import re
 import shlex
 from pathlib import Path
 
 import pytest
 
+import exactflow as ef
 from exactflow._cli import main
 from tests.public_names import public_names
 
 ROOT = Path(__file__).parent.parent
 MANUAL = sorted((ROOT / "docs").glob("*.md"))
+MODEL = ROOT / "docs" / "model.md"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
 FENCE = re.compile(r'^```([\w{}-]*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -102,3 +105,38 @@ def test_the_table_of_commands_lists_each_command(capsys):
     commands = re.findall(r"^ {4}([a-z][\w-]*)", capsys.readouterr().out, re.MULTILINE)
     listed = re.findall(r"^\| `exactflow (\S+)`", prose(ROOT / "docs/commands.md"), re.MULTILINE)
     assert "solve" in commands and sorted(listed) == sorted(commands)
+
+
+def tables(page, heading):
+    """The tables of one section, each as its header and its rows of cells."""
+    section = prose(page).split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    for table in re.findall(r"(?:^\|.*\n)+", section, re.MULTILINE):
+        header, _, *rows = (line.split("|")[1:-1] for line in table.splitlines())
+        yield header, rows
+
+
+def in_backticks(cell):
+    return re.findall(r"`([^`]+)`", cell)
+
+
+def test_each_definition_is_where_the_model_says():
+    names = [
+        f"exactflow.{module}.{name}"
+        for header, rows in tables(MODEL, "Where each definition is in the code")
+        for row in rows
+        for head, cell in zip(header, row, strict=True)
+        for module in in_backticks(head)
+        for name in in_backticks(cell)
+    ]
+    assert "exactflow._thin.definition.tf3" in names
+    assert [name for name in names if not callable(pkgutil.resolve_name(name))] == []
+
+
+def test_each_of_the_papers_symbols_has_the_name_that_the_model_gives():
+    nash = ef.solve(ef.catalogue.network("intro-wide"))
+    network = nash.network
+    owners = {"nash": nash, "phase": nash.phases[0], "network": network, "arc": network.arcs[0]}
+    ((_, rows),) = tables(MODEL, "The paper's symbols")
+    for row in rows:
+        names = re.findall(r"`(\w+)\.(\w+)", row[-1])
+        assert names and all(hasattr(owners[owner], name) for owner, name in names), row
