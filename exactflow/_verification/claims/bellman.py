@@ -45,7 +45,6 @@ class BellmanCheck:
         """`carrying` has the ids of the arcs with flow. The caller keeps it up to date."""
         self.labels, self.carrying, self.source = labels, carrying, network.source
         self.arcs = {arc.id: arc for arc in network.arcs if arc.tail in labels.leader}
-        self.unreached = {arc.id for arc in network.arcs if arc.id not in self.arcs}
         self.entering: dict[str, list[Arc]] = {node: [] for node in labels.leader}
         self.leaving: dict[str, list[Arc]] = {node: [] for node in labels.leader}
         for arc in self.arcs.values():
@@ -62,11 +61,12 @@ class BellmanCheck:
         self._parent: dict[str, Arc] = {}
         self._watched: dict[str, Arc] = {}
         self._orphans = dict.fromkeys(node for node in self.labels.leader if node != self.source)
-        values = self.labels.all()
+        values, leader = self.labels.all(), self.labels.leader
         for arc in self.vacant_arcs():
             if values[arc.tail] + arc.transit_time < values[arc.head]:
                 raise self._shortcut(arc, self.labels.particle)
-            self._place(arc)
+            if leader[arc.tail] != leader[arc.head]:
+                self._place(arc)
 
     def vacant_arcs(self) -> Iterator[Arc]:
         return (

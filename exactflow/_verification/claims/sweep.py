@@ -6,7 +6,7 @@ from exactflow._exact.numbers import ONE, ZERO, Extended, Number, short_text
 from exactflow._model.arc import Arc
 from exactflow._model.claims import PhaseChange
 from exactflow._model.fields import rate_at
-from exactflow._model.network import Network
+from exactflow._model.network import Network, topology_of
 from exactflow._verification.claims.bellman import BellmanCheck
 from exactflow._verification.claims.implied import ImpliedRates
 from exactflow._verification.claims.labels import ClaimedLabels
@@ -33,6 +33,7 @@ class PhaseSweep:
         self.doubts: dict[str, Violation] = {}
         self._scheduled = [a.head for a in network.arcs if isinstance(a.outflow_capacity, tuple)]
         self._has_queue: dict[str, bool] = {}
+        self._known_arcs = topology_of(network).arcs_by_id
         self._is_fresh = True
 
     def restart(self, particle: Number, values: dict[str, Number]) -> None:
@@ -97,7 +98,7 @@ class PhaseSweep:
         switched: list[Arc] = []
         for name, amount in change.flow.items():
             arc, before = self.bellman.arcs.get(name), self.flow.get(name, ZERO)
-            if amount < 0 or (arc is None and (amount or name not in self.bellman.unreached)):
+            if amount < 0 or (arc is None and (amount or name not in self._known_arcs)):
                 message = f"The arc cannot carry the flow {short_text(amount)}."
                 raise Rejected("well-formed claims", self.labels.particle, message, arc=name)
             if arc is None or amount == before:

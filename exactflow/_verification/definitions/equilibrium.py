@@ -10,7 +10,6 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Final
 
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
-from exactflow._model.arc import Arc
 from exactflow._model.network import Network
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.definitions.nash import (
@@ -36,14 +35,14 @@ class NashCheck:
         self._sinks = [network.sink]
         self._rates = [rate for each in used.values() for rate in (each.inflow, each.outflow)]
         self._used_out_of: dict[str, list[UsedArc]] = defaultdict(list)
-        self._unused_out_of: dict[str, list[Arc]] = defaultdict(list)
+        self._unused_out_of: dict[str, list[tuple[str, Number]]] = defaultdict(list)
         goals = [each.arc.head for each in used.values()]
         relevant = _leading_to(network, goals if horizon is INFINITY else goals + self._sinks)
         for arc in network.arcs:
             if arc.id in used:
                 self._used_out_of[arc.tail].append(used[arc.id])
             elif arc.head in relevant:
-                self._unused_out_of[arc.tail].append(arc)
+                self._unused_out_of[arc.tail].append((arc.head, arc.transit_time))
         self._leading_to_sink: set[str] = set()
 
     def run(self, most_pieces: int | None = None) -> None:
@@ -110,9 +109,11 @@ class NashCheck:
             if leaves is not None and leaves.slope < (best := labels[arc.head]).slope:
                 lengths.append((leaves.time - best.time) / (best.slope - leaves.slope))
         for node, (reached, slope) in labels.items():
-            for arc in self._unused_out_of[node]:
-                if (label := labels.get(arc.head)) and slope < label.slope:
-                    slack = reached + arc.transit_time - label.time
+            for head, transit_time in self._unused_out_of[node]:
+                label = labels.get(head)
+                # Most neighbours share one slope object, and that is quicker to see.
+                if label is not None and label.slope is not slope and slope < label.slope:
+                    slack = reached + transit_time - label.time
                     lengths.append(slack / (label.slope - slope))
         if self._horizon is not INFINITY:
             lengths += [time_until(label, self._horizon) for label in labels.values()]

@@ -69,14 +69,15 @@ def bellman(
     source: str,
     time: Number,
     used_out_of: Mapping[str, Sequence[UsedArc]],
-    unused_out_of: Mapping[str, Sequence[Arc]],
+    unused_out_of: Mapping[str, Sequence[tuple[str, Number]]],
     horizon: Extended,
 ) -> tuple[dict[str, LinearTime], list[Passage]]:
     """ℓ_s(θ) = θ, and ℓ_v(θ) = min_{e = uv} T_e(ℓ_u(θ))  (section 3, Bellman's equations).
 
     Exit times never fall, so Dijkstra's method solves them. It finds the minimum over all paths,
     even where a cycle takes no time. Returns the labels that lie before the horizon, and the
-    passages of the used arcs out of their nodes.
+    passages of the used arcs out of their nodes. An arc that never has flow is given by its head
+    and its transit time, since its T_e(θ) is θ + τ_e.
     """
     labels: dict[str, LinearTime] = {}
     passages = []
@@ -88,9 +89,9 @@ def bellman(
         if horizon is not INFINITY and reached >= horizon:
             break
         label = labels[node] = LinearTime(reached, slope)
-        for arc in unused_out_of[node]:
-            if arc.head not in labels:
-                heappush(arrivals, (reached + arc.transit_time, slope, arc.head))
+        for head, transit_time in unused_out_of[node]:
+            if head not in labels:
+                heappush(arrivals, (reached + transit_time, slope, head))
         for used in used_out_of[node]:
             passages.append(passage := exit_time(used, label, horizon))
             if passage.exit is not None:
