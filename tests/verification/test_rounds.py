@@ -13,7 +13,7 @@ from exactflow._verification.rounds.guessing import RoundGuesser
 from exactflow._verification.rounds.limits import StepBudget, common_power
 from exactflow._verification.rounds.reading import DelayedRate, TimeWindow
 from exactflow._verification.rounds.stored import rate_from, step_at, step_passing, time_reaching
-from exactflow._verification.rounds.trial import AffineNumber, Trial
+from exactflow._verification.rounds.trial import AffineNumber, RoundTrial
 from tests.verification.flows import (
     TINY,
     arc,
@@ -135,7 +135,7 @@ def test_a_reading_is_true_in_every_round_that_the_trial_speaks_for(look_up, fun
     """The guesses are mostly bad, so that the reading point drifts out of its step either way."""
     later_rounds = 0
     for ratio, twice, drift in product([mpq(1, 2), 1, 2], range(4, 14), [mpq(-1, 4), 1, 3, 4]):
-        trial, value = Trial(mpq(ratio)), mpq(twice, 2)
+        trial, value = RoundTrial(mpq(ratio)), mpq(twice, 2)
         found = look_up(function, trial.number(value, mpq(drift)))
         for number in range(5):
             before = sum((mpq(ratio) ** k for k in range(number)), mpq(0))
@@ -171,7 +171,7 @@ def test_rounds_are_skipped_only_up_to_the_end_that_was_asked_for():
 
 
 def test_a_walk_from_an_affine_start_notes_the_end_of_its_first_step():
-    trial = Trial(mpq(1))
+    trial = RoundTrial(mpq(1))
     window = TimeWindow(*trial.round_from(mpq(0), mpq(2)), StepBudget([]))
     assert DelayedRate(steps({0: 1, 1: 2})).steps(window)[1] == [1, 2]
     assert trial.reach() == 1

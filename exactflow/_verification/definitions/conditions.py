@@ -15,7 +15,7 @@ from exactflow._verification.verdict import Condition, contrast
 
 
 @dataclass(slots=True)
-class ArcEntrance:
+class EntranceState:
     """An arc at its tail, at time θ."""
 
     arc: Arc
@@ -26,7 +26,7 @@ class ArcEntrance:
 
 
 @dataclass(slots=True)
-class ArcExit:
+class ExitState:
     """An arc at its head, at time θ. `arc` is None for the entry arc in front of the source."""
 
     arc: Arc | None
@@ -44,7 +44,7 @@ class Breach(NamedTuple):
     arc: Arc | None = None
 
 
-def inflow_bound(e: ArcEntrance) -> Extended:
+def inflow_bound(e: EntranceState) -> Extended:
     """b⁺_e(θ) = min{g_e(θ), ν⁺_e} if e is full at θ, and ν⁺_e otherwise  (section 6).
 
     With gap time 0, g_e is f⁻_e, which gives the bound of section 3, "Flow bounds".
@@ -52,12 +52,12 @@ def inflow_bound(e: ArcEntrance) -> Extended:
     return min(e.gap_flow, e.inflow_capacity) if e.is_full else e.inflow_capacity
 
 
-def push_rate(e: ArcExit) -> Extended:
+def push_rate(e: ExitState) -> Extended:
     """b⁻_e(θ) = ν⁻_e if z_e(θ) > 0, else min{f⁺_e(θ − τ_e), ν⁻_e}  (section 3, "Flow bounds")."""
     return e.outflow_capacity if e.has_queue else min(e.arriving, e.outflow_capacity)
 
 
-def first_throttled(entering: Iterable[ArcExit]) -> ArcExit | None:
+def first_throttled(entering: Iterable[ExitState]) -> ExitState | None:
     """An arc is throttled if f⁻_e(θ) < b⁻_e(θ)  (section 3, "Flow bounds")."""
     for e in entering:
         if e.outflow < push_rate(e):
@@ -80,7 +80,7 @@ def flow_conservation(
     return Breach("flow conservation", message.format(*contrast(received, sent)))
 
 
-def entry_conservation(entry: ArcExit) -> Breach | None:
+def entry_conservation(entry: ExitState) -> Breach | None:
     """0 ≤ f⁻ ≤ b⁻ on the arc s*s that the paper puts before a source  (start of section 3).
 
     That arc has no rates of its own: it lets out what flow conservation at the source calls for.
@@ -95,7 +95,7 @@ def entry_conservation(entry: ArcExit) -> Breach | None:
     return None
 
 
-def inflow_condition(e: ArcEntrance) -> Breach | None:
+def inflow_condition(e: EntranceState) -> Breach | None:
     """f⁺_e(θ) ≤ b⁺_e(θ)  (section 3, "Feasibility")."""
     if e.inflow <= inflow_bound(e):
         return None
@@ -105,7 +105,7 @@ def inflow_condition(e: ArcEntrance) -> Breach | None:
     )
 
 
-def fair_allocation(entering: Sequence[ArcExit]) -> Breach | None:
+def fair_allocation(entering: Sequence[ExitState]) -> Breach | None:
     """f⁻_e = min{b⁻_e, c_v·ν⁻_e} for all e into v, with c_v in (0, 1]  (section 3, "Feasibility").
 
     A throttled arc leaves one choice for c_v. Without one, no choice is better than 1.
@@ -121,7 +121,7 @@ def fair_allocation(entering: Sequence[ArcExit]) -> Breach | None:
     return None
 
 
-def no_slack(entering: Sequence[ArcExit], leaving: Sequence[ArcEntrance]) -> Breach | None:
+def no_slack(entering: Sequence[ExitState], leaving: Sequence[EntranceState]) -> Breach | None:
     """If an arc into v is throttled, f⁺_e = b⁺_e on an arc out of v  (section 3, "Feasibility").
 
     `leaving` need not list the arcs without flow, nor those without bounds: they have f⁺_e < b⁺_e.
@@ -137,7 +137,7 @@ def no_slack(entering: Sequence[ArcExit], leaving: Sequence[ArcEntrance]) -> Bre
     return Breach("no slack", message, throttled.arc)
 
 
-def no_deadlock(entrances: Iterable[ArcEntrance]) -> Breach | None:
+def no_deadlock(entrances: Iterable[EntranceState]) -> Breach | None:
     """The arcs that are full and have η_e = 0 form no cycle  (section 6; with η = 0, section 3)."""
     cycle = find_cycle(e.arc for e in entrances if e.is_full and e.arc.gap_time == 0)
     if not cycle:
@@ -145,7 +145,7 @@ def no_deadlock(entrances: Iterable[ArcEntrance]) -> Breach | None:
     return Breach("no deadlock", f"The full arcs {_names(cycle)} form a cycle.", cycle[0])
 
 
-def no_circulation(exits: Iterable[ArcExit]) -> Breach | None:
+def no_circulation(exits: Iterable[ExitState]) -> Breach | None:
     """The arcs with τ_e = 0, z_e(θ) = 0 and f⁻_e(θ) > 0 form no cycle.
 
     The paper needs no such condition, since it assumes that no cycle has transit time 0 (start of
@@ -164,7 +164,7 @@ def no_circulation(exits: Iterable[ArcExit]) -> Breach | None:
     return Breach("no circulation", message, cycle[0])
 
 
-def _unfair(e: ArcExit, throttled: ArcExit | None) -> Breach:
+def _unfair(e: ExitState, throttled: ExitState | None) -> Breach:
     if throttled is None or e.outflow > push_rate(e):
         too_early = "Flow leaves the arc that has not reached its head."
         message = _above("outflow", e.outflow, e.outflow_capacity) or too_early
@@ -185,7 +185,7 @@ def _above(side: str, rate: Number, capacity: Extended) -> str | None:
     return "The {} rate {} is above the capacity {}.".format(side, *contrast(rate, capacity))
 
 
-def _subject(e: ArcExit) -> str:
+def _subject(e: ExitState) -> str:
     return "The entry to the network" if e.arc is None else "The arc"
 
 

@@ -13,15 +13,15 @@ from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._model.network import Network
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.definitions.nash import (
+    ArcPassage,
     LinearTime,
-    Passage,
     bellman,
     nash_condition,
     time_until,
 )
 from exactflow._verification.rounds.guessing import RoundGuess, RoundGuesser
 from exactflow._verification.rounds.limits import StepBudget
-from exactflow._verification.rounds.trial import Trial, Undecided, find_round, in_round_zero
+from exactflow._verification.rounds.trial import RoundTrial, Undecided, find_round, in_round_zero
 from exactflow._verification.verdict import Rejected
 
 _STEPS_PER_PIECE: Final = 10
@@ -79,7 +79,7 @@ class NashCheck:
 
         Returns the length that is checked by this, and its count of pieces unless that is endless.
         """
-        trial = Trial(guess.ratio)
+        trial = RoundTrial(guess.ratio)
         time, end = trial.round_from(start, guess.length)
         for pieces in range(1, 2 * guess.pieces + 1):
             budget.spend(time, _STEPS_PER_PIECE)
@@ -94,7 +94,7 @@ class NashCheck:
             time = time + length
         return in_round_zero(time) - start, 2 * guess.pieces
 
-    def _check_piece(self, time: Number) -> tuple[Extended, list[Passage]]:
+    def _check_piece(self, time: Number) -> tuple[Extended, list[ArcPassage]]:
         """Check the particles from `time` on. Returns for how many of them all stays linear."""
         labels, passages = bellman(
             self._network.source, time, self._used_out_of, self._unused_out_of, self._horizon
@@ -102,7 +102,9 @@ class NashCheck:
         nash_condition(passages, labels, lambda node: self._leads_to_sink(node, labels))
         return self._length_of_piece(labels, passages), passages
 
-    def _length_of_piece(self, labels: dict[str, LinearTime], passages: list[Passage]) -> Extended:
+    def _length_of_piece(
+        self, labels: dict[str, LinearTime], passages: list[ArcPassage]
+    ) -> Extended:
         """Until an exit time bends, an arc catches up with a label, or one meets the horizon."""
         lengths = [passage.lasts for passage in passages]
         for arc, _, leaves, *_ in passages:
@@ -126,7 +128,7 @@ class NashCheck:
         return node in self._leading_to_sink
 
 
-def _pattern(passages: list[Passage]) -> Hashable:
+def _pattern(passages: list[ArcPassage]) -> Hashable:
     """What is the same at the same place in every round. It only serves to guess at repeats."""
     in_order = sorted(passages, key=lambda passage: passage.arc.id)
     return tuple((e.entry.slope, e.flow, e.places) for e in in_order)

@@ -15,8 +15,8 @@ from exactflow._model.fields import as_schedule
 from exactflow._model.network import Network
 from exactflow._verification.definitions.arcs import UsedArc, entry_capacity
 from exactflow._verification.definitions.conditions import (
-    ArcExit,
     Breach,
+    ExitState,
     entry_conservation,
     fair_allocation,
     flow_conservation,
@@ -138,7 +138,7 @@ class _NodeCheck:
         inflows: list[Steps[Number]],
         capacity: Number,
         window: TimeWindow,
-    ) -> Steps[ArcExit]:
+    ) -> Steps[ExitState]:
         waiting = self.supply.cumulative(window.start)
         for used in self.entering:
             waiting += DelayedRate(used.outflow).cumulative(window.start)

@@ -23,7 +23,7 @@ class LinearTime(NamedTuple):
     slope: Number
 
 
-class Passage(NamedTuple):
+class ArcPassage(NamedTuple):
     """How the particles pass a used arc uv."""
 
     arc: Arc
@@ -34,7 +34,7 @@ class Passage(NamedTuple):
     places: tuple[object, ...]  # where the steps that were read are stored
 
 
-def exit_time(used: UsedArc, entry: LinearTime, horizon: Extended) -> Passage:
+def exit_time(used: UsedArc, entry: LinearTime, horizon: Extended) -> ArcPassage:
     """T_e(θ) = θ + τ_e + q_e(θ)  (section 3, "Travel and arrival times").
 
     The wait q_e(θ) lasts until the queue that is met at θ + τ_e has left. So T_e(θ) is the first
@@ -62,7 +62,7 @@ def exit_time(used: UsedArc, entry: LinearTime, horizon: Extended) -> Passage:
     if leaves is not None and leaves.time >= horizon:
         leaves = None
     places = entering.place, leaving and leaving.place
-    return Passage(used.arc, entry, leaves, flow, lasts, places)
+    return ArcPassage(used.arc, entry, leaves, flow, lasts, places)
 
 
 def bellman(
@@ -71,7 +71,7 @@ def bellman(
     used_out_of: Mapping[str, Sequence[UsedArc]],
     unused_out_of: Mapping[str, Sequence[tuple[str, Number]]],
     horizon: Extended,
-) -> tuple[dict[str, LinearTime], list[Passage]]:
+) -> tuple[dict[str, LinearTime], list[ArcPassage]]:
     """ℓ_s(θ) = θ, and ℓ_v(θ) = min_{e = uv} T_e(ℓ_u(θ))  (section 3, Bellman's equations).
 
     Exit times never fall, so Dijkstra's method solves them. It finds the minimum over all paths,
@@ -100,7 +100,7 @@ def bellman(
 
 
 def nash_condition(
-    passages: Iterable[Passage],
+    passages: Iterable[ArcPassage],
     labels: Mapping[str, LinearTime],
     leads_to_sink: Callable[[str], bool],
 ) -> None:
@@ -134,6 +134,6 @@ def _detour(leaves: LinearTime | None, label: LinearTime) -> str:
     return outcome.format(*contrast(in_round_zero(leaves.time), reached))
 
 
-def _rejection(e: Passage, outcome: str) -> Rejected:
+def _rejection(e: ArcPassage, outcome: str) -> Rejected:
     message, time = f"Flow enters the arc and {outcome}.", in_round_zero(e.entry.time)
     return Rejected("Nash condition", time, message, arc=e.arc.id, node=e.arc.head)

@@ -8,7 +8,7 @@ from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._verification.definitions.amounts import Amount, AmountState, follow, while_positive
 from exactflow._verification.definitions.arcs import UsedArc
-from exactflow._verification.definitions.conditions import ArcEntrance, ArcExit
+from exactflow._verification.definitions.conditions import EntranceState, ExitState
 from exactflow._verification.rounds.reading import (
     DelayedRate,
     Steps,
@@ -24,8 +24,8 @@ class ArcStates(NamedTuple):
     """The exits of some arcs and the entrances of others, each as steps through `window`."""
 
     window: TimeWindow
-    exits: list[Steps[ArcExit]]
-    entrances: list[Steps[ArcEntrance]]
+    exits: list[Steps[ExitState]]
+    entrances: list[Steps[EntranceState]]
 
 
 StatesCheck: TypeAlias = Callable[[ArcStates], list[Violation]]
@@ -90,20 +90,22 @@ class _StateReader:
         return self.check(ArcStates(window, exits, entrances))
 
 
-def _exit(used: UsedArc, queue: Amount | None, window: TimeWindow) -> Steps[ArcExit]:
+def _exit(used: UsedArc, queue: Amount | None, window: TimeWindow) -> Steps[ExitState]:
     arc = used.arc
     starts, states, capacities = _states(queue, used.outflow, arc.outflow_capacity, window)
     return starts, [
-        ArcExit(arc, outflow, capacity, has_queue, arriving)
+        ExitState(arc, outflow, capacity, has_queue, arriving)
         for (has_queue, arriving, outflow), capacity in zip(states, capacities, strict=True)
     ]
 
 
-def _entrance(used: UsedArc, free_storage: Amount | None, window: TimeWindow) -> Steps[ArcEntrance]:
+def _entrance(
+    used: UsedArc, free_storage: Amount | None, window: TimeWindow
+) -> Steps[EntranceState]:
     arc = used.arc
     starts, states, capacities = _states(free_storage, used.inflow, arc.inflow_capacity, window)
     return starts, [
-        ArcEntrance(arc, inflow, capacity, not is_free, gap_flow)
+        EntranceState(arc, inflow, capacity, not is_free, gap_flow)
         for (is_free, gap_flow, inflow), capacity in zip(states, capacities, strict=True)
     ]
 
@@ -131,7 +133,7 @@ def entry_exit(
     inflows: Sequence[Steps[Number]],
     capacity: Number,
     end: Extended,
-) -> Steps[ArcExit]:
+) -> Steps[ExitState]:
     """The entry arc, with the queue `waiting` at first. It lets out what conservation calls for."""
     starts, rates = [], []
     nothing = supply[0][:1], [ZERO]
@@ -140,6 +142,6 @@ def entry_exit(
         rates.append(sum(leaving, ZERO) - sum(arriving, ZERO))
     times, states = follow(waiting, supply, (starts, rates), end)
     return times, [
-        ArcExit(None, outflow, capacity, has_queue, arriving)
+        ExitState(None, outflow, capacity, has_queue, arriving)
         for has_queue, arriving, outflow in states
     ]

@@ -27,7 +27,7 @@ class Undecided(Exception):
     """The argument for all rounds has met a limit. The message says which."""
 
 
-class Trial:
+class RoundTrial:
     """One run on affine numbers. Its comparisons come out the same for all S below `bound`."""
 
     def __init__(self, ratio: Number) -> None:
@@ -52,7 +52,7 @@ class Trial:
 class AffineNumber(FieldElement):
     __slots__ = ("drift", "trial", "value")
 
-    def __init__(self, value: Number, drift: Number, trial: Trial) -> None:
+    def __init__(self, value: Number, drift: Number, trial: RoundTrial) -> None:
         self.value, self.drift, self.trial = value, drift, trial
 
     def __add__(self, other: Any) -> Number:

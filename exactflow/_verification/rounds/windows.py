@@ -8,7 +8,7 @@ from exactflow._exact.numbers import INFINITY, ONE, Extended, Number
 from exactflow._verification.rounds.limits import StepBudget, common_period, common_power
 from exactflow._verification.rounds.reading import DelayedRate, TimeWindow
 from exactflow._verification.rounds.stored import RateRepeat, repeats_of
-from exactflow._verification.rounds.trial import Trial, Undecided
+from exactflow._verification.rounds.trial import RoundTrial, Undecided
 from exactflow._verification.verdict import Violation
 
 WindowCheck: TypeAlias = Callable[[TimeWindow], list[Violation]]
@@ -91,7 +91,7 @@ def _check_next_window(
     if running:
         length, ratio = _common_round(running, time)
         if time + length <= stop:
-            trial = Trial(ratio)
+            trial = RoundTrial(ratio)
             if found := check(TimeWindow(*trial.round_from(time, length), budget)):
                 return WindowResult(found, time)
             reach = trial.reach(stop if stop is INFINITY else (stop - time) / length)
