@@ -89,21 +89,22 @@ class _Residual:
         Of equally short paths it takes one with the fewest steps, which bounds their number
         whatever the capacities are. The steps are listed from the sink back.
         """
-        distance = {self._source: ZERO}
+        before, distance = self.distance, {self._source: ZERO}
         reached_by: dict[str, _ResidualArc] = {}
         queue: list[tuple[Number, int, int, _ResidualArc]] = []
 
         def leave(node: str, step_count: int) -> None:
+            here = distance[node]
             for step in self._leaving[node]:
                 if step.head not in distance and step.spare_capacity:
-                    rise = distance[node] + step.transit_time - self.distance[step.head]
+                    rise = here + step.transit_time - before[step.head]
                     heappush(queue, (rise, step_count + 1, step.number, step))
 
         leave(self._source, 0)
         while queue:
             rise, step_count, _, step = heappop(queue)
             if step.head not in distance:
-                distance[step.head], reached_by[step.head] = self.distance[step.head] + rise, step
+                distance[step.head], reached_by[step.head] = before[step.head] + rise, step
                 leave(step.head, step_count)
         self.distance = distance
         path, node = [], self._sink

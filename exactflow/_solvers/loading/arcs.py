@@ -23,13 +23,18 @@ class RateRecord(StepFunction):
             self.values.append(value)
 
     def at(self, time: Number) -> Number:
+        if time >= self.starts[-1] and not isinstance(last_value := self.values[-1], Cycle):
+            return last_value
         return self.piece_from(time).value
 
     def read_back(self, time: Number, delay: Number) -> tuple[Number, Extended]:
         """The rate `delay` before `time`, and the time at which that next changes."""
         if time < delay:
             return ZERO, delay
-        piece = self.piece_from(time - delay)
+        earlier, last_value = time - delay if delay else time, self.values[-1]
+        if earlier >= self.starts[-1] and not isinstance(last_value, Cycle):
+            return last_value, INFINITY
+        piece = self.piece_from(earlier)
         return piece.value, piece.end if piece.end is INFINITY else piece.end + delay
 
     def finished(self, horizon: Extended) -> StepFunction:
@@ -67,7 +72,7 @@ class LoadedArc:
         if time != self.now:
             self.queue, self.free_storage = self.queue_at(time), self.free_storage_at(time)
             self.now = time
-        if time >= self._given_until:
+        if self._given_until is not INFINITY and time >= self._given_until:
             self._read_given()
 
     def _read_given(self) -> None:
@@ -81,12 +86,14 @@ class LoadedArc:
 
     def queue_at(self, time: Number) -> Number:
         """z at a time up to the next event."""
+        if not self.queue_slope:
+            return self.queue
         return self.queue + self.queue_slope * (time - self.now)
 
     def free_storage_at(self, time: Number) -> Number | None:
         """σ − d at a time up to the next event."""
-        if self.free_storage is None:
-            return None
+        if self.free_storage is None or not self.free_storage_slope:
+            return self.free_storage
         return self.free_storage + self.free_storage_slope * (time - self.now)
 
     @property
@@ -127,4 +134,4 @@ class LoadedArc:
             self.free_storage_slope = gap_rate - self.inflow.at(now)
             if self.free_storage_slope < 0:
                 events.append(now - self.free_storage / self.free_storage_slope)
-        self.next_event = min(events)
+        self.next_event = min([time for time in events if time is not INFINITY], default=INFINITY)

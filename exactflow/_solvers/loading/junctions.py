@@ -16,6 +16,7 @@ from exactflow._solvers.loading.arcs import LoadedArc
 class Junction:
     """A node. Its `throughput` is all that passes it, and splits by the turning fractions.
 
+    `outflows` has f⁻ of each entering arc.
     `forced_inflow` is inflow that cannot wait: that of a source without an entry arc.
     """
 
@@ -25,38 +26,35 @@ class Junction:
         self.leaving: list[LoadedArc] = []
         self.forced_inflow = self.throughput = ZERO
         self.spillback_factor = ONE
+        self.outflows: list[Number] = []
         self._junctions = junctions
-        self._exits: list[ArcExit] = []
 
     def update(self) -> None:
         """Find the factor and the throughput, from the present ones of the nodes it depends on.
 
         The factor is 0 if the forced inflow alone is all that the leaving arcs take, or more.
         """
-        self._exits = [
+        exits = [
             ArcExit(
                 push_rate(arc.queue, self._arriving(arc), arc.outflow_capacity),
                 arc.outflow_capacity,
             )
             for arc in self.entering
         ]
-        self.spillback_factor = no_slack_factor(self._exits, self._admitted())
-        self.throughput = sum(self.outflows(), self.forced_inflow)
-
-    def outflows(self) -> list[Number]:
-        """f⁻ of each entering arc."""
-        return [fair_allocation(arc, self.spillback_factor) for arc in self._exits]
+        self.spillback_factor = no_slack_factor(exits, self._admitted())
+        self.outflows = [fair_allocation(arc, self.spillback_factor) for arc in exits]
+        self.throughput = sum(self.outflows, self.forced_inflow)
 
     def _admitted(self) -> Extended:
         """The most that the entering arcs may release under the inflow condition, f⁺ ≤ b⁺."""
-        most: Extended = INFINITY
+        limits: list[Number] = []
         for arc in self.leaving:
             if arc.turning_fraction:
                 gap_rate = self._gap_rate(arc) if arc.is_full else None
                 bound = inflow_bound(arc.inflow_capacity, gap_rate)
                 if bound is not INFINITY:
-                    most = min(bound / arc.turning_fraction, most)
-        return most if most is INFINITY else most - self.forced_inflow
+                    limits.append(bound / arc.turning_fraction)
+        return min(limits) - self.forced_inflow if limits else INFINITY
 
     def _arriving(self, arc: LoadedArc) -> Number:
         """f⁺(θ − τ) of an entering arc."""

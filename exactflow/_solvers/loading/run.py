@@ -159,7 +159,7 @@ class Loading:
             )
         touched: dict[LoadedArc, None] = {}
         for junction in changing:
-            for arc, rate in zip(junction.entering, junction.outflows(), strict=True):
+            for arc, rate in zip(junction.entering, junction.outflows, strict=True):
                 arc.outflow.write(self._time, rate)
             for arc in junction.leaving:
                 arc.inflow.write(self._time, arc.turning_fraction * junction.throughput)

@@ -20,8 +20,9 @@ class Changes(Generic[_Value]):
     after: dict[int, _Value]
 
     def apply(self, table: dict[int, _Value]) -> None:
-        for key in self.before.keys() - self.after.keys():
-            del table[key]
+        for key in self.before:
+            if key not in self.after:
+                del table[key]
         table.update(self.after)
 
     def undo(self, table: dict[int, _Value]) -> None:

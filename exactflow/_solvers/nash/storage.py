@@ -34,7 +34,8 @@ class ArcStorage:
         self._starts = [ZERO]
         self._totals = [ZERO]
         self._rates: list[Number | Cycle] = [ZERO]
-        # Of the last reading: its record, and the F⁺ at which the arc is then full.
+        # The last reading, its record, and the F⁺ at which the arc is then full.
+        self._gaps_read = GapReading(ZERO, ZERO, INFINITY)
         self._record_read = 0
         self._full_at_entered = storage
 
@@ -66,7 +67,7 @@ class ArcStorage:
     def read_gaps(self, tail_label: Number) -> GapReading:
         """The label must not go back between calls."""
         self._record_read = self._record_at(tail_label, self._record_read)
-        gaps = self._gaps_at(tail_label, self._record_read)
+        gaps = self._gaps_read = self._gaps_at(tail_label, self._record_read)
         self._full_at_entered = self._storage + gaps.total
         return gaps
 
@@ -86,9 +87,8 @@ class ArcStorage:
         The caller stops at the first zero. Endless rounds of gaps that have none before their
         Zeno point are given as one piece, which is exact at its ends.
         """
-        record, pieces_in_record = self._record_read, 0
+        record, gaps, pieces_in_record = self._record_read, self._gaps_read, 0
         while True:
-            gaps = self._gaps_at(time, record)
             piece = Piece(time, gaps.until, free_storage, gaps.rate - inflow_rate)
             rate = self._rates[record]
             if isinstance(rate, Cycle) and pieces_in_record > len(rate.values):
@@ -104,7 +104,7 @@ class ArcStorage:
             time, free_storage = piece.end, free_storage + piece.slope * (piece.end - time)
             following = self._record_at(time, record)
             pieces_in_record = pieces_in_record + 1 if following == record else 0
-            record = following
+            record, gaps = following, self._gaps_at(time, following)
 
     def full_at_entered(self, time: Number) -> Number:
         """The F⁺ at which the arc is full at `time`, which may lie before the last reading."""
