@@ -19,7 +19,7 @@ smartquotes = False  # It would turn an option's two hyphens into a dash.
 default_role = "code"  # A backtick means in a docstring what it means in Markdown.
 
 # A field without a docstring of its own is described in that of its class.
-autodoc_default_options = {"members": True}
+autodoc_default_options = {"members": True, "inherited-members": "BaseException,Sequence,tuple"}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # The docstrings say in words what each parameter takes.
 napoleon_google_docstring = False
@@ -52,8 +52,7 @@ def read_numpydoc(app, what, name, thing, options, lines):
     kind = "function" if what in ("attribute", "data", "property") else what
     if what == "data" and isinstance(thing, tuple):
         lines.clear()  # This is the docstring of `tuple`. The page describes the constant.
-    converted = NumpyDocstring(lines, app.config, app, kind, name, thing, options).lines()
-    lines[:] = [line.replace(" -- ", " \N{EN DASH} ") for line in converted]
+    lines[:] = NumpyDocstring(lines, app.config, app, kind, name, thing, options).lines()
 
 
 def skip_tuple_fields(app, what, name, thing, skip, options):
@@ -87,6 +86,14 @@ def lower_subscripts(app, doctree):
             text.parent.replace(text, lowered)
 
 
+def set_dashes(app, doctree):
+    """Turn the two hyphens after a parameter's name into a dash, as smart quotes would."""
+    for fields in doctree.findall(nodes.field_body):
+        for text in list(fields.findall(nodes.Text)):
+            if " -- " in text:
+                text.parent.replace(text, nodes.Text(text.replace(" -- ", " \N{EN DASH} ")))
+
+
 def setup(app):
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", caption_files)
@@ -95,3 +102,4 @@ def setup(app):
     app.connect("autodoc-skip-member", skip_tuple_fields)
     app.connect("autodoc-process-signature", tidy_signature)
     app.connect("doctree-read", lower_subscripts)
+    app.connect("doctree-read", set_dashes)
