@@ -116,7 +116,7 @@ def _check_total(node: str, shares: list[StepFunction]) -> None:
     total = common_steps(Sum((ONE, share) for share in shares), subject)
     for start, value in zip(total.starts, total.values, strict=True):
         if value != 1:
-            amount = "a changing sum" if total.cycle_at(start) else short_text(total(start))
+            amount = "a changing sum" if total.repeat_at(start) else short_text(total(start))
             raise InputError(
                 f"{subject} add up to {amount} from time {short_text(start)}. Make their sum 1."
             )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Generic, TypeVar
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
 from exactflow._model.arc import Arc
@@ -160,15 +160,15 @@ class History:
         changes: ByPhase[Number],
         clock: Callable[[int], Number],
         length: Callable[[int], Number],
-    ) -> list[tuple[Number, Number | Cycle]]:
+    ) -> list[tuple[Number, Number | Rounds]]:
         """The values as steps, given when each phase starts and how long it lasts."""
-        values: dict[int, Number | Cycle] = dict(zip(changes.phases, changes.values, strict=True))
+        values: dict[int, Number | Rounds] = dict(zip(changes.phases, changes.values, strict=True))
         for block in self.blocks.values():
             if block.stop < len(self.starts):
                 values[block.stop] = changes.at(block.stop, ZERO)
         for repeat, block in self.blocks.items():
             for phase in block:
                 values.pop(phase, None)
-            cycle = Cycle([(length(i), changes.at(i, ZERO)) for i in block], repeat.ratio)
-            values[block.start] = cycle if cycle.values else ZERO
+            rounds = Rounds([(length(i), changes.at(i, ZERO)) for i in block], repeat.ratio)
+            values[block.start] = rounds if rounds.values else ZERO
         return [(clock(phase), values[phase]) for phase in sorted(values)]

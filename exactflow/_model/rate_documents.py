@@ -6,7 +6,7 @@ from typing import Any
 from exactflow._errors import InputError
 from exactflow._exact.functions.form import Form, RightContinuous, uncut
 from exactflow._exact.functions.function import Function, form_of
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction, closed_steps, constant
 from exactflow._exact.functions.storing import as_steps
 from exactflow._exact.numbers import Extended, Number, later, short_text, to_number
@@ -36,7 +36,7 @@ def _almost_everywhere(form: Form) -> StepFunction | None:
 
 
 def _read_steps(entries: list[Any] | tuple[Any, ...], where: str) -> StepFunction:
-    steps: list[tuple[Number, Number | Cycle]] = []
+    steps: list[tuple[Number, Number | Rounds]] = []
     for position, entry in enumerate(entries, 1):
         place = f"{where}, entry {position}"
         start, rate = _pair(entry, place, "[from_time, rate]")
@@ -45,7 +45,7 @@ def _read_steps(entries: list[Any] | tuple[Any, ...], where: str) -> StepFunctio
                 f"{place} starts at {short_text(start)}. "
                 f"Give a time after {short_text(steps[-1][0])}."
             )
-        if steps and isinstance(before := steps[-1][1], Cycle):
+        if steps and isinstance(before := steps[-1][1], Rounds):
             end = later(before.span, steps[-1][0])
             if start != end:
                 raise InputError(
@@ -53,8 +53,8 @@ def _read_steps(entries: list[Any] | tuple[Any, ...], where: str) -> StepFunctio
                     f"{short_text(end)}, but entry {position} starts at {short_text(start)}. "
                     "Make the two equal."
                 )
-        is_cycle = isinstance(rate, Mapping)
-        steps.append((start, _read_cycle(rate, place) if is_cycle else to_number(rate, place)))
+        has_rounds = isinstance(rate, Mapping)
+        steps.append((start, _read_rounds(rate, place) if has_rounds else to_number(rate, place)))
     if not steps or steps[0][0]:
         raise InputError(f"{where} has no entry at time 0. Start it with [0, rate].")
     return closed_steps(steps)
@@ -66,7 +66,7 @@ def _pair(entry: object, where: str, form: str) -> tuple[Number, object]:
     return to_number(entry[0], where), entry[1]
 
 
-def _read_cycle(document: object, where: str) -> Cycle:
+def _read_rounds(document: object, where: str) -> Rounds:
     fields = to_fields(document, where, ("ratio", "steps"))
     ratio = to_number(fields["ratio"], f"{where}: ratio")
     steps = []
@@ -75,25 +75,28 @@ def _read_cycle(document: object, where: str) -> Cycle:
         steps.append((length, to_number(rate, f"{where}, step {position}")))
     if ratio <= 0 or not steps or any(length <= 0 for length, _ in steps):
         raise InputError(f"{where}: give a ratio above 0, and steps with lengths above 0.")
-    return Cycle(steps, ratio)
+    return Rounds(steps, ratio)
 
 
 def steps_document(rate: StepFunction) -> list[list[Any]]:
     return [
-        [str(start), _cycle_document(value) if isinstance(value, Cycle) else str(value)]
+        [str(start), _rounds_document(value) if isinstance(value, Rounds) else str(value)]
         for start, value in zip(rate.starts, rate.values, strict=True)
     ]
 
 
-def _cycle_document(cycle: Cycle) -> dict[str, Any]:
-    steps = [[str(length), str(rate)] for length, rate in cycle.steps]
-    return {"ratio": str(cycle.ratio), "steps": steps}
+def _rounds_document(rounds: Rounds) -> dict[str, Any]:
+    steps = [[str(length), str(rate)] for length, rate in rounds.steps]
+    return {"ratio": str(rounds.ratio), "steps": steps}
 
 
 def steps_in_python(rate: StepFunction) -> object:
     """A number, or a schedule in exact numbers, that `to_steps` reads."""
     steps = [
-        (start, {"ratio": value.ratio, "steps": value.steps} if isinstance(value, Cycle) else value)
+        (
+            start,
+            {"ratio": value.ratio, "steps": value.steps} if isinstance(value, Rounds) else value,
+        )
         for start, value in zip(rate.starts, rate.values, strict=True)
     ]
     return steps[0][1] if len(steps) == 1 and not rate.accumulation_points else steps

@@ -8,7 +8,7 @@ import sympy
 from exactflow._errors import InputError, quote
 from exactflow._exact.functions.form import Form, Piece
 from exactflow._exact.functions.function import Function, form_of, to_stretch
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.storing import as_stored
 from exactflow._exact.numbers import (
     INFINITY,
@@ -133,7 +133,7 @@ def _stored_branches(
         end = min(steps.end_of(index), last)
         if start >= last or end <= first:
             continue
-        if isinstance(value, Cycle):
+        if isinstance(value, Rounds):
             base = function.values[index] if function.is_continuous else None
             yield _rounds(value, argument - translate(start), base, translate), end
         else:
@@ -141,25 +141,25 @@ def _stored_branches(
 
 
 def _rounds(
-    cycle: Cycle, offset: sympy.Expr, base: Number | None, translate: _Translate
+    rounds: Rounds, offset: sympy.Expr, base: Number | None, translate: _Translate
 ) -> sympy.Expr:
-    """The cycle's value `offset` after its start or, with a `base`, that plus its integral."""
-    length, ratio = translate(cycle.length), translate(cycle.ratio)
-    if cycle.ratio == 1:
+    """The rounds' value `offset` after their start or, with a `base`, that plus its integral."""
+    length, ratio = translate(rounds.length), translate(rounds.ratio)
+    if rounds.ratio == 1:
         scale, before = 1, sympy.floor(offset / length)
         inside = offset - before * length
     else:
         # All rounds are images of the first one, scaled about the point `centre`.
-        centre = translate(cycle.length / (1 - cycle.ratio))
+        centre = translate(rounds.length / (1 - rounds.ratio))
         scale = ratio ** sympy.floor(sympy.log(1 - offset / centre) / sympy.log(ratio))
         before, inside = (scale - 1) / (ratio - 1), centre + (offset - centre) / scale
     cases = []
-    for step, value in enumerate(cycle.values):
+    for step, value in enumerate(rounds.values):
         level = translate(value)
         if base is not None:
-            line = Piece(cycle.offsets[step], ZERO, cycle.areas[step], value)
-            earlier = translate(base) + before * translate(cycle.areas[-1])
+            line = Piece(rounds.offsets[step], ZERO, rounds.areas[step], value)
+            earlier = translate(base) + before * translate(rounds.areas[-1])
             level = earlier + scale * _line(line, inside, translate)
-        is_last = step + 1 == len(cycle.values)
-        cases.append((level, is_last or inside < translate(cycle.offsets[step + 1])))
+        is_last = step + 1 == len(rounds.values)
+        cases.append((level, is_last or inside < translate(rounds.offsets[step + 1])))
     return sympy.Piecewise(*cases)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactflow as ef
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.linear.sparse import solve_square
 
@@ -19,18 +19,18 @@ def stepped(*pairs, horizon=ef.INFINITY):
     return StepFunction([(mpq(start), mpq(value)) for start, value in pairs], horizon)
 
 
-def with_cycle(round_steps, ratio):
-    cycle = Cycle(round_steps, ratio)
-    after = [(1 + cycle.span, mpq(7))] if ratio < 1 else []
-    return StepFunction([(mpq(0), mpq(5)), (mpq(1), cycle), *after])
+def with_rounds(round_steps, ratio):
+    rounds = Rounds(round_steps, ratio)
+    after = [(1 + rounds.span, mpq(7))] if ratio < 1 else []
+    return StepFunction([(mpq(0), mpq(5)), (mpq(1), rounds), *after])
 
 
 @given(steps, ratios)
-def test_a_cycle_equals_its_rounds_written_out(round_steps, ratio):
+def test_a_repeat_equals_its_rounds_written_out(round_steps, ratio):
     unrolled = [(length * ratio**k, value) for k in range(ROUNDS) for length, value in round_steps]
     starts = list(accumulate((length for length, _ in unrolled), initial=mpq(1)))
     plain = stepped((0, 5), *zip(starts, (value for _, value in unrolled), strict=False))
-    folded = with_cycle(round_steps, ratio)
+    folded = with_rounds(round_steps, ratio)
     assert folded.pieces(0, starts[-1]) == plain.pieces(0, starts[-1])
     assert folded.integral.pieces(0, starts[-1]) == plain.integral.pieces(0, starts[-1])
     for time in starts[:-1]:
@@ -39,7 +39,7 @@ def test_a_cycle_equals_its_rounds_written_out(round_steps, ratio):
 
 
 def test_the_integral_goes_on_beyond_a_zeno_point():
-    function = with_cycle([(mpq(1), mpq(2)), (mpq(1), mpq(0))], mpq(1, 2))
+    function = with_rounds([(mpq(1), mpq(2)), (mpq(1), mpq(0))], mpq(1, 2))
     assert function.accumulation_points == (5,)
     assert (function(5), function.integral(5), function.integral(6)) == (7, 9, 16)
     assert function.integral.first_reaching(mpq(9)) == 5
@@ -48,7 +48,7 @@ def test_the_integral_goes_on_beyond_a_zeno_point():
 
 
 def test_a_far_round_is_read_directly():
-    function = with_cycle([(mpq(1), mpq(2)), (mpq(2), mpq(0))], mpq(1))
+    function = with_rounds([(mpq(1), mpq(2)), (mpq(2), mpq(0))], mpq(1))
     assert function.integral(1 + 3 * 10**40) == 5 + 2 * 10**40
 
 

@@ -8,7 +8,7 @@ import pytest
 from gmpy2 import mpq
 
 import exactflow as ef
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._formats.results import tables
 from exactflow._formats.results.tables import table_csv
@@ -73,7 +73,7 @@ def test_endless_tables_are_refused(zeno, monkeypatch):
         with pytest.raises(ef.InputError, match="for ever, towards 115/38"):
             ef.records(thing, **stretch)
     blinking = ef.Function(
-        StepFunction([(mpq(0), Cycle([(mpq(1), mpq(0)), (mpq(1), mpq(1))], mpq(1)))])
+        StepFunction([(mpq(0), Rounds([(mpq(1), mpq(0)), (mpq(1), mpq(1))], mpq(1)))])
     )
     assert column(ef.records(blinking, end=5), "value") == [0, 1, 0, 1, 0]
     monkeypatch.setattr(tables, "MAX_UNROLLED_ROWS", 50)

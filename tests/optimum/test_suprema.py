@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from exactflow import INFINITY, Supremum
 from exactflow._errors import LimitReached
 from exactflow._exact.functions import suprema
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._limits import Deadline
 
@@ -19,9 +19,9 @@ def function(initial, *parts):
     start, steps = mpq(0), []
     for first, second in parts:
         if isinstance(first, list):
-            cycle = Cycle([(mpq(length), mpq(slope)) for length, slope in first], mpq(second))
-            steps.append((start, cycle))
-            start = None if cycle.span is INFINITY else start + cycle.span
+            rounds = Rounds([(mpq(length), mpq(slope)) for length, slope in first], mpq(second))
+            steps.append((start, rounds))
+            start = None if rounds.span is INFINITY else start + rounds.span
         else:
             steps.append((start, mpq(second)))
             start += first
@@ -56,7 +56,7 @@ def breakpoints(curve, most):
 @settings(max_examples=2 * settings().max_examples)
 @given(functions(), functions(), st.sampled_from([INFINITY, INFINITY, mpq(7, 2), mpq(23)]))
 def test_no_breakpoint_exceeds_the_supremum_and_some_come_close(f, g, end):
-    # Growing rounds need never fall into step with those of another cycle.
+    # Growing rounds need never fall into step with those of another repeat.
     assume(sorted([last_ratio(f), last_ratio(g)]) not in ([1, 2], [2, 2]))
     found = supremum(f, g, end)
     points = {*breakpoints(f, 40), *breakpoints(g, 40), mpq(1000), mpq(7, 2), mpq(23)}

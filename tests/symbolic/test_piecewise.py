@@ -7,7 +7,7 @@ from sympy.core.sympify import _sympy_converter, converter
 
 import exactflow as ef
 from exactflow import catalogue, strategies, symbolic
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from tests.symbolic.families import EPS, anarchy, family, introductory, rational
 
@@ -62,9 +62,9 @@ def test_endless_rounds_have_a_closed_form(name, arc, starts):
 
 @pytest.mark.parametrize("ratio", [mpq(3, 2), mpq(4), mpq(2, 3), mpq(9, 100)])
 def test_rounds_of_any_ratio_are_exact_at_their_ends(ratio):
-    cycle = Cycle([(mpq(1), mpq(2)), (mpq(1, 2), mpq(5))], ratio)
-    after = [(1 + cycle.span, mpq(1))] if ratio < 1 else []
-    rate = ef.Function(StepFunction([(mpq(0), mpq(0)), (mpq(1), cycle), *after]))
+    rounds = Rounds([(mpq(1), mpq(2)), (mpq(1, 2), mpq(5))], ratio)
+    after = [(1 + rounds.span, mpq(1))] if ratio < 1 else []
+    rate = ef.Function(StepFunction([(mpq(0), mpq(0)), (mpq(1), rounds), *after]))
     assert_agrees(symbolic.to_piecewise(rate), rate, times_of(rate, mpq(0), 10))
 
 

@@ -3,7 +3,7 @@
 from gmpy2 import mpq
 
 from exactflow import INFINITY, Arc, Network
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import to_extended, to_number
 from exactflow._model.claims import Claims, Event, PhaseChange
@@ -29,12 +29,12 @@ def with_arc(net, name, **changes):
     return net.replace(arcs=[a.replace(**changes) if a.id == name else a for a in net.arcs])
 
 
-def cycle(ratio, *steps):
-    return Cycle([(number(length), number(rate)) for length, rate in steps], number(ratio))
+def recurring(ratio, *steps):
+    return Rounds([(number(length), number(rate)) for length, rate in steps], number(ratio))
 
 
 def steps(by_start):
-    listed = [(number(t), r if isinstance(r, Cycle) else number(r)) for t, r in by_start.items()]
+    listed = [(number(t), r if isinstance(r, Rounds) else number(r)) for t, r in by_start.items()]
     return StepFunction([(mpq(0), mpq(0)), *listed])
 
 

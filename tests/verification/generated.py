@@ -86,7 +86,7 @@ def other_network(random, net):
 
 
 def other_rates(random, rates):
-    """The rates, which hold no cycle, with one value or one breakpoint changed by 1e-30."""
+    """The rates, which hold no repeat, with one value or one breakpoint changed by 1e-30."""
     side = random.choice(["inflow", "outflow"])
     functions = getattr(rates, side)
     name = random.choice(sorted(functions))

@@ -13,10 +13,10 @@ from tests.verification.flows import (
     WIDE_RATES,
     arc,
     conditions,
-    cycle,
     first,
     network,
     rates,
+    recurring,
     with_arc,
 )
 
@@ -213,8 +213,8 @@ def test_the_sink_passes_flow_on_but_makes_none():
         rates(nowhere=({0: 1}, {})),
         rates(horizon=-1),
         rates(last_particle=-1),
-        rates(sv=({0: cycle(1, (2, 1), (-1, 2))}, {})),
-        rates(sv=({0: cycle(0, (1, 1), (1, 2)), 2: 0}, {})),
+        rates(sv=({0: recurring(1, (2, 1), (-1, 2))}, {})),
+        rates(sv=({0: recurring(0, (1, 1), (1, 2)), 2: 0}, {})),
         replace(WIDE_RATES, inflow={"sv": StepFunction([(mpq(0), mpq(3))], horizon=mpq(5))}),
     ],
 )

@@ -7,7 +7,7 @@ import pytest
 from gmpy2 import mpq
 
 import exactflow as ef
-from exactflow._exact.functions.rounds import Cycle, rounds_total
+from exactflow._exact.functions.rounds import Rounds, rounds_total
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._flow.flow import rates_of
 from exactflow._results.nash import record_of
@@ -17,12 +17,12 @@ from tests.verification.flows import (
     arc,
     claims,
     conditions,
-    cycle,
     first,
     network,
     number,
     phase,
     rates,
+    recurring,
     with_arc,
 )
 from tests.verification.generated import other_network, spoiled_claims
@@ -101,9 +101,9 @@ class TestPublishedRepeats:
             verdict = check(net, flow, replace(said, repeats=(wrong,)))
             assert conditions(verdict) == ["well-formed claims"]
 
-    def test_a_change_inside_a_cycle_of_the_rates(self, net):
+    def test_a_change_inside_a_repeat_of_the_rates(self, net):
         flow, _ = solution(net)
-        spoiled = list(spoiled_cycles(flow))
+        spoiled = list(spoiled_repeats(flow))
         assert spoiled
         for other in spoiled:
             assert not check(net, other, equilibrium=False)
@@ -115,30 +115,30 @@ class TestPublishedRepeats:
         assert outcomes == {True, False}
 
 
-def spoiled_cycles(flow):
+def spoiled_repeats(flow):
     for side in "inflow", "outflow":
         functions = getattr(flow, side)
         for name, function in functions.items():
             for index, value in enumerate(function.values):
-                if isinstance(value, Cycle):
+                if isinstance(value, Rounds):
                     (length, rate), (next_length, next_rate), *rest = value.steps
                     for start in (
                         [(length, rate + TINY), (next_length, next_rate)],
                         [(length + TINY, rate), (next_length - TINY, next_rate)],
                     ):
                         values = list(function.values)
-                        values[index] = Cycle(start + rest, value.ratio)
+                        values[index] = Rounds(start + rest, value.ratio)
                         other = StepFunction(zip(function.starts, values, strict=True))
                         yield replace(flow, **{side: {**functions, name: other}})
 
 
 def unrolled(flow, rounds):
-    """The flow as plain steps, until the first of its cycles has had that many rounds."""
+    """The flow as plain steps, until the first of its repeats has had that many rounds."""
     horizon = min(
         start + value.length * sum(value.ratio**k for k in range(rounds))
         for function in (*flow.inflow.values(), *flow.outflow.values())
         for start, value in zip(function.starts, function.values, strict=True)
-        if isinstance(value, Cycle)
+        if isinstance(value, Rounds)
     )
 
     def plain(functions):
@@ -205,7 +205,7 @@ class TestAnEventInterruptsThePeriod:
 
 
 def then(start, block, afterwards):
-    """A cycle from `start` and, if it has a Zeno point, a constant from there."""
+    """A repeat from `start` and, if it has a Zeno point, a constant from there."""
     if block.span is ef.INFINITY:
         return {start: block}
     return {start: block, start + block.span: afterwards}
@@ -217,7 +217,7 @@ class TestTwoEqualRoutes:
     NET = network(4, arc("sa", 1, 2), arc("at", 1, 2), arc("at2", 1, 2))
 
     def flow(self, ratio):
-        on, off = cycle(ratio, (2, 2), (4, 0)), cycle(ratio, (2, 0), (4, 2))
+        on, off = recurring(ratio, (2, 2), (4, 0)), recurring(ratio, (2, 0), (4, 2))
         return rates(
             sa=({0: 4}, {1: 2}),
             at=(then(1, on, 2), then(2, on, 2)),
@@ -257,7 +257,7 @@ class TestTwoEqualRoutes:
         [(0, ["claimed event"]), (TINY, ["Nash condition", "Bellman equations"])],
     )
     def test_a_bypass_may_turn_active_at_the_zeno_point_but_not_before(self, early, expected):
-        on, off = cycle("1/2", (2, 2), (4, 0)), cycle("1/2", (2, 0), (4, 2))
+        on, off = recurring("1/2", (2, 2), (4, 0)), recurring("1/2", (2, 0), (4, 2))
         flow = rates(
             last_particle=6,
             sa=({0: 4, 6: 0}, {1: 2, 13: 0}),
@@ -290,16 +290,16 @@ class TestAJunctionWithItsOwnRounds:
     EXITS = arc("vt", 1, 2, inflow_capacity=1), arc("vt2", 1, 2, inflow_capacity=2)
 
     def exits(self, ratio, unit):
-        one, other = cycle(ratio, (unit, 1), (unit, 0)), cycle(ratio, (unit, 0), (unit, 2))
+        one, other = recurring(ratio, (unit, 1), (unit, 0)), recurring(ratio, (unit, 0), (unit, 2))
         return {
             "vt": ({1: 1} | then(10, one, 1), {2: 1} | then(11, one, 1)),
             "vt2": (then(10, other, 0), then(11, other, 0)),
         }
 
     def merging(self, fed, ratio, unit):
-        """Two queues, whose inflow follows the cycle `fed`, drain into the junction."""
-        rest = Cycle([(length, 10 - rate) for length, rate in fed.steps], fed.ratio)
-        drain = {1: "1/2"} | then(10, cycle(ratio, (unit, "1/2"), (unit, 1)), "1/2")
+        """Two queues, whose inflow follows the repeat `fed`, drain into the junction."""
+        rest = Rounds([(length, 10 - rate) for length, rate in fed.steps], fed.ratio)
+        drain = {1: "1/2"} | then(10, recurring(ratio, (unit, "1/2"), (unit, 1)), "1/2")
         flow = rates(
             sv=({0: 5} | then(9, fed, 5), drain),
             sv2=({0: 5} | then(9, rest, 5), drain),
@@ -308,21 +308,21 @@ class TestAJunctionWithItsOwnRounds:
         return network(10, arc("sv", 1, 4), arc("sv2", 1, 4), *self.EXITS), flow
 
     def test_periods_with_a_huge_common_multiple(self):
-        net, flow = self.merging(cycle(1, (1, 8), (1, 2)), 1, 1 + TINY)
+        net, flow = self.merging(recurring(1, (1, 8), (1, 2)), 1, 1 + TINY)
         assert check(net, flow, equilibrium=False)
 
     def test_a_queue_that_runs_out_after_many_periods(self):
-        fed = cycle(1, (1, mpq(3, 2) - mpq(1, 10**9)), (1, 0))
+        fed = recurring(1, (1, mpq(3, 2) - mpq(1, 10**9)), (1, 0))
         verdict = check(*self.merging(fed, 1, 1 + TINY), equilibrium=False)
         assert not verdict
         assert verdict.violations[0].time > 10**10
 
     def test_unrelated_ratios_that_meet_at_one_zeno_point(self):
-        net, flow = self.merging(cycle("1/2", (3, 8), (3, 2)), "1/3", 4)
+        net, flow = self.merging(recurring("1/2", (3, 8), (3, 2)), "1/3", 4)
         assert check(net, flow, equilibrium=False)
 
     def test_what_cannot_be_decided_is_not_accepted(self):
-        net, flow = self.merging(cycle(2, (1, 8), (1, 2)), 1, 1)
+        net, flow = self.merging(recurring(2, (1, 8), (1, 2)), 1, 1)
         assert conditions(check(net, flow, equilibrium=False)) == ["not proven"]
 
     @pytest.mark.parametrize("ratio", RATIOS)
@@ -330,23 +330,27 @@ class TestAJunctionWithItsOwnRounds:
         """The inflow is written with two rounds as one, so that its ratio is the square."""
         q = number(ratio)
         net = network(4, arc("su", 0, 4), arc("uv", 1, 4, storage=33, gap_time=4), *self.EXITS)
-        double = cycle(q * q, (1, 1), (1, 2), (q, 1), (q, 2))
+        double = recurring(q * q, (1, 1), (1, 2), (q, 1), (q, 2))
         taken = {0: 4, "28/3": 1} | then(14, double, 1)
-        passed = {1: 1} | then(10, cycle(q, (1, 1), (1, 2)), 1)
+        passed = {1: 1} | then(10, recurring(q, (1, 1), (1, 2)), 1)
         flow = rates(su=({0: 4}, taken), uv=(taken, passed), **self.exits(q, 1))
         assert check(net, flow, equilibrium=False)
         assert Naive(net, unrolled(flow, 4)).is_feasible()
         assert not agrees_with_unrolled(with_arc(net, "uv", gap_time=4 + TINY), flow)
-        for other in spoiled_cycles(flow):
+        for other in spoiled_repeats(flow):
             assert not agrees_with_unrolled(net, other)
 
 
 @pytest.mark.parametrize("ratio", RATIOS)
 def test_a_queue_that_empties_in_every_round(ratio):
     def flow(pause):
-        sent = cycle(ratio, (1, 2), (pause, 0))
-        rest = cycle(ratio, (1, 0), (pause, 2))
-        left = cycle(ratio, (2, 1), (pause - 1, 0)) if pause > 1 else cycle(ratio, (1 + pause, 1))
+        sent = recurring(ratio, (1, 2), (pause, 0))
+        rest = recurring(ratio, (1, 0), (pause, 2))
+        left = (
+            recurring(ratio, (2, 1), (pause - 1, 0))
+            if pause > 1
+            else recurring(ratio, (1 + pause, 1))
+        )
         return rates(
             st=(then(0, sent, 0), then(3, left, 0)), st2=(then(0, rest, 2), then(3, rest, 2))
         )
@@ -366,24 +370,24 @@ def test_a_ratio_too_near_1_ends_with_an_answer():
     assert conditions(check(late, routes.flow(1 + TINY))) == ["not proven"]
 
 
-def test_random_cycles_get_the_verdict_of_their_first_rounds():
+def test_random_repeats_get_the_verdict_of_their_first_rounds():
     """The arcs' inflows conserve flow, and each outflow is a copy, a constant or anything."""
-    outcomes = {agrees_with_unrolled(*random_cycles(Random(seed))) for seed in range(150)}
+    outcomes = {agrees_with_unrolled(*random_repeats(Random(seed))) for seed in range(150)}
     assert outcomes == {True, False}
 
 
-def random_cycles(random):
+def random_repeats(random):
     ratio, start = random.choice(RATIOS), random.randint(0, 3)
     shares = [
         (random.randint(1, 3), rate) for rate in random.sample(range(5), random.randint(2, 4))
     ]
     arcs, flows = [], {}
     for name, steps in ("st", shares), ("st2", [(length, 4 - rate) for length, rate in shares]):
-        time, block = random.randint(0, 3), cycle(ratio, *steps)
+        time, block = random.randint(0, 3), recurring(ratio, *steps)
         capacity = random.choice([4, 4, 1, 2])
         outflow = {time: 2} | then(time + start, block, 2) if capacity == 4 else {time: capacity}
         if random.random() < 0.1:
-            outflow = then(time, cycle(ratio, *random.sample(steps, len(steps))), 2)
+            outflow = then(time, recurring(ratio, *random.sample(steps, len(steps))), 2)
         storage = random.choice(["inf", "inf", 30, 10**4])
         arcs.append(arc(name, time, capacity, storage=storage, gap_time=random.randint(0, 2)))
         flows[name] = {0: 2} | then(start, block, 2), outflow

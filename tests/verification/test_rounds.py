@@ -18,10 +18,10 @@ from tests.verification.flows import (
     TINY,
     arc,
     conditions,
-    cycle,
     first,
     network,
     rates,
+    recurring,
     steps,
     with_arc,
 )
@@ -39,7 +39,7 @@ def switching(*stages, bypass=None):
     nodes = "abc"[: len(stages)] + "t"
     for time, (lengths, tail, head) in enumerate(zip(stages, nodes, nodes[1:], strict=False), 1):
         for side in 0, 1:
-            rounds = cycle(1, *[(n, 2 * ((i + side) % 2)) for i, n in enumerate(lengths)])
+            rounds = recurring(1, *[(n, 2 * ((i + side) % 2)) for i, n in enumerate(lengths)])
             arcs.append(arc(f"{tail}{head}{side}", 1, 2))
             flows[arcs[-1].id] = {time: rounds}, {time + 1: rounds}
     if bypass:
@@ -123,9 +123,9 @@ def in_round(value, before):
 
 FUNCTIONS = [
     steps({0: 1, 3: 0, 4: 2, 9: 1}),
-    steps({0: 2, 1: cycle(1, (1, 1), (1, 0), (1, 3))}),
-    steps({0: 2, 1: cycle(2, (1, 1), (1, 0), (1, 3))}),
-    steps({0: 2, 1: cycle("1/2", (2, 1), (1, 0), (1, 3)), 9: 1}),
+    steps({0: 2, 1: recurring(1, (1, 1), (1, 0), (1, 3))}),
+    steps({0: 2, 1: recurring(2, (1, 1), (1, 0), (1, 3))}),
+    steps({0: 2, 1: recurring("1/2", (2, 1), (1, 0), (1, 3)), 9: 1}),
 ]
 
 
@@ -154,7 +154,7 @@ def test_a_step_that_no_window_starts_in_or_runs_into_is_still_seen():
     """
 
     def pair(one, other, pause):
-        on, off = cycle(2, (pause, 0), ("1/2", 2)), cycle(2, (pause, 2), ("1/2", 0))
+        on, off = recurring(2, (pause, 0), ("1/2", 2)), recurring(2, (pause, 2), ("1/2", 0))
         return {one: ({0: on}, {0: on}), other: ({0: off}, {0: off})}
 
     flow = rates(**pair("st1", "st2", "1/2"), **pair("st3", "st4", "7/2"))
@@ -165,7 +165,7 @@ def test_a_step_that_no_window_starts_in_or_runs_into_is_still_seen():
 
 
 def test_rounds_are_skipped_only_up_to_the_end_that_was_asked_for():
-    rate = DelayedRate(steps({0: cycle(1, (1, 1), (1, 0))}))
+    rate = DelayedRate(steps({0: recurring(1, (1, 1), (1, 0))}))
     results = windows.check_windows([rate], mpq(0), mpq(101), lambda window: [])
     assert [result.reached for result in results] == [101]
 

@@ -94,7 +94,7 @@ class Function:
         """
         pieces: list[Piece] = []
         for passage in scan(self._form, *to_stretch(self._given, start, end)):
-            count = passage.rounds.total if passage.rounds else 1
+            count = passage.shifts.total if passage.shifts else 1
             if count is None:
                 raise InputError(
                     f"The function's pieces go on without end towards {short_text(passage.end)}. "

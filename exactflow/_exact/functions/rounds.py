@@ -74,8 +74,8 @@ def common_power(first: Number, second: Number) -> Number | None:
     return None
 
 
-class CycleStep(NamedTuple):
-    """`value` holds from `start` to `end`, both from the cycle's start, after `area` in all."""
+class RoundStep(NamedTuple):
+    """`value` holds from `start` to `end`, counted from the first round, after `area` in all."""
 
     start: Number
     end: Number
@@ -83,7 +83,7 @@ class CycleStep(NamedTuple):
     area: Number
 
 
-class Cycle:
+class Rounds:
     """Steps that recur for ever: the same values, with all lengths times `ratio` each round.
 
     `offsets[i]` is where step `i` starts in the first round, and `areas[i]` is the integral up
@@ -132,7 +132,7 @@ class Cycle:
         start, end, value, area = self._step(offset, self.offsets)
         return value, end, area + (offset - start) * value
 
-    def step_passing(self, area: Number) -> CycleStep:
+    def step_passing(self, area: Number) -> RoundStep:
         """The step in which the integral rises above `area`. No value may be negative."""
         return self._step(area, self.areas)
 
@@ -143,7 +143,7 @@ class Cycle:
         step = self._step(area, self.areas, from_left=True)
         return step.start + (area - step.area) / step.value
 
-    def _step(self, point: Number, marks: list[Number], from_left: bool = False) -> CycleStep:
+    def _step(self, point: Number, marks: list[Number], from_left: bool = False) -> RoundStep:
         """The step that holds `point`, which is an offset or an area, as the `marks` are."""
         position = point / marks[-1]
         _, scale, before = round_at(first_value(position), self.ratio)
@@ -157,7 +157,7 @@ class Cycle:
         search = bisect_left if from_left else bisect_right
         index = search(marks, inside, key=lambda mark: scale * mark) - 1
         origin = before * self.length
-        return CycleStep(
+        return RoundStep(
             origin + scale * self.offsets[index],
             origin + scale * self.offsets[index + 1],
             self.values[index],
@@ -165,7 +165,7 @@ class Cycle:
         )
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Cycle) and (self.ratio, self.steps) == (other.ratio, other.steps)
+        return isinstance(other, Rounds) and (self.ratio, self.steps) == (other.ratio, other.steps)
 
     def __hash__(self) -> int:
         return hash((self.ratio, *self.steps))

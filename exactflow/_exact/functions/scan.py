@@ -1,7 +1,7 @@
 """Going through a function from start to end in finitely many steps, endless rounds included.
 
 Where the function reads endless rounds, the scan computes one round of it on drifting numbers
-(see `drift`). Each stored cycle that is read there tells the trial by what it must be shifted to
+(see `drift`). Each stored repeat that is read there tells the trial by what it must be shifted to
 meet itself again, and the round is the least shift that suits them all. Nothing is guessed: the
 trial's comparisons say for how many rounds the result holds, and the scan goes on after those.
 """
@@ -35,7 +35,7 @@ _BITS_PER_UNIT_OF_EFFORT: Final = 2_000
 _MOST_BITS_OF_A_POWER: Final = 1 << 18
 
 
-class Rounds(NamedTuple):
+class Shifts(NamedTuple):
     """`total` rounds, or endless ones if that is None. `second` is the shift of the second."""
 
     ratio: Number
@@ -48,23 +48,23 @@ class Rounds(NamedTuple):
 
 
 class Passage(NamedTuple):
-    """One piece or, with `rounds`, the drifting pieces of each of them, up to `end`.
+    """One piece or, with `shifts`, the drifting pieces of each round, up to `end`.
 
     `instants` are the function's values at the pieces' starts.
     """
 
     pieces: list[Piece]
     instants: list[Number]
-    rounds: Rounds | None
+    shifts: Shifts | None
     end: Extended
 
     @property
     def is_endless(self) -> bool:
-        return self.rounds is not None and self.rounds.total is None
+        return self.shifts is not None and self.shifts.total is None
 
     def in_round(self, number: int) -> Iterator[tuple[Piece, Number]]:
         """The pieces of one round in plain numbers, each with the value at its start."""
-        shift = self.rounds.shift(number) if self.rounds else ZERO
+        shift = self.shifts.shift(number) if self.shifts else ZERO
         for (start, end, value, slope), instant in zip(self.pieces, self.instants, strict=True):
             end = end if end is INFINITY else shifted(end, shift)
             piece = Piece(shifted(start, shift), end, shifted(value, shift), slope)
@@ -117,7 +117,7 @@ class _Budget:
 
 
 class _Periodic(Trial):
-    """The time is shifted by S. A periodic cycle keeps pace if S is a multiple of its period."""
+    """The time is shifted by S. A periodic repeat keeps pace if S is a multiple of its period."""
 
     ratio = ONE
 
@@ -145,7 +145,7 @@ class _Periodic(Trial):
 class _Scaling(Trial):
     """Distances from a centre are scaled by 1 - S if rounds shrink, and by 1 + S if they grow.
 
-    A cycle keeps pace if that factor is a power of its ratio. A shrinking one must also be read
+    A repeat keeps pace if that factor is a power of its ratio. A shrinking one must also be read
     ever closer to its own Zeno point.
     """
 
@@ -203,7 +203,7 @@ def _growing_drifts(form: Form, time: Number) -> list[Number]:
 def _run_trial(
     form: Form, start: Number, end: Extended, trial: _Periodic | _Scaling, budget: _Budget
 ) -> Passage | None:
-    """One round from `start`. It gets longer as further cycles are met."""
+    """One round from `start`. It gets longer as further repeats are met."""
     pieces, instants, time = [], [], start
     while True:
         piece = form.piece_from(time)
@@ -221,12 +221,12 @@ def _run_trial(
         budget.spend(first_value(time))
     if trial.is_hopeless(budget):
         return None
-    rounds = Rounds(trial.ratio, trial.second, _count(trial.ratio, trial.second, trial.bound))
-    if rounds.total is not None:
-        reached: Extended = shifted(start, rounds.shift(rounds.total))
+    shifts = Shifts(trial.ratio, trial.second, _count(trial.ratio, trial.second, trial.bound))
+    if shifts.total is not None:
+        reached: Extended = shifted(start, shifts.shift(shifts.total))
     else:
-        reached = shifted(start, ONE) if rounds.ratio < 1 else INFINITY
-    return _straightened(Passage(pieces, instants, rounds, reached))
+        reached = shifted(start, ONE) if shifts.ratio < 1 else INFINITY
+    return _straightened(Passage(pieces, instants, shifts, reached))
 
 
 def _count(ratio: Number, second: Number, bound: Extended) -> int | None:

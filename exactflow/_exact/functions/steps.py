@@ -7,7 +7,7 @@ from typing import Final, NamedTuple
 
 from exactflow._errors import InputError
 from exactflow._exact.functions.form import Band, Form, Piece
-from exactflow._exact.functions.rounds import Cycle, rounds_total
+from exactflow._exact.functions.rounds import Rounds, rounds_total
 from exactflow._exact.numbers import (
     INFINITY,
     ONE,
@@ -20,40 +20,40 @@ from exactflow._exact.numbers import (
 )
 
 
-class PlacedCycle(NamedTuple):
-    """A cycle of a step function. Its rounds run from `start` to `end`."""
+class PlacedRounds(NamedTuple):
+    """Rounds of a step function, which run from `start` to `end`."""
 
     start: Number
     end: Extended
-    cycle: Cycle
+    rounds: Rounds
 
 
 class StepFunction(Form):
-    """`values[i]` holds from `starts[i]` to the next start. A value may be a `Cycle`.
+    """`values[i]` holds from `starts[i]` to the next start. A value may be endless `Rounds`.
 
-    The entry after a shrinking cycle starts at its Zeno point. Any other cycle comes last.
+    The entry after shrinking rounds starts at their Zeno point. Any other rounds come last.
     """
 
     is_continuous = includes_horizon = False
     starts: list[Number]
-    values: list[Number | Cycle]
+    values: list[Number | Rounds]
 
     def __init__(
-        self, steps: Iterable[tuple[Number, Number | Cycle]], horizon: Extended = INFINITY
+        self, steps: Iterable[tuple[Number, Number | Rounds]], horizon: Extended = INFINITY
     ) -> None:
         """`steps` are (start, value), in order from 0. Of equal starts the last one counts."""
         self.horizon = horizon
         starts: list[Number] = []
-        values: list[Number | Cycle] = []
-        has_cycle = False
+        values: list[Number | Rounds] = []
+        has_rounds = False
         for start, value in steps:
-            if isinstance(value, Cycle):
+            if isinstance(value, Rounds):
                 if not value.values:
                     continue
                 if len(value.values) == 1:
                     value = value.values[0]
                 else:
-                    has_cycle = True
+                    has_rounds = True
             if starts and start <= starts[-1]:
                 if start < starts[-1]:
                     raise InputError(
@@ -62,20 +62,20 @@ class StepFunction(Form):
                     )
                 starts.pop()
                 values.pop()
-            if not values or isinstance(value, Cycle) or value != values[-1]:
+            if not values or isinstance(value, Rounds) or value != values[-1]:
                 starts.append(start)
                 values.append(value)
         if not starts or starts[0]:
             raise InputError("A step function has no step at time 0. Add one.")
         self.starts, self.values = starts, values
         self.size = len(starts)
-        if has_cycle:
-            self.accumulation_points = self._cycle_ends()
-            self.ratios = tuple(cycle.ratio for _, _, cycle in self.cycles())
-            self.size += sum(len(cycle.values) for _, _, cycle in self.cycles())
+        if has_rounds:
+            self.accumulation_points = self._repeat_ends()
+            self.ratios = tuple(rounds.ratio for _, _, rounds in self.repeats())
+            self.size += sum(len(rounds.values) for _, _, rounds in self.repeats())
 
-    def _cycle_ends(self) -> tuple[Extended, ...]:
-        for start, end, _ in self.cycles():
+    def _repeat_ends(self) -> tuple[Extended, ...]:
+        for start, end, _ in self.repeats():
             following = self.end_of(bisect_right(self.starts, start) - 1)
             if following is INFINITY:
                 following = self.horizon
@@ -84,12 +84,12 @@ class StepFunction(Form):
                     f"The rounds from {short_text(start)} end at {short_text(end)}, but what "
                     f"follows starts at {short_text(following)}. Make the two equal."
                 )
-        return tuple(end for _, end, _ in self.cycles())
+        return tuple(end for _, end, _ in self.repeats())
 
     def piece_from(self, time: Number) -> Piece:
         index = bisect_right(self.starts, time) - 1
         value = self.values[index]
-        if isinstance(value, Cycle):
+        if isinstance(value, Rounds):
             level, end, _ = value.read(time - self.starts[index])
             return Piece(time, self.starts[index] + end, level, ZERO)
         return Piece(time, self.end_of(index), value, ZERO)
@@ -97,16 +97,16 @@ class StepFunction(Form):
     def end_of(self, index: int) -> Extended:
         return self.starts[index + 1] if index + 1 < len(self.starts) else INFINITY
 
-    def cycles(self) -> Iterator[PlacedCycle]:
+    def repeats(self) -> Iterator[PlacedRounds]:
         for start, value in zip(self.starts, self.values, strict=True):
-            if isinstance(value, Cycle):
-                yield PlacedCycle(start, later(value.span, start), value)
+            if isinstance(value, Rounds):
+                yield PlacedRounds(start, later(value.span, start), value)
 
-    def cycle_at(self, time: Number) -> PlacedCycle | None:
-        """The cycle that runs at the time, if one does."""
+    def repeat_at(self, time: Number) -> PlacedRounds | None:
+        """The repeat that runs at the time, if one does."""
         index = bisect_right(self.starts, time) - 1
         start, value = self.starts[index], self.values[index]
-        return PlacedCycle(start, self.end_of(index), value) if isinstance(value, Cycle) else None
+        return PlacedRounds(start, self.end_of(index), value) if isinstance(value, Rounds) else None
 
     @cached_property
     def levels(self) -> list[Number]:
@@ -147,7 +147,7 @@ class StepFunction(Form):
         return PiecewiseLinear(ZERO, self)
 
     def __eq__(self, other: object) -> bool:
-        """Whether the two are stored alike. Without cycles, that is equality as functions."""
+        """Whether the two are stored alike. Without repeats, that is equality as functions."""
         if not isinstance(other, StepFunction):
             return NotImplemented
         mine = (self.horizon, self.starts, self.values)
@@ -171,7 +171,7 @@ class PiecewiseLinear(Form):
         self.ratios, self.size = slopes.ratios, slopes.size
         self.values = [initial]
         for start, end, slope in zip(self.starts, self.starts[1:], slopes.values, strict=False):
-            if isinstance(slope, Cycle):
+            if isinstance(slope, Rounds):
                 initial = initial + slope.areas[-1] / (1 - slope.ratio)
             elif slope:
                 initial = initial + slope * (end - start)
@@ -180,7 +180,7 @@ class PiecewiseLinear(Form):
     def piece_from(self, time: Number) -> Piece:
         index = bisect_right(self.starts, time) - 1
         start, base, slope = self.starts[index], self.values[index], self.slopes.values[index]
-        if not isinstance(slope, Cycle):
+        if not isinstance(slope, Rounds):
             return Piece(time, self.slopes.end_of(index), base + slope * (time - start), slope)
         if time == self.horizon:
             return Piece(time, time, base + slope.areas[-1] / (1 - slope.ratio), ZERO)
@@ -196,7 +196,7 @@ class PiecewiseLinear(Form):
         if index < 0:
             return ZERO
         rest, slope = value - self.values[index], self.slopes.values[index]
-        if isinstance(slope, Cycle):
+        if isinstance(slope, Rounds):
             if rest > rounds_total(slope.areas[-1], slope.ratio):
                 return INFINITY
             return self.starts[index] + slope.first_reaching(rest)
@@ -217,7 +217,7 @@ class PiecewiseLinear(Form):
             self.slopes.values[index],
         )
         end = self.slopes.end_of(index)
-        if isinstance(slope, Cycle):
+        if isinstance(slope, Rounds):
             if rest >= rounds_total(slope.areas[-1], slope.ratio):
                 return None
             step = slope.step_passing(rest)
@@ -237,7 +237,7 @@ class PiecewiseLinear(Form):
     @cached_property
     def band(self) -> Band | None:
         start, value, slope = self.starts[-1], self.values[-1], self.slopes.values[-1]
-        if not isinstance(slope, Cycle):
+        if not isinstance(slope, Rounds):
             return Band(start, slope, value - slope * start, value - slope * start)
         if slope.ratio != 1:
             return None
@@ -254,14 +254,14 @@ class PiecewiseLinear(Form):
         return hash((self.values[0], self.slopes))
 
 
-def _levels(value: Number | Cycle) -> list[Number]:
-    return value.values if isinstance(value, Cycle) else [value]
+def _levels(value: Number | Rounds) -> list[Number]:
+    return value.values if isinstance(value, Rounds) else [value]
 
 
-def closed_steps(steps: list[tuple[Number, Number | Cycle]]) -> StepFunction:
+def closed_steps(steps: list[tuple[Number, Number | Rounds]]) -> StepFunction:
     """The steps as a function. If the last ones end at a Zeno point, it is 0 from there."""
     start, last = steps[-1]
-    if isinstance(last, Cycle) and (span := last.span) is not INFINITY:
+    if isinstance(last, Rounds) and (span := last.span) is not INFINITY:
         steps = [*steps, (start + span, ZERO)]
     return StepFunction(steps)
 

@@ -8,7 +8,7 @@ from typing import Final
 
 from exactflow._errors import NotKnownError
 from exactflow._exact.functions.form import Band, Derived, Form, Piece, continues, uncut, value_in
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.scan import USUAL_EFFORT, Passage, scan
 from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Number, is_infinite
@@ -59,7 +59,7 @@ def simplified(form: Form) -> Form:
     stored = _as_linear(form, passages) if form.is_continuous else _as_steps(form, passages)
     if stored is not None and stored.is_known_at(form.horizon) == form.is_known_at(form.horizon):
         return stored
-    if any(passage.rounds for passage in passages):
+    if any(passage.shifts for passage in passages):
         return form
     return PieceList(form, [p.pieces[0] for p in passages], [p.instants[0] for p in passages])
 
@@ -98,7 +98,7 @@ def _written_out(form: Form, effort: int) -> list[Passage]:
             continue
         for piece, instant in _unrolled(passage, effort + form.size):
             last = passages[-1] if passages else None
-            is_joint = last and not last.rounds and continues(last.pieces[0], piece)
+            is_joint = last and not last.shifts and continues(last.pieces[0], piece)
             if last and is_joint and instant == piece.value:
                 piece, instant = last.pieces[0]._replace(end=piece.end), last.instants[0]
                 passages.pop()
@@ -107,7 +107,7 @@ def _written_out(form: Form, effort: int) -> list[Passage]:
 
 
 def _unrolled(passage: Passage, most: int) -> Iterator[tuple[Piece, Number]]:
-    count = passage.rounds.total or 0 if passage.rounds else 1
+    count = passage.shifts.total or 0 if passage.shifts else 1
     if count * len(passage.pieces) > most:
         raise NotKnownError(
             f"The function has more than {most:,} pieces before it settles or repeats, and cannot "
@@ -118,9 +118,9 @@ def _unrolled(passage: Passage, most: int) -> Iterator[tuple[Piece, Number]]:
 
 
 def _check_scaling(passage: Passage) -> None:
-    assert passage.rounds is not None
+    assert passage.shifts is not None
     for (first, _), (second, _) in zip(passage.in_round(0), passage.in_round(1), strict=True):
-        if _length(second) != _length(first) * passage.rounds.ratio:
+        if _length(second) != _length(first) * passage.shifts.ratio:
             raise NotKnownError(
                 "The function's rounds change their shape for ever, so it cannot be written out. "
                 "Cut it with until(time)."
@@ -134,22 +134,22 @@ def _length(piece: Piece) -> Number:
 
 def _two_rounds(passage: Passage) -> list[tuple[Piece, Number]]:
     """What holds of the first two rounds and is linear in the shift holds of all."""
-    return [*passage.in_round(0), *(passage.in_round(1) if passage.rounds else ())]
+    return [*passage.in_round(0), *(passage.in_round(1) if passage.shifts else ())]
 
 
 def _as_steps(form: Form, passages: list[Passage]) -> StepFunction | None:
-    steps: list[tuple[Number, Number | Cycle]] = []
+    steps: list[tuple[Number, Number | Rounds]] = []
     for passage in passages:
         pieces, count = _two_rounds(passage), len(passage.pieces)
         values = [piece.value for piece, _ in pieces]
         if any(piece.slope or instant != piece.value for piece, instant in pieces):
             return None
         first = pieces[0][0]
-        if passage.rounds is None:
+        if passage.shifts is None:
             steps.append((first.start, first.value))
         elif values[:count] == values[count:] and not any(map(is_infinite, values)):
             levels = [(_length(piece), piece.value) for piece, _ in pieces[:count]]
-            steps.append((first.start, Cycle(levels, passage.rounds.ratio)))
+            steps.append((first.start, Rounds(levels, passage.shifts.ratio)))
         else:
             return None
     return StepFunction(steps or [(ZERO, ZERO)], form.horizon)
@@ -158,7 +158,7 @@ def _as_steps(form: Form, passages: list[Passage]) -> StepFunction | None:
 def _as_linear(form: Form, passages: list[Passage]) -> PiecewiseLinear | None:
     if not form.is_known_at(ZERO):
         return None
-    slopes: list[tuple[Number, Number | Cycle]] = []
+    slopes: list[tuple[Number, Number | Rounds]] = []
     for passage in passages:
         pieces = _two_rounds(passage)
         if any(instant != piece.value or is_infinite(instant) for piece, instant in pieces):
@@ -168,11 +168,11 @@ def _as_linear(form: Form, passages: list[Passage]) -> PiecewiseLinear | None:
         ):
             return None
         first = pieces[0][0]
-        if passage.rounds is None:
+        if passage.shifts is None:
             slopes.append((first.start, first.slope))
         else:
             rises = [(_length(piece), piece.slope) for piece, _ in passage.in_round(0)]
-            slopes.append((first.start, Cycle(rises, passage.rounds.ratio)))
+            slopes.append((first.start, Rounds(rises, passage.shifts.ratio)))
     if is_infinite(initial := form(ZERO)):
         return None
     linear = PiecewiseLinear(initial, StepFunction(slopes or [(ZERO, ZERO)], form.horizon))

@@ -1,9 +1,9 @@
 """The supremum of f / g, for non-decreasing piecewise linear functions with endless rounds.
 
 Where both are linear the ratio is monotone, so only breakpoints and limits count. The copies of
-one breakpoint in all rounds of a cycle lie on a line. Against a linear function, or a cycle with
+one breakpoint in all rounds of a repeat lie on a line. Against a linear function, or a repeat with
 the same rounds, the ratio is therefore monotone from round to round, and only the first round and
-the last one, or the limit, count. Two cycles that end together are followed until their rounds
+the last one, or the limit, count. Two repeats that end together are followed until their rounds
 fall into step, or until the lines that enclose them show that nothing greater can come.
 """
 
@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Final, NamedTuple
 
 from exactflow._errors import LimitReached
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import PiecewiseLinear
 from exactflow._exact.numbers import INFINITY, ONE, Extended, Number
 from exactflow._limits import Deadline
@@ -41,22 +41,22 @@ def beats(one: Supremum, other: Supremum | None) -> bool:
     return one.attained if one.attained != other.attained else one.at < other.at
 
 
-class _Rounds(NamedTuple):
+class _RepeatingPart(NamedTuple):
     function: PiecewiseLinear
     start: Number
     end: Extended
-    cycle: Cycle
+    rounds: Rounds
 
     def later(self, point: Number) -> Number:
-        return self.start + self.cycle.length + self.cycle.ratio * (point - self.start)
+        return self.start + self.rounds.length + self.rounds.ratio * (point - self.start)
 
     def earlier(self, point: Number) -> Number:
-        return self.start + (point - self.start - self.cycle.length) / self.cycle.ratio
+        return self.start + (point - self.start - self.rounds.length) / self.rounds.ratio
 
     def lines(self, at: Number) -> tuple[list[Number], list[Number]]:
         """The lines through the copies of each breakpoint: their values `at`, and their slopes."""
         values, slopes = [], []
-        for offset in self.cycle.offsets[:-1]:
+        for offset in self.rounds.offsets[:-1]:
             point = self.start + offset
             value, copy = self.function(point), self.later(point)
             slopes.append((self.function(copy) - value) / (copy - point))
@@ -74,7 +74,7 @@ def supremum_of_ratio(
         start = piece.end
     if start >= end:
         return None
-    search = _Search(f, g, deadline)
+    search = _SupremumSearch(f, g, deadline)
     search.offer_limit(f(start), g(start), start)
     position: Extended = start
     while position is not INFINITY and position < end:
@@ -82,16 +82,16 @@ def supremum_of_ratio(
     return search.best
 
 
-def _rounds_at(function: PiecewiseLinear, point: Number) -> _Rounds | None:
+def _repeating_part(function: PiecewiseLinear, point: Number) -> _RepeatingPart | None:
     index = bisect_right(function.starts, point) - 1
-    cycle = function.slopes.values[index]
-    if not isinstance(cycle, Cycle):
+    rounds = function.slopes.values[index]
+    if not isinstance(rounds, Rounds):
         return None
-    start, span = function.starts[index], cycle.span
-    return _Rounds(function, start, span if span is INFINITY else start + span, cycle)
+    start, span = function.starts[index], rounds.span
+    return _RepeatingPart(function, start, span if span is INFINITY else start + span, rounds)
 
 
-class _Search:
+class _SupremumSearch:
     def __init__(self, f: PiecewiseLinear, g: PiecewiseLinear, deadline: Deadline) -> None:
         self._f, self._g, self._deadline = f, g, deadline
         self.best: Supremum | None = None
@@ -103,10 +103,10 @@ class _Search:
 
     def cover_from(self, start: Number, end: Extended) -> Extended:
         """Search a stretch after `start`, and say where it ends."""
-        upper, lower = _rounds_at(self._f, start), _rounds_at(self._g, start)
+        upper, lower = _repeating_part(self._f, start), _repeating_part(self._g, start)
         if upper and lower:
             if upper.end == lower.end <= end:
-                self._cover_two_cycles(start, upper, lower)
+                self._cover_two_repeats(start, upper, lower)
                 return upper.end
             self._count_round()
             upper, lower = (upper, None) if upper.end < lower.end else (None, lower)
@@ -115,40 +115,44 @@ class _Search:
             upper.end if upper else self._f.piece_from(start).end,
             lower.end if lower else self._g.piece_from(start).end,
         )
-        if rounds := upper or lower:
-            second = min(rounds.later(start), stop)
+        if part := upper or lower:
+            second = min(part.later(start), stop)
             assert second is not INFINITY
             points = self._visit(start, second)
-            if stop == rounds.end:
-                self._offer_limits(points, rounds.later, stop)
+            if stop == part.end:
+                self._offer_limits(points, part.later, stop)
             elif stop is not INFINITY and second < stop:
-                self._visit(max(second, rounds.earlier(stop)), stop)
+                self._visit(max(second, part.earlier(stop)), stop)
         elif stop is INFINITY:
             self._offer_limits(self._visit(start, start + 1), lambda point: point + 1, stop)
         else:
             self._offer_point(stop)
         return stop
 
-    def _cover_two_cycles(self, start: Number, upper: _Rounds, lower: _Rounds) -> None:
+    def _cover_two_repeats(
+        self, start: Number, upper: _RepeatingPart, lower: _RepeatingPart
+    ) -> None:
         if upper.end is not INFINITY:
             self._offer_point(upper.end)
-        elif ONE in (upper.cycle.ratio, lower.cycle.ratio):
+        elif ONE in (upper.rounds.ratio, lower.rounds.ratio):
             self.offer_limit(max(upper.lines(start)[1]), min(lower.lines(start)[1]), INFINITY)
         ends = [upper.later(start), lower.later(start)]
-        scales = [upper.cycle.ratio, lower.cycle.ratio]
+        scales = [upper.rounds.ratio, lower.rounds.ratio]
         points = self._visit(start, min(ends))
         while ends[0] != ends[1] or scales[0] != scales[1]:
             if self._has_nothing_greater(points[-1], upper, lower):
                 return
             self._count_round()
-            for side, rounds in enumerate((upper, lower)):
+            for side, part in enumerate((upper, lower)):
                 if ends[side] == points[-1]:
-                    ends[side] = rounds.later(ends[side])
-                    scales[side] *= rounds.cycle.ratio
+                    ends[side] = part.later(ends[side])
+                    scales[side] *= part.rounds.ratio
             points += self._visit(points[-1], min(ends))
         self._offer_limits(points, lambda point: ends[0] + scales[0] * (point - start), upper.end)
 
-    def _has_nothing_greater(self, start: Number, upper: _Rounds, lower: _Rounds) -> bool:
+    def _has_nothing_greater(
+        self, start: Number, upper: _RepeatingPart, lower: _RepeatingPart
+    ) -> bool:
         (tops, rises), (bottoms, gains), best = upper.lines(start), lower.lines(start), self.best
         if best is None or min(bottoms) <= 0:
             return False

@@ -15,7 +15,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 from typing import Final, NamedTuple
 
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import ZERO, Number
 from exactflow._model.fields import rate_at
@@ -96,9 +96,9 @@ def pass_rounds(
 
 def _write_rounds(record: RateRecord, rounds: ShrinkingRounds) -> None:
     steps = [(end - start, record.at(start)) for start, end in pairwise(rounds.times)]
-    cycle = Cycle(steps, rounds.ratio)
-    if len(cycle.values) > 1:
-        record.write(rounds.start, cycle)
+    recurring = Rounds(steps, rounds.ratio)
+    if len(recurring.values) > 1:
+        record.write(rounds.start, recurring)
         record.write(rounds.zeno_point, ZERO)
 
 
@@ -126,7 +126,7 @@ def _recurs(rate: StepFunction, rounds: ShrinkingRounds, delay: Number = ZERO) -
         return end <= 0
     index = bisect_right(rate.starts, start) - 1
     value = rate.values[index]
-    if not isinstance(value, Cycle) or rate.end_of(index) != end:
+    if not isinstance(value, Rounds) or rate.end_of(index) != end:
         return rate.piece_from(start).end >= end
     power = value.ratio
     while power > rounds.ratio:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactflow._exact.functions.form import Piece
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 
@@ -33,7 +33,7 @@ class ArcStorage:
         # Record i: from `_starts[i]` on, with `_totals[i]` gaps back, the gap rate is `_rates[i]`.
         self._starts = [ZERO]
         self._totals = [ZERO]
-        self._rates: list[Number | Cycle] = [ZERO]
+        self._rates: list[Number | Rounds] = [ZERO]
         # The last reading, its record, and the F⁺ at which the arc is then full.
         self._gaps_read = GapReading(ZERO, ZERO, INFINITY)
         self._record_read = 0
@@ -53,13 +53,13 @@ class ArcStorage:
     def has_outflow_rate(self, rate: Number) -> bool:
         return self._rates[-1] == rate
 
-    def record_outflow(self, exit_time: Number, total: Number, rate: Number | Cycle) -> None:
+    def record_outflow(self, exit_time: Number, total: Number, rate: Number | Rounds) -> None:
         """From `exit_time` on, when `total` has left the arc, f⁻ is `rate`."""
         start = exit_time + self._gap_time
         if start == self._starts[-1]:
             del self._starts[-1], self._totals[-1], self._rates[-1]
             self._record_read = max(min(self._record_read, len(self._starts) - 1), 0)
-        if not self._rates or isinstance(rate, Cycle) or rate != self._rates[-1]:
+        if not self._rates or isinstance(rate, Rounds) or rate != self._rates[-1]:
             self._starts.append(start)
             self._totals.append(total)
             self._rates.append(rate)
@@ -91,7 +91,7 @@ class ArcStorage:
         while True:
             piece = Piece(time, gaps.until, free_storage, gaps.rate - inflow_rate)
             rate = self._rates[record]
-            if isinstance(rate, Cycle) and pieces_in_record > len(rate.values):
+            if isinstance(rate, Rounds) and pieces_in_record > len(rate.values):
                 # A whole round had no zero. From round to round the value at each breakpoint moves
                 # steadily towards that at the Zeno point, so only that one is left to ask.
                 zeno_point = self._starts[record + 1]
@@ -110,12 +110,12 @@ class ArcStorage:
         """The F⁺ at which the arc is full at `time`, which may lie before the last reading."""
         return self._storage + self._gaps_at(time, bisect_right(self._starts, time) - 1).total
 
-    def gap_rate_from(self, time: Number, exit_time: Number, outflow: Cycle) -> StepFunction:
+    def gap_rate_from(self, time: Number, exit_time: Number, outflow: Rounds) -> StepFunction:
         """g from `time` on, if f⁻ from `exit_time` on is `outflow`."""
         switch = exit_time + self._gap_time
         first = bisect_right(self._starts, min(time, switch)) - 1
         recorded = zip(self._starts[first:], self._rates[first:], strict=True)
-        steps: list[tuple[Number, Number | Cycle]] = [(ZERO, ZERO)]
+        steps: list[tuple[Number, Number | Rounds]] = [(ZERO, ZERO)]
         steps += [(start, rate) for start, rate in recorded if start < switch]
         steps.append((switch, outflow))
         if (span := outflow.span) is not INFINITY:
@@ -130,7 +130,7 @@ class ArcStorage:
 
     def _gaps_at(self, time: Number, record: int) -> GapReading:
         start, total, rate = self._starts[record], self._totals[record], self._rates[record]
-        if isinstance(rate, Cycle):
+        if isinstance(rate, Rounds):
             value, end, area = rate.read(time - start)
             return GapReading(total + area, value, start + end)
         until = self._starts[record + 1] if record + 1 < len(self._starts) else INFINITY

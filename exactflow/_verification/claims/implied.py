@@ -6,7 +6,7 @@ If the two agree, then F⁺(label of u) = x = F⁻(label of v) on each arc uv, f
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Number
 from exactflow._verification.rounds.reading import NO_FLOW, DelayedRate, TimeWindow, merged
@@ -20,9 +20,9 @@ class ImpliedRates:
 
     def __init__(self, side: str) -> None:
         self.side = side
-        self.steps: dict[str, list[tuple[Number, Number | Cycle]]] = {}
+        self.steps: dict[str, list[tuple[Number, Number | Rounds]]] = {}
 
-    def add(self, arc: str, time: Number, rate: Number | Cycle) -> None:
+    def add(self, arc: str, time: Number, rate: Number | Rounds) -> None:
         if arc not in self.steps:
             self.steps[arc] = [(ZERO, ZERO)]
         self.steps[arc].append((time, rate))

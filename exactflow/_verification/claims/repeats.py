@@ -11,7 +11,7 @@ always is.
 from collections.abc import Callable
 from functools import partial
 
-from exactflow._exact.functions.rounds import Cycle, rounds_total
+from exactflow._exact.functions.rounds import Rounds, rounds_total
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text
 from exactflow._model.arc import Arc
 from exactflow._model.claims import PhaseChange, Repeat
@@ -145,6 +145,6 @@ class RepeatCheck:
                     if span := self.values[place + 1][node] - self.values[place][node]:
                         particles = self.marks[place + 1] - self.marks[place]
                         steps.append((span, flow.get(name, ZERO) * particles / span))
-                implied.add(name, self.values[0][node], Cycle(steps, self.repeat.ratio))
+                implied.add(name, self.values[0][node], Rounds(steps, self.repeat.ratio))
                 if limit is not None:
                     implied.add(name, limit[node], ZERO)

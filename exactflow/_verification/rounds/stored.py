@@ -10,7 +10,7 @@ of the function in every round, and one comparison tells the trial how long it i
 from bisect import bisect_left, bisect_right
 from typing import NamedTuple, cast
 
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, size_in_bits
 from exactflow._verification.rounds.trial import AffineNumber, find_round, in_round_zero
@@ -33,14 +33,14 @@ class RateRepeat(NamedTuple):
     """Steps of a rate that recur from `start` on."""
 
     start: Number
-    rounds: Cycle
+    rounds: Rounds
 
 
 def repeats_of(function: StepFunction) -> list[RateRepeat]:
     if not function.accumulation_points:
         return []
     entries = zip(function.starts, function.values, strict=True)
-    return [RateRepeat(start, value) for start, value in entries if isinstance(value, Cycle)]
+    return [RateRepeat(start, value) for start, value in entries if isinstance(value, Rounds)]
 
 
 def stored_steps(function: StepFunction) -> tuple[list[Number], list[Number]]:
@@ -49,7 +49,7 @@ def stored_steps(function: StepFunction) -> tuple[list[Number], list[Number]]:
         return function.starts, cast("list[Number]", function.values)
     starts, rates = [], []
     for start, value in zip(function.starts, function.values, strict=True):
-        if isinstance(value, Cycle):
+        if isinstance(value, Rounds):
             starts += [start + offset for offset in value.offsets[:-1]]
             rates += value.values
         else:
@@ -60,11 +60,11 @@ def stored_steps(function: StepFunction) -> tuple[list[Number], list[Number]]:
 
 def cut_at(function: StepFunction, horizon: Number) -> StepFunction:
     """The same function before the horizon, with no stored step that starts later."""
-    steps: list[tuple[Number, Number | Cycle]] = [(ZERO, ZERO)]
+    steps: list[tuple[Number, Number | Rounds]] = [(ZERO, ZERO)]
     for start, value in zip(function.starts, function.values, strict=True):
         if start >= horizon:
             break
-        if not isinstance(value, Cycle):
+        if not isinstance(value, Rounds):
             steps.append((start, value))
         elif start + value.length > horizon:
             first_round = zip(value.offsets, value.values, strict=False)
@@ -89,7 +89,7 @@ def integral_bounds(function: StepFunction, delay: Number) -> IntegralBounds | N
     """For a rate that is constant or periodic in the end, seen `delay` later."""
     start = function.starts[-1] + delay
     area, last = function.integral.values[-1], function.values[-1]
-    if not isinstance(last, Cycle):
+    if not isinstance(last, Rounds):
         return IntegralBounds(start, last, area - last * start, area - last * start)
     if last.ratio != 1:
         return None
@@ -108,7 +108,7 @@ def rate_from(function: StepFunction, time: Number) -> tuple[Number, Extended, b
     """
     index = bisect_right(function.starts, time) - 1
     value = function.values[index]
-    if not isinstance(value, Cycle):
+    if not isinstance(value, Rounds):
         return value, function.end_of(index), False
     step = _step_of_repeat(function, index, value, time - function.starts[index], value.offsets)
     return step.rate, step.end, True
@@ -118,7 +118,7 @@ def step_at(function: StepFunction, time: Number) -> RateStep:
     """The step that holds `time`."""
     index = bisect_right(function.starts, time) - 1
     value = function.values[index]
-    if not isinstance(value, Cycle):
+    if not isinstance(value, Rounds):
         return _plain_step(function, index, value)
     return _step_of_repeat(function, index, value, time - function.starts[index], value.offsets)
 
@@ -128,7 +128,7 @@ def step_passing(function: StepFunction, area: Number) -> RateStep | None:
     totals = function.integral.values
     index = bisect_right(totals, area) - 1
     value = function.values[index]
-    if not isinstance(value, Cycle):
+    if not isinstance(value, Rounds):
         return _plain_step(function, index, value) if value else None
     return _step_of_repeat(function, index, value, area - totals[index], value.areas)
 
@@ -140,7 +140,7 @@ def time_reaching(function: StepFunction, area: Number) -> Extended:
     totals = function.integral.values
     index = bisect_left(totals, area) - 1
     value = function.values[index]
-    if not isinstance(value, Cycle):
+    if not isinstance(value, Rounds):
         step = _plain_step(function, index, value)
     elif index + 1 < len(totals) and area == totals[index + 1]:
         return function.starts[index + 1]
@@ -159,7 +159,7 @@ def changes_at(function: StepFunction, time: Number) -> bool:
         return False
     index = bisect_left(function.starts, time) - 1
     before = function.values[index]
-    if not isinstance(before, Cycle):
+    if not isinstance(before, Rounds):
         return before != step.rate
     if time == function.end_of(index):
         return True
@@ -176,7 +176,7 @@ def _plain_step(function: StepFunction, index: int, rate: Number) -> RateStep:
 def _step_of_repeat(
     function: StepFunction,
     index: int,
-    rounds: Cycle,
+    rounds: Rounds,
     target: Number,
     marks: list[Number],
     from_left: bool = False,

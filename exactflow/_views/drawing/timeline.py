@@ -65,8 +65,8 @@ def clock_window(flow: AnyFlow, start: object, end: object) -> Window:
     changes = [ZERO]
     for rate in (*rates_of(flow).inflow.values(), *rates_of(flow).outflow.values()):
         changes.append(rate.starts[-1])
-        if running := rate.cycle_at(rate.starts[-1]):
-            changes.append(running.start + 2 * running.cycle.length)
+        if running := rate.repeat_at(rate.starts[-1]):
+            changes.append(running.start + 2 * running.rounds.length)
     return _window(start, end, max(changes) * 5 / 4)
 
 

@@ -8,7 +8,7 @@ quantity is the list of its values at the breakpoints of round 0, the round's en
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-from exactflow._exact.functions.rounds import Cycle, rounds_total
+from exactflow._exact.functions.rounds import Rounds, rounds_total
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._solvers.nash.extension import Extension
 from exactflow._solvers.nash.log import WholePhase
@@ -50,7 +50,7 @@ class Block:
         last = self.state.storages[arc].entered(self.state.particle)
         return self._ending_at(last, (phase.flow.get(arc, ZERO) for phase in self.phases))
 
-    def outflow(self, arc: int, scale: Number = ONE) -> Cycle:
+    def outflow(self, arc: int, scale: Number = ONE) -> Rounds:
         """f⁻ from that round on which is `scale` times as long as round 0."""
         head = self.state.network.heads[arc]
         steps = [
@@ -58,7 +58,7 @@ class Block:
             for phase, length in zip(self.phases, self._lengths, strict=True)
             if (slope := phase.slope(head))
         ]
-        return Cycle(steps, self.ratio)
+        return Rounds(steps, self.ratio)
 
     def drifts(self, values: list[Number]) -> list[Number]:
         """How much each value rises from round 0 to round 1."""

@@ -11,7 +11,7 @@ The block's thin flows stay valid in every round if each round poses the same th
 
 from itertools import pairwise
 
-from exactflow._exact.functions.rounds import Cycle
+from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, Extended, Number
 from exactflow._model.fields import UnboundedSchedule, rate_at
@@ -102,7 +102,7 @@ def _is_in_step(block: Block, gap_rate: StepFunction, times: list[Number]) -> bo
     first, end = times[0], block.after_all_rounds(times)
     steps = zip(gap_rate.starts, gap_rate.values, strict=True)
     start, gap_rounds = [(start, value) for start, value in steps if start < end][-1]
-    if not isinstance(gap_rounds, Cycle):
+    if not isinstance(gap_rounds, Rounds):
         return start <= first
     if any(first < point < end for point in gap_rate.accumulation_points):
         return False
