@@ -9,8 +9,9 @@ from hashlib import sha256
 from typing import Final, NamedTuple
 
 from exactflow._errors import InputError, quote, suggestion
-from exactflow._limits import to_count
+from exactflow._exact.limits import to_count
 from exactflow._model.arc import Arc
+from exactflow._model.fields import RateLike
 from exactflow._model.network import Network
 
 __all__ = ["FAMILIES", "MODELS", "generate"]
@@ -138,7 +139,7 @@ def _arc(plan: _ArcPlan, name: str, model: str, draws: _Draws) -> Arc:
         draws.between(1, 4 * plan.capacity),
         draws.between(1, 2 * plan.transit_time),
     )
-    capacity: object = plan.capacity
+    capacity: RateLike = plan.capacity
     if plan.incident is not None:
         start, reduced, end = plan.incident
         capacity = [(0, plan.capacity), (start, reduced), (end, plan.capacity)]

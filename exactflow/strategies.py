@@ -10,9 +10,9 @@ from typing import Any, Final
 from exactflow._analysis.loading import load_network
 from exactflow._analysis.solve import solve
 from exactflow._errors import InputError, quote, suggestion
+from exactflow._exact.limits import to_count
 from exactflow._exact.numbers import INFINITY, NumberLike
 from exactflow._exact.rational import mpq
-from exactflow._limits import to_count
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import storage_bounds
 from exactflow._model.network import Network, check_network, topology_of

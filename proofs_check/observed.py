@@ -109,10 +109,10 @@ class ObservedArc:
         return bool(self.load(time) >= self.storage)
 
     def is_throttled(self, time: Number) -> bool:
-        return self.outflow(time) < self.push_rate(time)
+        return bool(self.outflow(time) < self.push_rate(time))
 
     def is_saturated(self, time: Number) -> bool:
-        return self.inflow(time) == self.inflow_bound(time)
+        return bool(self.inflow(time) == self.inflow_bound(time))
 
     @cached_property
     def clock(self) -> Grid:
@@ -175,7 +175,7 @@ class Observed:
         return Grid(list(self.label.values()), more)
 
     def is_active(self, arc: ObservedArc, particle: Number) -> bool:
-        return arc.exit_time(self.label[arc.tail](particle)) == self.label[arc.head](particle)
+        return bool(arc.exit_time(self.label[arc.tail](particle)) == self.label[arc.head](particle))
 
     def problem_at(self, particle: Number) -> ef.ThinFlowProblem:
         """The thin flow problem that a particle meets, from the flow's own functions."""

@@ -105,7 +105,7 @@ def equal_exit_times(case: Observed) -> Verdicts:
 
 def _is_followed(arc: ObservedArc, time: Number) -> bool:
     """Whether flow enters the arc within the waiting time of one who enters at `time`."""
-    return arc.entered(time + arc.waiting_time(time)) > arc.entered(time)
+    return bool(arc.entered(time + arc.waiting_time(time)) > arc.entered(time))
 
 
 @statement("Lemma 4 (iv)", "no outflow at T(t): nobody followed in the wait", on=spillback_flows)

@@ -1,17 +1,20 @@
 """The price of anarchy and the Braess ratio: an equilibrium against another flow."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Final, Literal, NamedTuple, overload
 
 from exactflow._analysis.arrivals import Arrivals, demand
 from exactflow._analysis.optimum import optimum_of
-from exactflow._analysis.solve import to_method
+from exactflow._analysis.solve import Selection, to_method
 from exactflow._errors import InputError, LimitReached, NotKnownError, quote, suggestion
 from exactflow._exact.functions.suprema import Supremum, beats, supremum_of_ratio
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
-from exactflow._limits import INTERRUPTED, Deadline, to_count
-from exactflow._model.fields import greatest, to_amount
+from exactflow._exact.limits import INTERRUPTED, Deadline, to_count
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, NumberLike, short_text
+from exactflow._model.arc import Arc
+from exactflow._model.fields import NameLike, greatest, to_amount
 from exactflow._model.network import Network, check_network
 from exactflow._results.nash import NashFlow
 from exactflow._results.optimum import SocialOptimum
@@ -54,39 +57,61 @@ def price_of_anarchy(
     network: Network,
     *,
     over: Literal["amount", "time"] | None = None,
-    select: Any = None,
+    select: Selection | None = None,
     max_phases: int | None = None,
-    time_limit: object = None,
+    time_limit: NumberLike | None = None,
 ) -> Supremum: ...
 @overload
 def price_of_anarchy(
     network: Network,
     *,
-    amount: object = None,
-    time: object = None,
-    select: Any = None,
+    amount: NumberLike | None = None,
+    time: NumberLike | None = None,
+    select: Selection | None = None,
     max_phases: int | None = None,
-    time_limit: object = None,
+    time_limit: NumberLike | None = None,
 ) -> Number: ...
 def price_of_anarchy(
     network: Network,
     *,
-    amount: object = None,
-    time: object = None,
+    amount: NumberLike | None = None,
+    time: NumberLike | None = None,
     over: Literal["amount", "time"] | None = None,
-    select: Any = None,
+    select: Selection | None = None,
     max_phases: int | None = None,
-    time_limit: object = None,
+    time_limit: NumberLike | None = None,
 ) -> Number | Supremum:
     """How much worse the equilibrium is than the social optimum. The ratio is at least 1.
 
-    With `amount`: the time by which the equilibrium has delivered it, over the optimum's time.
-    With `time`: the amount that the optimum has delivered by then, over the equilibrium's
-    amount, or 1 while both are 0. With neither: the `Supremum` of the first ratio over all
-    amounts, or with `over="time"` that of the second over all times.
+    Parameters
+    ----------
+    network : Network
+        One without schedules.
+    amount : number, optional
+        Give the time by which the equilibrium has delivered this amount, over the optimum's time.
+    time : number, optional
+        Give the amount that the optimum has delivered by this time, over the equilibrium's amount,
+        or 1 while both are 0.
+    over : {"amount", "time"}, optional
+        Give the supremum of the first ratio over all amounts, which is the default, or that of the
+        second over all times.
+    select, max_phases, time_limit : optional
+        They choose and limit the equilibrium, as in ``solve``.
 
-    The equilibrium is that of `solve` with the same `select` and limits. Raises `NotKnownError`
-    if a limit ends it too early, and `InputError` for a network with schedules.
+    Returns
+    -------
+    number or Supremum
+
+    Raises
+    ------
+    NotKnownError
+        If a limit ends the equilibrium too early.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> print(ef.price_of_anarchy(ef.catalogue.network("intro-anarchy")).value)
+    30
     """
     check_network(network)
     solving = to_solving(select, max_phases, time_limit)
@@ -96,40 +121,51 @@ def price_of_anarchy(
 @overload
 def braess_ratio(
     network: Network,
-    without: object,
+    without: NameLike | Arc | Iterable[NameLike | Arc],
     *,
     over: Literal["amount", "time"] | None = None,
-    select: Any = None,
+    select: Selection | None = None,
     max_phases: int | None = None,
-    time_limit: object = None,
+    time_limit: NumberLike | None = None,
 ) -> Supremum: ...
 @overload
 def braess_ratio(
     network: Network,
-    without: object,
+    without: NameLike | Arc | Iterable[NameLike | Arc],
     *,
-    amount: object = None,
-    time: object = None,
-    select: Any = None,
+    amount: NumberLike | None = None,
+    time: NumberLike | None = None,
+    select: Selection | None = None,
     max_phases: int | None = None,
-    time_limit: object = None,
+    time_limit: NumberLike | None = None,
 ) -> Number: ...
 def braess_ratio(
     network: Network,
-    without: object,
+    without: NameLike | Arc | Iterable[NameLike | Arc],
     *,
-    amount: object = None,
-    time: object = None,
+    amount: NumberLike | None = None,
+    time: NumberLike | None = None,
     over: Literal["amount", "time"] | None = None,
-    select: Any = None,
+    select: Selection | None = None,
     max_phases: int | None = None,
-    time_limit: object = None,
+    time_limit: NumberLike | None = None,
 ) -> Number | Supremum:
-    """How much worse the equilibrium is than that `without` an arc, or a list of arcs.
+    """How much worse the equilibrium is than that without some arcs.
 
-    A ratio above 1 is Braess's paradox: closing the arcs helps. The keywords are those of
-    `price_of_anarchy`, and the second equilibrium takes the place of the optimum. Schedules
-    are allowed.
+    A ratio above 1 is Braess's paradox: closing the arcs helps.
+
+    Parameters
+    ----------
+    network : Network
+        It may have schedules.
+    without : str or list of str
+        The id of the arc to close, or those of several.
+    amount, time, over, select, max_phases, time_limit : optional
+        As in ``price_of_anarchy``. The second equilibrium takes the place of the optimum.
+
+    Returns
+    -------
+    number or Supremum
     """
     check_network(network)
     solving = to_solving(select, max_phases, time_limit)
@@ -155,7 +191,7 @@ def to_question(amount: object, time: object, over: object) -> Question:
     return Question(str(over or "amount"), None)
 
 
-def to_ids(without: object) -> list[object]:
+def to_ids(without: object) -> list[Any]:
     ids = list(without) if isinstance(without, Iterable) and not isinstance(without, str) else None
     if ids == []:
         raise InputError("without names no arc. Give the id of an arc, or a list of ids.")
@@ -168,7 +204,7 @@ def against_optimum(network: Network, question: Question, solving: Solving) -> N
 
 
 def against_closure(
-    network: Network, without: list[object], question: Question, solving: Solving
+    network: Network, without: list[Any], question: Question, solving: Solving
 ) -> Number | Supremum:
     closed = {network.arc(name).id for name in without}
     try:

@@ -1,13 +1,15 @@
 """Where an equilibrium had a choice, and whether it is the only one."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal, overload
 
 from exactflow._errors import InputError, LimitReached, NotKnownError, quote
-from exactflow._exact.numbers import INFINITY, Extended, Number, short_text
-from exactflow._limits import Deadline, to_count
+from exactflow._exact.limits import Deadline, to_count
+from exactflow._exact.numbers import INFINITY, Extended, Number, NumberLike, short_text
 from exactflow._results.nash import NashFlow
 from exactflow._results.phase import Phase, index_of
 from exactflow._solvers.nash.core import Posed
@@ -62,26 +64,61 @@ class Choices(Sequence[Choice]):
 
 
 def choices(
-    nash: NashFlow, *, max_steps: int = DEFAULT_MAX_STEPS, time_limit: object = None
+    nash: NashFlow, *, max_steps: int = DEFAULT_MAX_STEPS, time_limit: NumberLike | None = None
 ) -> Choices:
-    """Each problem before the horizon that has another thin flow than the one that `nash` took.
+    """Find where an equilibrium could have taken another thin flow.
 
     The problem changes at events, also at those that end no phase. It changes again just after
     one, as arcs turn inactive, gain a queue or stop being full. So each event is examined, and a
     particle between each two. A problem is listed once a phase. Of a repeat, the rounds that it
-    took to prove it are examined. `max_steps` bounds the search for each problem.
+    took to prove it are examined.
+
+    Parameters
+    ----------
+    nash : NashFlow
+        A result of ``solve``.
+    max_steps : int, optional
+        Bounds the search for the thin flows of each problem.
+    time_limit : number, optional
+        Bounds the whole search, in seconds.
+
+    Returns
+    -------
+    sequence
+        Each choice has its ``phase``, its ``particle`` and all its ``thin_flows``. If the
+        sequence's ``status`` is "limit", there may be more.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> print(ef.choices(ef.solve(ef.catalogue.network("non-unique")))[0].particle)
+    3
     """
     return _examine(nash, max_steps, time_limit, stop_at_first=False)
 
 
 def is_unique(
-    nash: NashFlow, *, max_steps: int = DEFAULT_MAX_STEPS, time_limit: object = None
+    nash: NashFlow, *, max_steps: int = DEFAULT_MAX_STEPS, time_limit: NumberLike | None = None
 ) -> bool | None:
-    """Whether `nash` is its network's only equilibrium made of phases, or None if not known.
+    """Whether an equilibrium is its network's only one that is made of phases.
 
-    Where another first departs from it, its x' is a second thin flow for that particle. And any
+    Where another first departs from it, its x′ is a second thin flow for that particle. And any
     second thin flow extends to another equilibrium. So one choice proves False. True needs that
     no particle has one, which is shown only for a complete result without repeats.
+
+    Parameters
+    ----------
+    nash : NashFlow
+        A result of ``solve``.
+    max_steps : int, optional
+        Bounds the search for the thin flows of each problem.
+    time_limit : number, optional
+        Bounds the whole search, in seconds.
+
+    Returns
+    -------
+    bool or None
+        None if it is not known.
     """
     found = _examine(nash, max_steps, time_limit, stop_at_first=True)
     if found:

@@ -1,13 +1,15 @@
 """A lazy walk through the equilibria that branch at the vertices of their sets of thin flows."""
 
+from __future__ import annotations
+
 from collections import deque
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from exactflow._analysis.solve import to_limits
-from exactflow._exact.numbers import Number
-from exactflow._limits import INTERRUPTED, Deadline
+from exactflow._exact.limits import INTERRUPTED, Deadline
+from exactflow._exact.numbers import Number, NumberLike
 from exactflow._model.network import Network, check_network
 from exactflow._results.nash import NashFlow, record_of
 from exactflow._solvers.nash.core import Posed
@@ -24,7 +26,7 @@ class _Fork(NamedTuple):
     particle: Number
     problem: ThinFlowProblem
     vertices: Iterator[ThinFlow]
-    branch: "_Branch"
+    branch: _Branch
     depth: int
 
 
@@ -39,49 +41,60 @@ class _Branch:
 
     def __init__(self, turn: tuple[_Fork, ThinFlow] | None, deadline: Deadline) -> None:
         self.forks: list[_Fork] = []
-        self._answers: list[ThinSolution] = []
+        self.answers: list[ThinSolution] = []
         self._known: list[ThinSolution] = []
-        self._habits: dict[ThinFlowProblem, ThinFlow] = {}
+        self.habits: dict[ThinFlowProblem, ThinFlow] = {}
         self._fork_depth, self._deadline = -1, deadline
         if turn is not None:
             fork, vertex = turn
-            self._known = fork.branch._answers[: fork.depth]
-            self._habits = fork.branch._habits | {fork.problem: vertex}
+            self._known = fork.branch.answers[: fork.depth]
+            self.habits = fork.branch.habits | {fork.problem: vertex}
             self._fork_depth = fork.depth
 
     def __call__(self, posed: Posed, state: Extension) -> ThinSolution:
-        depth = len(self._answers)
+        depth = len(self.answers)
 
         def pick(problem: ThinFlowProblem, deadline: Deadline) -> ThinFlow:
             if depth == self._fork_depth:
-                return self._habits[problem]
+                return self.habits[problem]
             flows = whole_set(problem, deadline)
-            taken = self._habits.get(problem) or next(flows.vertices())
+            taken = self.habits.get(problem) or next(flows.vertices())
             if not flows.has_unique_flow:
                 others = (vertex for vertex in flows.vertices() if vertex != taken)
                 self.forks.append(_Fork(state.particle, problem, others, self, depth))
             return taken
 
         if depth < len(self._known):
-            self._answers.append(self._known[depth])
+            self.answers.append(self._known[depth])
         else:
-            self._answers.append(Selecting(pick, self._deadline)(posed, state))
-        return self._answers[-1]
+            self.answers.append(Selecting(pick, self._deadline)(posed, state))
+        return self.answers[-1]
 
 
 def equilibria(
     network: Network,
     *,
-    horizon: object = None,
+    horizon: NumberLike | None = None,
     max_phases: int | None = None,
-    time_limit: object = None,
+    time_limit: NumberLike | None = None,
 ) -> Iterator[NashFlow]:
-    """Each Nash flow that takes, at every event, a vertex of the set of thin flows.
+    """Go through the Nash flows that take, at every event, a vertex of the set of thin flows.
 
-    Each is computed when it is asked for, under the limits of `solve`, and none comes twice.
-    There may be infinitely many. The forks take turns, so each comes after finitely many others.
-    Once a block of phases is proved to repeat, a flow continues it and forks no more. Flows that
-    take inner points, or change their choice between events, are not among them.
+    Each is computed when it is asked for, and none comes twice. There may be infinitely many. The
+    forks take turns, so each comes after finitely many others. Once a block of phases is proved
+    to repeat, a flow continues it and forks no more. Flows that take inner points, or change
+    their choice between events, are not among them.
+
+    Parameters
+    ----------
+    network : Network
+        The arcs and the demand.
+    horizon, max_phases, time_limit : optional
+        The limits of each flow, as in ``solve``.
+
+    Returns
+    -------
+    iterator of NashFlow
     """
     check_network(network)
     return _walk(network, to_limits(horizon, max_phases, time_limit), time_limit)

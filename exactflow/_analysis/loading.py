@@ -1,17 +1,20 @@
 """Network loading: from turning fractions to a feasible flow over time, and back."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, Final
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.functions.combinations import Pointwise, Sum
+from exactflow._exact.functions.function import Function
 from exactflow._exact.functions.steps import NO_FLOW, StepFunction
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text
+from exactflow._exact.limits import Deadline, to_count
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, NumberLike, short_text
 from exactflow._flow.derivation import common_steps
 from exactflow._flow.flow import FlowOverTime, rates_of
-from exactflow._limits import Deadline, to_count
 from exactflow._model import assumptions
-from exactflow._model.fields import greatest, to_amount, to_mapping
+from exactflow._model.fields import RateLike, greatest, to_amount, to_mapping
 from exactflow._model.network import Network, check_network, topology_of
 from exactflow._model.rate_documents import steps_in_python, to_steps
 from exactflow._results.loaded import LoadedFlow
@@ -26,23 +29,45 @@ _WHOLE: Final = StepFunction([(ZERO, ONE)])
 
 def load_network(
     network: Network,
-    turning: Mapping[Any, object] | None = None,
+    turning: Mapping[Any, RateLike | Function] | None = None,
     *,
-    horizon: object = INFINITY,
-    last_particle: object = INFINITY,
-    max_phases: object = None,
-    time_limit: object = None,
+    horizon: NumberLike | None = INFINITY,
+    last_particle: NumberLike = INFINITY,
+    max_phases: int | None = None,
+    time_limit: NumberLike | None = None,
 ) -> LoadedFlow:
-    """The feasible flow over time in which each arc gets a given share of what leaves its tail.
+    """Compute the feasible flow in which each arc gets a given share of what leaves its tail.
 
     The rates obey the paper's inflow, fair allocation and no slack conditions (Sections 3 and 6).
-    `turning` maps arc ids to a fraction or a schedule, `[(from_time, fraction), ...]`. At each
-    node they add up to 1, and the only arc out of a node needs no entry. `horizon` is a clock
-    time. The network's inflow stops at `last_particle`.
+    A cycle of full arcs with gap time 0 ends the loading, and is reported as its ``deadlock``.
+    A limit or Ctrl-C ends it too. What was computed is kept.
 
-    A cycle of full arcs with gap time 0 ends the loading, and is reported as its `deadlock`.
-    So does a limit, or Ctrl-C; what was computed is kept. If neither `max_phases` nor
-    `time_limit` is given, default limits apply.
+    Parameters
+    ----------
+    network : Network
+        The arcs and the demand.
+    turning : mapping, optional
+        By arc id, a fraction or a schedule, ``[(from_time, fraction), ...]``. At each node they add
+        up to 1. The only arc out of a node needs no entry.
+    horizon : number, optional
+        Stop at this clock time.
+    last_particle : number, optional
+        The time at which the network's inflow stops.
+    max_phases : int, optional
+        Stop after this many phases.
+    time_limit : number, optional
+        Stop after this many seconds. With neither of the two limits, default ones apply.
+
+    Returns
+    -------
+    LoadedFlow
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> flow = ef.load_network(ef.catalogue.network("intro-wide"), {"e2": "2/3", "e3": "1/3"})
+    >>> print(flow.outflow("e3")(10), ef.verify(flow, equilibrium=False).ok, ef.verify(flow).ok)
+    1 True False
     """
     check_network(network)
     until = to_amount(
@@ -123,9 +148,17 @@ def _check_total(node: str, shares: list[StepFunction]) -> None:
 
 
 def turning_fractions(flow: FlowOverTime | NashFlow) -> dict[str, Any]:
-    """Each arc's share of the flow that leaves its tail, in the form that `load_network` takes.
+    """Each arc's share of the flow that leaves its tail, in the form that ``load_network`` takes.
 
-    A share is a number or a schedule. While no flow leaves a node, one of its arcs has share 1.
+    Parameters
+    ----------
+    flow : FlowOverTime or NashFlow
+        The flow whose shares are wanted.
+
+    Returns
+    -------
+    dict
+        A number or a schedule by arc id. While no flow leaves a node, one of its arcs has share 1.
     """
     if isinstance(flow, NashFlow):
         flow = flow.flow

@@ -1,9 +1,12 @@
 """Computing the social optimum."""
 
+from __future__ import annotations
+
 from typing import Final
 
 from exactflow._errors import LimitReached
-from exactflow._limits import INTERRUPTED, Deadline, to_count
+from exactflow._exact.limits import INTERRUPTED, Deadline, to_count
+from exactflow._exact.numbers import NumberLike
 from exactflow._model.augmentation import Augmentation
 from exactflow._model.network import Network, check_network
 from exactflow._results.optimum import SocialOptimum
@@ -13,13 +16,31 @@ DEFAULT_MAX_PATHS: Final = 10_000
 
 
 def social_optimum(
-    network: Network, *, max_paths: int | None = None, time_limit: object = None
+    network: Network, *, max_paths: int | None = None, time_limit: NumberLike | None = None
 ) -> SocialOptimum:
-    """The earliest arrival flow under both capacities of each arc and the inflow rate.
+    """Compute the earliest arrival flow under both capacities of each arc and the inflow rate.
 
-    The model has no voluntary waiting, so the optimum lets in only what it can use. Schedules
-    are refused. The search ends after `max_paths` shortest paths, after `time_limit` seconds, or
-    at Ctrl-C. With neither limit given, it ends after 10,000 paths.
+    The model has no voluntary waiting, so the optimum lets in only what it can use. Ctrl-C and
+    the limits keep what was computed.
+
+    Parameters
+    ----------
+    network : Network
+        One without schedules.
+    max_paths : int, optional
+        Stop after this many shortest paths.
+    time_limit : number, optional
+        Stop after this many seconds. With neither limit, the search ends after 10,000 paths.
+
+    Returns
+    -------
+    SocialOptimum
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> print(ef.social_optimum(ef.catalogue.network("intro-wide")).completion_time(18))
+    10
     """
     check_network(network)
     most = None if max_paths is None else to_count(max_paths, "max_paths")

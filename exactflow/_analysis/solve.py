@@ -1,11 +1,13 @@
 """Computing a Nash flow."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from exactflow._errors import InputError, quote, suggestion
-from exactflow._exact.numbers import INFINITY, Number
-from exactflow._limits import Deadline, to_count
+from exactflow._exact.limits import Deadline, to_count
+from exactflow._exact.numbers import INFINITY, Number, NumberLike
 from exactflow._model.fields import to_amount
 from exactflow._model.network import Network, check_network
 from exactflow._results.nash import NashFlow
@@ -16,29 +18,57 @@ from exactflow._solvers.nash.run import Limits, run
 if TYPE_CHECKING:
     from exactflow._thin.problem import ThinFlow, ThinFlowSet
 
+Selection: TypeAlias = Literal["greatest", "least"] | Callable[["ThinFlowSet"], "ThinFlow"]
+
 METHODS = ("pivot", "enumerate")
 
 
 def solve(
     network: Network,
     *,
-    horizon: object = None,
+    horizon: NumberLike | None = None,
     max_phases: int | None = None,
-    time_limit: object = None,
-    select: "Literal['greatest', 'least'] | Callable[[ThinFlowSet], ThinFlow] | None" = None,
+    time_limit: NumberLike | None = None,
+    select: Selection | None = None,
     method: Literal["pivot", "enumerate"] = "pivot",
     progress: Callable[[int, Number], object] | None = None,
 ) -> NashFlow:
-    """Compute a Nash flow over time, by the paper's alpha-extensions.
+    """Compute a Nash flow over time, exactly, by the paper's α-extensions (Section 5).
 
-    The run ends when the flow is known for all time, at the particle `horizon`, after
-    `max_phases` phases, after `time_limit` seconds, or at Ctrl-C. The result's `status` and
-    `reason` say which. With neither `max_phases` nor `time_limit`, it stops after 10,000 phases
-    or when its numbers have grown by 10,000 bits.
+    The run ends when the flow is known for all time, at a limit, or at Ctrl-C. What was computed is
+    kept, and the result's ``status`` and ``reason`` say why it ended. ``verify`` checks it.
 
-    Where there are several thin flows, `select` picks the one with the "greatest" or "least"
-    slopes, or is a function that picks from the set. Without it, `method` finds one, always the
-    same. `progress` is called with the count of phases and the particle as each phase starts.
+    Parameters
+    ----------
+    network : Network
+        The arcs and the demand.
+    horizon : number, optional
+        Stop at this particle.
+    max_phases : int, optional
+        Stop after this many phases.
+    time_limit : number, optional
+        Stop after this many seconds. With neither of the two limits, the run stops after 10,000
+        phases, or when its numbers have grown by 10,000 bits.
+    select : {"greatest", "least"} or callable, optional
+        Where a phase has several thin flows, take the one with the greatest or the least slopes, or
+        the one that this function picks from the ``ThinFlowSet``.
+    method : {"pivot", "enumerate"}, optional
+        How a thin flow is found without ``select``. Each gives the same one on every run.
+    progress : callable, optional
+        Called with the count of phases and the particle as each phase starts.
+
+    Returns
+    -------
+    NashFlow
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> network = ef.catalogue.network("braess")
+    >>> print(*(phase.start for phase in ef.solve(network).phases))
+    0 15 105/4 165/2
+    >>> ef.solve(network, horizon=20)
+    <Nash flow, horizon: 2 phases up to particle 20>
     """
     check_network(network)
     limits = to_limits(horizon, max_phases, time_limit)

@@ -11,11 +11,29 @@ from exactflow._verification import Verdict, Violation, check
 def verify(
     flow: NashFlow | FlowOverTime, network: Network | None = None, *, equilibrium: bool = True
 ) -> Verdict:
-    """Check a flow against the paper's definitions, on every piece and for all rounds.
+    """Check a flow against the paper's definitions, exactly, on every piece and for all rounds.
 
-    Of a `NashFlow`, the labels, factors and events that it claims are checked too. With
-    `network`, the rates alone are judged on that network, which must have the same arcs. With
-    `equilibrium=False`, only feasibility is checked.
+    The verifier shares no logic with the solvers.
+
+    Parameters
+    ----------
+    flow : NashFlow or FlowOverTime
+        Of a ``NashFlow``, the labels, factors and events that it claims are checked too.
+    network : Network, optional
+        Judge the rates alone on this network, which must have the same arcs.
+    equilibrium : bool, optional
+        If False, check only that the flow is feasible.
+
+    Returns
+    -------
+    Verdict
+        True if all conditions hold. Otherwise it names each violation, with its place and time.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> print(ef.verify(ef.solve(ef.catalogue.network("zeno"))))
+    Verified: a Nash flow with the claimed phases, for all time.
     """
     if not isinstance(flow, NashFlow | FlowOverTime):
         wanted = "its .flow" if hasattr(flow, "flow") else "a NashFlow or a FlowOverTime"

@@ -8,9 +8,9 @@ import exactflow as ef
 from exactflow._cli import options
 from exactflow._cli.reading import add_network_arguments, network_from
 from exactflow._errors import InputError
+from exactflow._exact.limits import INTERRUPTED, to_count
 from exactflow._exact.numbers import short_text
 from exactflow._formats.text.files import make_folder
-from exactflow._limits import INTERRUPTED, to_count
 from exactflow._results.phase import index_of
 from exactflow._views.tables.text import aligned, report
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 
 from exactflow._cli import options
 from exactflow._errors import InputError
+from exactflow._exact.limits import to_count
 from exactflow._exact.numbers import short_text
 from exactflow._formats.text.endings import check_ending
 from exactflow._formats.text.files import check_writable, naming, write_atomically
 from exactflow._formats.text.json_text import json_text, read_json
-from exactflow._limits import to_count
 from exactflow._model.fields import to_mapping
 from exactflow._thin.find_all.polytope import first_vertices
 from exactflow._thin.limits import DEFAULT_MAX_STEPS, DEFAULT_MAX_VERTICES

@@ -1,12 +1,15 @@
 """An arc: one road segment."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, fields
 from typing import Any, Final
 
-from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, NumberLike
 from exactflow._model.fields import (
-    Schedule,
-    UnboundedSchedule,
+    NameLike,
+    Rate,
+    RateLike,
     rate_document,
     to_amount,
     to_rate,
@@ -22,32 +25,61 @@ NUMBER_FIELDS: Final = tuple(
 
 @dataclass(frozen=True, init=False, repr=False)
 class Arc:
-    """A road from `tail` to `head`.
+    """A road segment from one node to another.
 
-    Either capacity may be a schedule, `[(from_time, value), ...]`. An arc without an `id` has
-    the empty one until a `Network` names it "tail->head".
+    Flow that enters the arc travels for the transit time, and then waits in a queue until it can
+    leave. Numbers are exact: give an integer, a fraction, or text such as ``"7/3"`` or ``"0.25"``.
+    Use one unit of time and one of flow throughout.
+
+    Parameters
+    ----------
+    tail, head : str
+        The nodes at which the arc starts and ends.
+    id : str, optional
+        The arc's name. Without one, a ``Network`` names it ``"tail->head"``.
+    transit_time : number
+        τ ≥ 0: the time that it takes to pass the arc when there is no queue.
+    outflow_capacity : number or schedule
+        ν⁻ > 0: the most that can leave per unit of time. What comes faster forms a queue. A
+        schedule, ``[(from_time, value), ...]``, changes it over time.
+    inflow_capacity : number or schedule, optional
+        ν⁺ > 0: the most that can enter per unit of time. What comes faster is held back on the
+        arcs before. By default there is no bound.
+    storage : number, optional
+        σ > 0: the most that the arc can hold, travelling and queueing flow together. A full arc
+        lets in only as much as leaves it, so that its jam spills back. By default it never fills.
+    gap_time : number, optional
+        η ≥ 0: the time that the gap left by a departing vehicle takes to reach the tail. Until then
+        the gap takes up storage, which makes a jam travel upstream as a wave. By default 0.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> arc = ef.Arc("v", "t", transit_time=1, outflow_capacity="3/2", storage=8)
+    >>> print(arc.outflow_capacity, arc.inflow_capacity)
+    3/2 inf
     """
 
     tail: str
     head: str
     id: str
     transit_time: Number
-    outflow_capacity: Number | Schedule
-    inflow_capacity: Extended | UnboundedSchedule
+    outflow_capacity: Rate
+    inflow_capacity: Rate
     storage: Extended
     gap_time: Number
 
     def __init__(
         self,
-        tail: object,
-        head: object,
+        tail: NameLike,
+        head: NameLike,
         *,
-        id: object = None,
-        transit_time: object,
-        outflow_capacity: object,
-        inflow_capacity: object = INFINITY,
-        storage: object = INFINITY,
-        gap_time: object = ZERO,
+        id: NameLike | None = None,
+        transit_time: NumberLike,
+        outflow_capacity: RateLike,
+        inflow_capacity: RateLike = INFINITY,
+        storage: NumberLike = INFINITY,
+        gap_time: NumberLike = ZERO,
     ) -> None:
         names, owner = to_names(tail, head, id)
         vars(self).update(
@@ -65,8 +97,8 @@ class Arc:
             gap_time=to_amount(gap_time, f"{owner}: gap_time", positive=False, unbounded=False),
         )
 
-    def replace(self, **changes: object) -> "Arc":
-        """A copy with some fields changed."""
+    def replace(self, **changes: RateLike | NameLike | None) -> Arc:
+        """A copy with the fields in ``changes`` changed, as in ``arc.replace(storage=10)``."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return arc_from_document(values | {"id": self.id or None} | changes, "Arc.replace")
 

@@ -20,7 +20,16 @@ Status: TypeAlias = Literal["complete", "horizon", "limit"]
 
 
 class Event(NamedTuple):
-    """What ended a phase. `arc` is None where the network's inflow changes."""
+    """What ended a phase.
+
+    Attributes
+    ----------
+    kind : str
+        "queue empties", "arc turns active", "arc fills", "inflow bound changes", "capacity changes"
+        or "inflow changes".
+    arc : str or None
+        The id of the arc on which it happened. None where the network's inflow changes.
+    """
 
     kind: EventKind
     arc: str | None
@@ -50,10 +59,18 @@ class PhaseChange:
 
 @dataclass(frozen=True, slots=True)
 class Repeat:
-    """A block of phases that recurs for ever, each round `ratio` times as long as the last.
+    """A block of phases that recurs for ever.
 
-    The first round covers the particles from `start` to `start + length`. With a ratio below 1
-    the rounds end at the Zeno point `end`. Otherwise `end` is `INFINITY`.
+    Attributes
+    ----------
+    start : number
+        The first particle of the first round.
+    end : number or INFINITY
+        The Zeno point at which the rounds end, if they shrink.
+    length : number
+        The length of the first round, in particles.
+    ratio : number
+        The length of each round over that of the one before. A period has ratio 1.
     """
 
     start: Number

@@ -22,9 +22,12 @@ MAX_NAME_LENGTH: Final = 1000
 
 Schedule: TypeAlias = tuple[tuple[Number, Number], ...]
 UnboundedSchedule: TypeAlias = tuple[tuple[Number, Extended], ...]
+# A number or a schedule, as users get it back. Most are numbers, and the Any lets a script that
+# knows so compute with one, where a union with Schedule would refuse every use.
+Rate: TypeAlias = Number | Any
 # What a user may give for the name of a node or an arc, and for a number or a schedule.
 NameLike: TypeAlias = str | SupportsIndex
-RateLike: TypeAlias = NumberLike | Sequence[tuple[NumberLike, NumberLike] | list[Any]]
+RateLike: TypeAlias = NumberLike | Sequence[tuple[NumberLike, NumberLike] | Sequence[NumberLike]]
 
 
 def to_name(value: object, where: str) -> str:

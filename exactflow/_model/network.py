@@ -1,5 +1,7 @@
 """The network, and its form as a document."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -11,7 +13,9 @@ from exactflow._exact.numbers import INFINITY, Number, to_number
 from exactflow._model import assumptions
 from exactflow._model.arc import Arc, arc_document, arc_from_document
 from exactflow._model.fields import (
-    Schedule,
+    NameLike,
+    Rate,
+    RateLike,
     check_format,
     greatest,
     rate_document,
@@ -32,16 +36,44 @@ _OPTIONAL: Final = ("positions", "notes")
 
 @dataclass(frozen=True, init=False, repr=False)
 class Network:
-    """Arcs, a source with its inflow rate, and a sink. The arcs' data decides the model.
+    """Arcs, with a source at which flow sets out and a sink that it wants to reach.
 
-    `inflow` is a number or a schedule, `[(from_time, rate), ...]`. `positions` places nodes in
-    pictures, and `notes` says where the network is from and what a reader assumed. Neither
-    counts in a comparison. Raises `InputError` if the paper's assumptions do not hold.
+    The arcs decide the model: point queues, spillback if an arc has a storage or an inflow
+    capacity, and kinematic waves if one with a storage has a gap time.
+
+    Parameters
+    ----------
+    source, sink : str
+        The nodes at which the flow starts and ends.
+    inflow : number or schedule
+        r ≥ 0: the flow that comes to the source per unit of time. A schedule,
+        ``[(from_time, rate), ...]``, changes it over time.
+    arcs : iterable of Arc
+        The roads. The nodes are those that they name.
+    positions : mapping, optional
+        ``(x, y)`` by node, for pictures.
+    notes : iterable of str, optional
+        Where the network is from, and what a reader assumed. Like the positions, they do not
+        count when networks are compared.
+
+    Raises
+    ------
+    InputError
+        If no route leads to the sink, or an assumption of the paper fails on the arcs that a route
+        can need: a cycle takes no time, or travelling flow and gaps alone could fill an arc.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> ef.Network(source="s", sink="t", inflow=3, arcs=[
+    ...     ef.Arc("s", "t", transit_time=1, outflow_capacity=1),
+    ...     ef.Arc("s", "t", transit_time=4, outflow_capacity=2)])
+    <point-queue network from 's' to 't': 2 nodes, 2 arcs>
     """
 
     source: str
     sink: str
-    inflow: Number | Schedule
+    inflow: Rate
     arcs: tuple[Arc, ...]
     positions: Mapping[str, tuple[Number, Number]] = field(compare=False)
     notes: tuple[str, ...] = field(compare=False)
@@ -49,9 +81,9 @@ class Network:
     def __init__(
         self,
         *,
-        source: object,
-        sink: object,
-        inflow: object,
+        source: NameLike,
+        sink: NameLike,
+        inflow: RateLike,
         arcs: Iterable[Arc],
         positions: Mapping[Any, Any] | None = None,
         notes: Iterable[str] = (),
@@ -80,7 +112,7 @@ class Network:
 
     @cached_property
     def nodes(self) -> tuple[str, ...]:
-        """In the order in which the arcs first name them."""
+        """The nodes, in the order in which the arcs first name them."""
         return tuple(self._topology.incidence)
 
     @cached_property
@@ -92,21 +124,27 @@ class Network:
             return "spillback"
         return "point-queue"
 
-    def arc(self, id: object) -> Arc:
+    def arc(self, id: NameLike | Arc) -> Arc:
+        """The arc with this ``id``."""
         name = to_name(id.id if isinstance(id, Arc) else id, "arc")
         arcs = self._topology.arcs_by_id
         if name not in arcs:
             raise InputError(f"There is no arc {quote(name)}. {suggestion(name, arcs)}")
         return arcs[name]
 
-    def entering(self, node: object) -> tuple[Arc, ...]:
+    def entering(self, node: NameLike) -> tuple[Arc, ...]:
+        """The arcs that end at ``node``."""
         return self._topology.incidence[self._topology.node(node)].entering
 
-    def leaving(self, node: object) -> tuple[Arc, ...]:
+    def leaving(self, node: NameLike) -> tuple[Arc, ...]:
+        """The arcs that start at ``node``."""
         return self._topology.incidence[self._topology.node(node)].leaving
 
-    def replace(self, **changes: Any) -> "Network":
-        """A copy with some fields changed. Positions of nodes that are gone are dropped."""
+    def replace(self, **changes: Any) -> Network:
+        """A copy with the fields in ``changes`` changed, as in ``network.replace(inflow=5)``.
+
+        The positions of nodes that are gone are dropped.
+        """
         to_fields(changes, "Network.replace", (), _REQUIRED + _OPTIONAL)
         values = {field.name: getattr(self, field.name) for field in fields(self)} | changes
         values["arcs"] = with_ids(values["arcs"], Arc)
@@ -116,8 +154,8 @@ class Network:
         return Network(**values)
 
     @classmethod
-    def from_dict(cls, document: Mapping[str, Any]) -> "Network":
-        """Build a network from the content of a network file."""
+    def from_dict(cls, document: Mapping[str, Any]) -> Network:
+        """Build a network from ``document``, the content of a network file."""
         check_format(to_mapping(document, "The network"), FORMAT, VERSION)
         to_fields(document, "The network", _REQUIRED, (*_OPTIONAL, "format", "version"))
         values = {key: document[key] for key in _REQUIRED + _OPTIONAL if key in document}

@@ -1,24 +1,30 @@
 """From a street, as a traffic engineer describes it, to an arc."""
 
+from __future__ import annotations
+
 from exactflow._errors import InputError, quote
-from exactflow._exact.numbers import ZERO, Number, short_text, to_number
+from exactflow._exact.numbers import ZERO, Number, NumberLike, short_text, to_number
 from exactflow._model.arc import Arc
+from exactflow._model.fields import NameLike
 
 
 def street_arc(
-    tail: object,
-    head: object,
+    tail: NameLike,
+    head: NameLike,
     *,
-    id: object = None,
-    lanes: object,
-    length: object,
-    speed: object,
-    exit_speed: object = None,
-    gap_speed: object = None,
-    vehicle_length: object = 1,
-    headway: object = 0,
+    id: NameLike | None = None,
+    lanes: NumberLike,
+    length: NumberLike,
+    speed: NumberLike,
+    exit_speed: NumberLike | None = None,
+    gap_speed: NumberLike | None = None,
+    vehicle_length: NumberLike = 1,
+    headway: NumberLike = 0,
 ) -> Arc:
-    """The arc for a street (the paper's Sections 2 and 6). Use one unit of length and one of time.
+    """The arc for a street, as a traffic engineer describes it (the paper's Sections 2 and 6).
+
+    Use one unit of length and one of time. With the spacing ``vehicle_length + v * headway``
+    at speed v, the arc has::
 
         transit time      length / speed
         storage           lanes * length / vehicle_length
@@ -26,14 +32,36 @@ def street_arc(
         inflow capacity   lanes * speed / spacing at that speed
         outflow capacity  lanes * exit_speed / spacing at that speed
 
-    `vehicle_length` is the room that a vehicle takes in a jam, and `exit_speed` is `speed` unless
-    given. The spacing at speed v is `vehicle_length + v * headway`, where `headway` is the time
-    that drivers keep to the vehicle ahead.
+    Parameters
+    ----------
+    tail, head, id : str
+        As for ``Arc``.
+    lanes, length : number
+        The street's number of lanes and its length.
+    speed : number
+        The speed on a free street.
+    exit_speed : number, optional
+        The speed at which vehicles leave, if that is lower.
+    gap_speed : number, optional
+        The speed at which gaps travel upstream. Without it they take no time.
+    vehicle_length : number, optional
+        The length that a vehicle takes up in a jam.
+    headway : number, optional
+        The time that drivers keep to the vehicle ahead.
 
+    Notes
+    -----
     The paper's rule is that of the defaults. With it, vehicles that enter at capacity fill the
-    street, which the paper's storage assumption excludes, so a `Network` accepts the arc only
-    where less than that can arrive. The assumption always holds if `headway` is above
-    `vehicle_length / gap_speed`, or above 0 without gaps.
+    street, which the paper's storage assumption excludes, so a ``Network`` accepts the arc only
+    where less than that can arrive. The assumption always holds if ``headway`` is above
+    ``vehicle_length / gap_speed``, or above 0 without gaps.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> arc = ef.street_arc("u", "v", lanes=2, length=600, speed=15, vehicle_length=6, headway=2)
+    >>> print(arc.transit_time, arc.storage, arc.inflow_capacity)
+    40 200 5/6
     """
     owner = f"Street {quote(f'{tail}->{head}' if id is None else id)}"
 

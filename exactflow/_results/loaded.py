@@ -11,10 +11,21 @@ from exactflow._model.network import Network
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class LoadedFlow(FlowOverTime):
-    """The result of `load_network`: a feasible flow before `horizon`, and why it ends there.
+    """A feasible flow over time before ``horizon``, and why it ends there.
 
-    `status` is "complete" (known for all time), "horizon", "limit" or "deadlock", and `reason`
-    says it in words. `phase_count` is the number of times at which rates were computed.
+    ``load_network`` makes one, from the ``network``, the loader's ``outcome`` and the
+    ``last_particle``. It has all that a ``FlowOverTime`` has.
+
+    Attributes
+    ----------
+    status : {"complete", "horizon", "limit", "deadlock"}
+        "complete" means known for all time.
+    reason : str
+        Why the loading stopped, in words.
+    deadlock : tuple or None
+        The ``time`` at which a ``cycle`` of arcs with gap time 0 was full, if that happened.
+    phase_count : int
+        The number of times at which rates were computed.
     """
 
     status: LoadingStatus

@@ -10,11 +10,20 @@ from exactflow._results.record import NashRecord
 
 @dataclass(frozen=True)
 class LongRun:
-    """Figures for the last phase if the flow "settles", or averaged over a round if it "repeats".
+    """What a complete Nash flow does in the long run.
 
-    `throughput` is the flow that reaches the sink per unit of time. `travel_time_growth` is how
-    much longer the trip gets per unit of entry time. `growing_queues` names the arcs whose queue
-    has no bound, and `entry_queue_grows` says the same of flow that waits at a blocked source.
+    Attributes
+    ----------
+    kind : {"settles", "repeats"}
+        Whether the figures are those of a last phase, or averages over a round of a repeat.
+    throughput : number
+        The flow that reaches the sink per unit of time.
+    travel_time_growth : number
+        How much longer the trip gets per unit of entry time.
+    growing_queues : tuple of str
+        The arcs whose queue has no bound.
+    entry_queue_grows : bool
+        Whether the flow that waits at a blocked source has no bound.
     """
 
     kind: Literal["settles", "repeats"]

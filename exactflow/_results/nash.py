@@ -1,5 +1,7 @@
 """The Nash flow over time, as a result."""
 
+from __future__ import annotations
+
 from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,7 +11,7 @@ from typing import Any
 from exactflow._display import shown
 from exactflow._errors import InputError, NotKnownError, counted
 from exactflow._exact.functions.rounds import round_at
-from exactflow._exact.numbers import INFINITY, Extended, short_text, to_number
+from exactflow._exact.numbers import INFINITY, Extended, NumberLike, short_text, to_number
 from exactflow._flow.flow import FlowOverTime
 from exactflow._flow.quantities import Quantities
 from exactflow._model.claims import Outcome, Repeat, Status
@@ -22,10 +24,23 @@ from exactflow._results.record import NashRecord
 
 @dataclass(frozen=True, repr=False)
 class NashFlow(Quantities):
-    """A Nash flow for the particles before `horizon`. `solve` and `from_dict` make one.
+    """An equilibrium: a flow over time in which nobody could arrive earlier by another route.
 
-    `label` is a function of the particle, and all other functions are of clock time. Each is
-    known as far as later particles cannot change it, and raises `NotKnownError` beyond.
+    ``solve`` and ``read_solution`` give one. It holds for the particles before ``horizon``. Its
+    functions are known as far as later particles cannot change them, and raise ``NotKnownError``
+    beyond.
+
+    Attributes
+    ----------
+    network : Network
+        The network that was solved.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> nash = ef.solve(ef.catalogue.network("intro-wide"))
+    >>> print(nash.status, len(nash.phases), nash.label("t")(10), nash.queue("e1")(12))
+    complete 2 17 5
     """
 
     network: Network
@@ -53,7 +68,7 @@ class NashFlow(Quantities):
 
     @cached_property
     def phases(self) -> tuple[Phase, ...]:
-        """In order. Of a repeat only the first round is listed."""
+        """The phases, in order. Of a repeat only the first round is listed."""
         spans = zip(self._forms.history.starts, self._forms.history.ends, strict=True)
         return tuple(
             Phase(start, end, index, self._forms) for index, (start, end) in enumerate(spans)
@@ -61,7 +76,7 @@ class NashFlow(Quantities):
 
     @cached_property
     def long_run(self) -> LongRun:
-        """Raises `NotKnownError` unless the result is complete."""
+        """What the flow does in the long run. Raises ``NotKnownError`` unless it is complete."""
         return long_run_of(self._forms)
 
     @cached_property
@@ -69,8 +84,8 @@ class NashFlow(Quantities):
         """The bare rates. For a partial result, those of an inflow that stops at the horizon."""
         return self._forms.flow
 
-    def phase_at(self, particle: object) -> Phase:
-        """The phase that holds the particle, in whichever round of a repeat."""
+    def phase_at(self, particle: NumberLike) -> Phase:
+        """The phase that holds ``particle``, in whichever round of a repeat."""
         theta = to_number(particle, "particle")
         if theta < 0:
             raise InputError(f"The particle {short_text(theta)} is negative. The first one is 0.")
@@ -92,8 +107,8 @@ class NashFlow(Quantities):
         return self.phases[bisect_right(starts, theta) - 1]
 
     @classmethod
-    def from_dict(cls, document: Mapping[str, Any]) -> "NashFlow":
-        """Read the content of a solution file. Only `verify` shows that it is right."""
+    def from_dict(cls, document: Mapping[str, Any]) -> NashFlow:
+        """Read ``document``, the content of a solution file. It is not verified here."""
         return cls(*solution_from(document))
 
     def to_dict(self) -> dict[str, Any]:
@@ -114,7 +129,7 @@ class NashFlow(Quantities):
     def __hash__(self) -> int:
         return hash((self.network, self.horizon))
 
-    def __reduce__(self) -> tuple[type["NashFlow"], tuple[Network, Outcome]]:
+    def __reduce__(self) -> tuple[type[NashFlow], tuple[Network, Outcome]]:
         return NashFlow, (self.network, self._outcome)
 
     @cached_property

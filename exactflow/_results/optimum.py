@@ -1,5 +1,7 @@
 """The social optimum, as a result."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,7 +11,7 @@ from typing import Literal
 from exactflow._errors import InputError, NotKnownError
 from exactflow._exact.functions.function import Function
 from exactflow._exact.functions.steps import StepFunction
-from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, NumberLike, short_text
 from exactflow._flow.flow import FlowOverTime
 from exactflow._model.augmentation import Augmentation
 from exactflow._model.fields import to_amount
@@ -20,7 +22,17 @@ from exactflow._model.network import Network
 class SocialOptimum:
     """An earliest arrival flow: at every time, no flow has delivered more.
 
-    After a limit, `flow` is still feasible, and it is optimal until the time `horizon`.
+    ``social_optimum`` gives one. After a limit, ``flow`` is still feasible, and it is optimal until
+    the time ``horizon``.
+
+    Attributes
+    ----------
+    network : Network
+        The network that was solved.
+    status : {"complete", "limit"}
+        Whether it is optimal for all time.
+    reason : str
+        Why the computation stopped.
     """
 
     network: Network
@@ -50,8 +62,8 @@ class SocialOptimum:
         """The amount that has reached the sink, by time."""
         return Function(self._arrival_rate.integral)
 
-    def completion_time(self, amount: object) -> Number:
-        """The time by which a positive amount has reached the sink."""
+    def completion_time(self, amount: NumberLike) -> Number:
+        """The time by which a positive ``amount`` has reached the sink."""
         total = to_amount(amount, "amount", positive=True, unbounded=False)
         assert total is not INFINITY
         time = self._arrival_rate.integral.first_reaching(total)

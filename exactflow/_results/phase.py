@@ -45,10 +45,22 @@ class LazyValues(Mapping[str, Number]):
 
 @dataclass(frozen=True, repr=False)
 class Phase:
-    """A maximal interval of particles, [start, end), with one flow x' and one set of slopes l'.
+    """A maximal interval of particles with one flow x′ and one set of slopes ℓ′.
 
-    The arc classes, the factors and the problem are those of the first particle. The last phase
-    of a partial result ends at the horizon, and may go on beyond it.
+    The arc classes, the factors and the problem are those of the first particle.
+
+    Attributes
+    ----------
+    start, end : number
+        The phase holds the particles in [start, end). ``end`` may be ``INFINITY``. The last phase
+        of a partial result ends at the horizon, and may go on beyond it.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> phase = ef.solve(ef.catalogue.network("intro-wide")).phases[1]
+    >>> print(phase.start, phase.label_slope["t"], phase.spillback_factor["v"], phase.full)
+    6 3/2 2/3 ('e2',)
     """
 
     start: Number

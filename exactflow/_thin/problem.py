@@ -10,8 +10,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Final, Literal, TypeAlias
 
 from exactflow._errors import InputError, LimitReached, quote
+from exactflow._exact.limits import Deadline, to_count
 from exactflow._exact.numbers import Number, NumberLike
-from exactflow._limits import Deadline, to_count
 from exactflow._model.fields import (
     NameLike,
     check_format,

@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
+from exactflow._exact.numbers import NumberLike
 from exactflow._model.arc import Arc
+from exactflow._model.fields import RateLike
 from exactflow._model.network import Network
 
 PAPER = "Sering and Vargas Koch, Nash Flows Over Time with Spillback and Kinematic Waves"
@@ -50,6 +53,6 @@ class Entry:
         return self._build()
 
 
-def arc(id: str, tail: str, head: str, time: object, capacity: object, **rest: object) -> Arc:
+def arc(id: str, tail: str, head: str, time: NumberLike, capacity: RateLike, **rest: Any) -> Arc:
     """An arc in short, from its transit time and its outflow capacity."""
     return Arc(tail, head, id=id, transit_time=time, outflow_capacity=capacity, **rest)

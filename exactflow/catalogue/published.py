@@ -1,6 +1,7 @@
 """Networks from the literature, and the smallest known ones with endless runs."""
 
 from functools import partial
+from typing import Any
 
 from exactflow._model.arc import Arc
 from exactflow._model.network import Network
@@ -17,7 +18,7 @@ def _from_s_to_t(inflow: int, *arcs: Arc) -> Network:
     return Network(source="s", sink="t", inflow=inflow, arcs=arcs)
 
 
-def _introductory(capacity: object, storage: object, transit_time: int = 1) -> Network:
+def _introductory(capacity: int | str, storage: int | str, transit_time: int = 1) -> Network:
     return _from_s_to_t(
         3,
         arc("e1", "s", "v", 1, 3, inflow_capacity=3),
@@ -46,7 +47,7 @@ def _overshoot() -> Network:
     )
 
 
-def _ladder(inflow: int, **columns: list[object]) -> Network:
+def _ladder(inflow: int, **columns: list[Any]) -> Network:
     """The path s, v1, v2, v3, v4, t, then the bypasses v1v3 and v2v4."""
     ends = ["s v1", "v1 v2", "v2 v3", "v3 v4", "v4 t", "v1 v3", "v2 v4"]
     arcs = [
@@ -56,7 +57,7 @@ def _ladder(inflow: int, **columns: list[object]) -> Network:
     return _from_s_to_t(inflow, *arcs)
 
 
-_BRAESS_CAPACITIES: list[object] = [1, "1/2", "1/3", "1/2", 1, 1, 1]
+_BRAESS_CAPACITIES: list[Any] = [1, "1/2", "1/3", "1/2", 1, 1, 1]
 _braess = partial(
     _ladder, 1, transit_time=[5, 5, 5, 5, 5, 40, 40], outflow_capacity=_BRAESS_CAPACITIES
 )

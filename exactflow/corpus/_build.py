@@ -11,10 +11,10 @@ from exactflow._analysis.choices import is_unique
 from exactflow._analysis.solve import solve
 from exactflow._analysis.verify import verify
 from exactflow._errors import InputError
+from exactflow._exact.limits import to_count
 from exactflow._exact.numbers import NumberLike
 from exactflow._formats.text.files import PathLike
 from exactflow._formats.text.json_text import json_text
-from exactflow._limits import to_count
 from exactflow._results.nash import NashFlow
 from exactflow._version import RELEASE
 from exactflow.corpus._folder import KINDS, MANIFEST, Folder, checksum, file_name

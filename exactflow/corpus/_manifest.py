@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, Final, Literal, NamedTuple
 
 from exactflow._errors import InputError, quote
+from exactflow._exact.limits import to_count
 from exactflow._formats.text.files import PathLike, naming
 from exactflow._formats.text.json_text import json_text, parse_json, read_json
-from exactflow._limits import to_count
 from exactflow._model.fields import check_format, to_fields, to_list, to_mapping
 from exactflow._results.nash import NashFlow
 from exactflow.corpus._folder import KINDS, MANIFEST, Folder, file_name

@@ -7,7 +7,7 @@ from typing import Any, Final
 
 from exactflow import generators
 from exactflow._errors import InputError, quote
-from exactflow._limits import to_count
+from exactflow._exact.limits import to_count
 from exactflow._model.network import Network
 
 _MAX_CHOICES: Final = 1000

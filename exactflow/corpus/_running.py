@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import Any, Final, Literal, TypeAlias
 
 from exactflow._errors import InputError, LimitReached, quote
-from exactflow._limits import Deadline, to_count
+from exactflow._exact.limits import Deadline, to_count
 from exactflow._version import RELEASE
 from exactflow.corpus._pool import Assignment, ExecutorPool, Loss, Pool
 from exactflow.corpus._processes import ProcessPool, core_count

@@ -7,8 +7,8 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from exactflow._errors import InputError, quote
+from exactflow._exact.limits import to_count
 from exactflow._exact.numbers import NumberLike
-from exactflow._limits import to_count
 from exactflow._model.network import Network
 from exactflow.corpus._manifest import listed
 from exactflow.corpus._plan import Problem, Recipe, to_plan

@@ -8,8 +8,8 @@ from typing import Any, Final
 import sympy
 
 from exactflow._errors import InputError, quote
+from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, to_number
-from exactflow._limits import Deadline
 from exactflow.symbolic._family import ParameterRange
 from exactflow.symbolic._field import MAX_DEGREE
 from exactflow.symbolic._sweep import Answer, NoAnswer, ParameterSweep

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from typing import Any, Final
 
 from exactflow._errors import LimitReached
+from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import FieldElement, Number
 from exactflow._exact.rational import mpq, mpz
-from exactflow._limits import Deadline
 from exactflow.symbolic._polynomials import (
     UNIT,
     VARIABLE,

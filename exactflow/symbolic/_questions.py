@@ -13,8 +13,8 @@ from exactflow._analysis.anarchy import (
     to_solving,
 )
 from exactflow._errors import InputError, quote
+from exactflow._exact.limits import Deadline, to_count
 from exactflow._exact.numbers import INFINITY, NumberLike
-from exactflow._limits import Deadline, to_count
 from exactflow._model.fields import NameLike, to_amount
 from exactflow._thin.problem import SelectLike
 from exactflow.symbolic._anarchy import (

@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import sympy
 
+from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import ONE, Number
 from exactflow._exact.rational import mpq, mpz
-from exactflow._limits import Deadline
 from exactflow.symbolic._polynomials import Polynomial, primitive, root_count_bound, value_at
 
 _X = sympy.Symbol("x")

@@ -11,7 +11,7 @@ from functools import cmp_to_key
 from typing import Any, NamedTuple
 
 from exactflow._errors import InputError, LimitReached, NotKnownError
-from exactflow._limits import INTERRUPTED, Deadline
+from exactflow._exact.limits import INTERRUPTED, Deadline
 from exactflow.symbolic._family import ParameterRange
 from exactflow.symbolic._field import (
     AroundSample,

@@ -5,8 +5,8 @@ from typing import Any, Final, TypeVar
 
 import sympy
 
+from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import INFINITY, Extended, Number
-from exactflow._limits import Deadline
 from exactflow.symbolic._family import ParameterRange
 from exactflow.symbolic._field import (
     AroundSample,

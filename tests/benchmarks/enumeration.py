@@ -14,7 +14,7 @@ from itertools import product
 from pathlib import Path
 
 import exactflow as ef
-from exactflow._limits import Deadline
+from exactflow._exact.limits import Deadline
 from exactflow._thin.core import ThinCore
 from exactflow._thin.find_one.lemke import cold_start
 from exactflow._thin.problem import numbering_of

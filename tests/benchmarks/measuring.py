@@ -4,8 +4,8 @@ import gc
 import time
 
 import exactflow as ef
+from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import INFINITY, size_in_bits
-from exactflow._limits import Deadline
 from exactflow._results.nash import NashFlow, record_of
 from exactflow._solvers.nash.methods import WarmPivoting
 from exactflow._solvers.nash.run import Limits, run

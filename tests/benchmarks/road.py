@@ -8,7 +8,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import exactflow as ef
-from exactflow._limits import Deadline
+from exactflow._exact.limits import Deadline
 from exactflow._solvers.nash.methods import WarmPivoting
 from tests.benchmarks.measuring import largest_number, solve_with, timed, timed_verify
 

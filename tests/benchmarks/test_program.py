@@ -3,7 +3,7 @@
 import pytest
 from gmpy2 import mpq
 
-from exactflow._limits import Deadline
+from exactflow._exact.limits import Deadline
 from exactflow._thin.find_one.search import find_thin_flow
 from exactflow._thin.graph import ThinGraph
 from exactflow.generators import MODELS, generate

@@ -4,7 +4,7 @@ import pytest
 from gmpy2 import mpq
 
 import exactflow as ef
-from exactflow._limits import Deadline
+from exactflow._exact.limits import Deadline
 from exactflow._thin.find_one import search
 from tests.networks import MODELS, small_network, two_way_grid
 

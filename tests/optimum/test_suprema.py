@@ -8,7 +8,7 @@ from exactflow._errors import LimitReached
 from exactflow._exact.functions import suprema
 from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
-from exactflow._limits import Deadline
+from exactflow._exact.limits import Deadline
 
 SMALL = st.sampled_from([mpq(1), mpq(2), mpq(3), mpq(1, 2), mpq(5, 3)])
 STEPS = st.lists(st.tuples(SMALL, SMALL), min_size=2, max_size=3, unique_by=lambda step: step[1])

@@ -5,7 +5,7 @@ from gmpy2 import mpq
 
 import exactflow as ef
 from exactflow import catalogue
-from exactflow._limits import Deadline
+from exactflow._exact.limits import Deadline
 from exactflow._model.claims import Claims, Outcome, PhaseChange
 from exactflow._results.nash import record_of
 from exactflow.symbolic._field import parameter_at

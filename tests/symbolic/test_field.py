@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from exactflow import INFINITY
-from exactflow._limits import Deadline
+from exactflow._exact.limits import Deadline
 from exactflow.symbolic import _polynomials as polynomials
 from exactflow.symbolic._field import AroundSample, AtRoot, UnluckySample
 from exactflow.symbolic._roots import (

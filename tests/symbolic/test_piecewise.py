@@ -82,8 +82,7 @@ def test_a_value_that_holds_for_one_instant():
 def test_a_window():
     nash = ef.solve(catalogue.network("periodic"), select="greatest")
     wait = nash.waiting_time("v1v2")
-    with pytest.raises(ef.InputError, match="Give a start and an end"):
-        symbolic.to_piecewise(wait)
+    assert_agrees(symbolic.to_piecewise(wait), wait, times_of(wait, mpq(1000), 3))
     formula = symbolic.to_piecewise(wait, start=1000, end=1030)
     assert_agrees(formula, wait, [*times_of(wait, mpq(1000), 3), mpq(1030)])
     assert formula.subs(T, 999) is formula.subs(T, 1031) is sympy.nan

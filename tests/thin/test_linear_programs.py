@@ -8,10 +8,10 @@ import z3
 from gmpy2 import mpq
 
 from exactflow._errors import LimitReached
+from exactflow._exact.limits import Deadline
 from exactflow._exact.linear import polytope
 from exactflow._exact.linear.disjunctions import ClauseSearch, at_least_zero, at_most_zero
 from exactflow._exact.linear.simplex import ABOVE_ZERO, AT_ZERO, LinearProgram
-from exactflow._limits import Deadline
 from tests.thin.problems import real
 
 NEVER = Deadline()

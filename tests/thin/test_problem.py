@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 import exactflow as ef
 from exactflow._errors import LimitReached
-from exactflow._limits import Deadline
+from exactflow._exact.limits import Deadline
 from exactflow._thin.find_one.branching import first_thin_flow
 from exactflow._thin.find_one.lemke import cold_start
 from exactflow._thin.problem import numbering_of

@@ -8,8 +8,8 @@ import z3
 from gmpy2 import mpq
 
 import exactflow as ef
+from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import FieldElement
-from exactflow._limits import Deadline
 from exactflow._thin.find_one.branching import PatternSearch, first_thin_flow
 from exactflow._thin.find_one.lemke import cold_start
 from exactflow._thin.problem import numbering_of, to_selector

@@ -57,12 +57,15 @@ class DriftingNumber(FieldElement):
     def __truediv__(self, divisor: Number) -> Number:
         return self * (ONE / divisor)
 
-    def _excess(self, other: Any) -> Number:
-        """`self - other` in the first round. The trial learns how long its sign stays the same."""
+    def _excess(self, other: Any, zero_goes_with: int = 0) -> Number:
+        """`self - other` in the first round. The trial learns how long its sign stays the same.
+
+        The caller treats an excess of 0 like one with the sign `zero_goes_with`.
+        """
         if other is INFINITY:
             return -ONE
         excess, drift = self.value - first_value(other), self.drift - drift_of(other)
-        if drift and (not excess or (excess > 0) != (drift > 0)):
+        if drift and (excess or zero_goes_with) * drift <= 0:
             self.trial.bound = min(self.trial.bound, -excess / drift)
         return excess
 
@@ -73,16 +76,16 @@ class DriftingNumber(FieldElement):
         return not self._excess(other)
 
     def __lt__(self, other: Extended) -> bool:
-        return self._excess(other) < 0
+        return self._excess(other, 1) < 0
 
     def __le__(self, other: Extended) -> bool:
-        return self._excess(other) <= 0
+        return self._excess(other, -1) <= 0
 
     def __gt__(self, other: Extended) -> bool:
-        return self._excess(other) > 0
+        return self._excess(other, -1) > 0
 
     def __ge__(self, other: Extended) -> bool:
-        return self._excess(other) >= 0
+        return self._excess(other, 1) >= 0
 
 
 def first_value(number: Number) -> Number:

@@ -32,6 +32,7 @@ from exactflow._exact.numbers import (
 USUAL_EFFORT: Final = 30_000
 _EFFORT_PER_STORED_STEP: Final = 10
 _BITS_PER_UNIT_OF_EFFORT: Final = 2_000
+_SHORT_TRIAL: Final = 32
 _MOST_BITS_OF_A_POWER: Final = 1 << 18
 
 
@@ -87,7 +88,7 @@ def scan(form: Form, start: Number, end: Extended, effort: int = USUAL_EFFORT) -
             left = budget.left
             passage = _try_rounds(form, time, end, budget)
             # After a long trial that failed, walk as far before the next one.
-            pause = 0 if passage else left - budget.left
+            pause = 0 if passage else left - budget.left - _SHORT_TRIAL
         passage = passage or _single(form, next(form.walk(time, end)))
         yield passage
         time = passage.end

@@ -15,18 +15,24 @@ from typing import Final, NamedTuple
 from exactflow._errors import LimitReached
 from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import PiecewiseLinear
+from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import INFINITY, ONE, Extended, Number
-from exactflow._limits import Deadline
 
 MAX_ROUNDS: Final = 5_000
 
 
 @dataclass(frozen=True)
 class Supremum:
-    """The least upper bound of a ratio.
+    """A least upper bound, or a greatest lower bound, and where it lies.
 
-    If it is `attained`, the ratio equals `value` at `at`. If not, the ratio only tends to `value`
-    as its argument tends to `at`, which may be `INFINITY`.
+    Attributes
+    ----------
+    value : number or INFINITY
+        The bound.
+    at : number or INFINITY
+        The first argument at which the bound is attained or, failing that, approached.
+    attained : bool
+        Whether the value at ``at`` is the bound. If not, the values only tend to it there.
     """
 
     value: Extended
@@ -65,7 +71,11 @@ class _RepeatingPart(NamedTuple):
 
 
 def supremum_of_ratio(
-    f: PiecewiseLinear, g: PiecewiseLinear, start: Number, end: Extended, deadline: Deadline
+    f: PiecewiseLinear,
+    g: PiecewiseLinear,
+    start: Number,
+    end: Extended,
+    deadline: Deadline,
 ) -> Supremum | None:
     """Over the x with start < x <= end and g(x) > 0. None if there is no such x."""
     while start < end and not (piece := g.piece_from(start)).value and not piece.slope:

@@ -2,9 +2,9 @@
 
 from typing import Final
 
+from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.tableau import Tableau
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._limits import Deadline
 
 CONSTANT: Final = -1
 _ARTIFICIAL: Final = -2

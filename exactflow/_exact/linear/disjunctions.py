@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Final, TypeAlias
 
 from exactflow._errors import LimitReached
+from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.simplex import (
     ABOVE_ZERO,
     AT_ZERO,
@@ -13,7 +14,6 @@ from exactflow._exact.linear.simplex import (
     LinearProgram,
     Value,
 )
-from exactflow._limits import Deadline
 
 
 class SignCondition:

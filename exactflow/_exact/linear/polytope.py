@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Final
 
 from exactflow._errors import LimitReached
+from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.simplex import LinearProgram, Value, real_part
 from exactflow._exact.linear.tableau import Form, Tableau
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._limits import Deadline
 
 MAX_EDGES: Final = 2000
 

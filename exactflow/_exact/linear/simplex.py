@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from operator import itemgetter
 from typing import Final, NamedTuple, TypeAlias
 
+from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.tableau import Tableau
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._limits import Deadline
 
 Terms: TypeAlias = Iterable[tuple[int, Number]]
 

@@ -24,7 +24,9 @@ def read_document(document: object, draft: Draft) -> Network:
         where = f"Entry {position} of arcs"
         draft.arcs.append(arc := arc_from_document(entry, where))
         if "snap" in draft.options:
-            numbers = {key: draft.rate(entry[key], where) for key in NUMBER_FIELDS if key in entry}
+            numbers: dict[str, Any] = {
+                key: draft.rate(entry[key], where) for key in NUMBER_FIELDS if key in entry
+            }
             draft.arcs[-1] = arc.replace(**numbers)
     draft.notes[:0] = _notes(fields.get("notes", []))
     _read_positions(to_mapping(fields.get("positions") or {}, "positions"), draft)

@@ -4,9 +4,9 @@ from fractions import Fraction
 from typing import Final
 
 from exactflow._errors import InputError, quote
+from exactflow._exact.limits import to_count
 from exactflow._exact.numbers import ZERO, Number, decimal_text, short_text
 from exactflow._exact.rational import mpq
-from exactflow._limits import to_count
 
 DEFAULT_DENOMINATOR: Final = 1000
 MAX_DENOMINATOR: Final = 10**12

@@ -5,12 +5,12 @@ from collections import Counter
 from typing import Any, Final, NamedTuple
 
 from exactflow._errors import InputError, counted, quote
+from exactflow._exact.limits import to_count
 from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text
 from exactflow._exact.rational import mpq
 from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.text.files import lines_of
-from exactflow._limits import to_count
 from exactflow._model.network import Network
 
 _COLUMNS: Final = ("tail", "head", "capacity", "length", "free-flow time")

@@ -226,7 +226,7 @@ def _ending(nash: NashFlow, phase: Phase) -> str:
     return "; ".join(events)
 
 
-def _chosen(given: object, default: list[str]) -> Iterable[object]:
+def _chosen(given: object, default: list[str]) -> Iterable[Any]:
     if given is None:
         return default
     return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]

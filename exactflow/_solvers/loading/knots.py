@@ -9,9 +9,9 @@ solutions.
 from collections.abc import Iterator, Mapping, Sequence
 
 from exactflow._errors import LimitReached
+from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.complementarity import CONSTANT, Terms, solve_complementarity, times
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
-from exactflow._limits import Deadline
 from exactflow._solvers.loading.arcs import LoadedArc
 from exactflow._solvers.loading.junctions import Junction
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from exactflow._errors import InputError, LimitReached, quote
 from exactflow._exact.functions.steps import StepFunction
+from exactflow._exact.limits import INTERRUPTED, Deadline
 from exactflow._exact.numbers import (
     INFINITY,
     ONE,
@@ -15,7 +16,6 @@ from exactflow._exact.numbers import (
     short_text,
     size_in_bits,
 )
-from exactflow._limits import INTERRUPTED, Deadline
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import arc_that_can_block, find_cycle
 from exactflow._model.fields import as_schedule

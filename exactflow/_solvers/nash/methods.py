@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import ZERO
-from exactflow._limits import Deadline
 from exactflow._solvers.nash.core import Posed
 from exactflow._solvers.nash.extension import Extension
 from exactflow._thin.definition import checked

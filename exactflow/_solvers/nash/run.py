@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Final
 
 from exactflow._errors import LimitReached, counted
+from exactflow._exact.limits import INTERRUPTED, Deadline
 from exactflow._exact.numbers import INFINITY, Extended, Number, short_text, size_in_bits
-from exactflow._limits import INTERRUPTED, Deadline
 from exactflow._model.claims import Outcome
 from exactflow._model.fields import UnboundedSchedule, as_unbounded_schedule
 from exactflow._model.network import Network, topology_of

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.simplex import AT_ZERO, BELOW_ZERO, LinearProgram, real_part
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._limits import Deadline
 from exactflow._thin.find_one.patterns import IDLE, SATURATED, ThinPattern
 from exactflow._thin.find_one.relaxation import Relaxation
 from exactflow._thin.graph import SOURCE

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactflow._errors import LimitReached
-from exactflow._limits import Deadline
+from exactflow._exact.limits import Deadline
 from exactflow._thin.find_all.cells import Cell, lies_in, split
 from exactflow._thin.find_all.polytope import CellGeometry, ThinFlowPolytope
 from exactflow._thin.find_one.branching import PatternSearch

@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import Any, Final
 
 from exactflow._errors import LimitReached
+from exactflow._exact.limits import Deadline
 from exactflow._exact.linear import polytope
 from exactflow._exact.linear.simplex import LinearProgram
 from exactflow._exact.numbers import ONE, Number
-from exactflow._limits import Deadline
 from exactflow._thin.find_all.cells import Cell
 from exactflow._thin.find_one.patterns import FREE_FLOWING, IDLE, SATURATED
 from exactflow._thin.find_one.relaxation import Relaxation

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any, Final
 
 from exactflow._errors import InputError, quote, suggestion
+from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import ONE, Number
-from exactflow._limits import Deadline
 from exactflow._thin.definition import checked, with_maximal_factors
 from exactflow._thin.find_all.cells import move_to_extreme, split
 from exactflow._thin.find_all.enumeration import all_patterns

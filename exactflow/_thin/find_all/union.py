@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
 from exactflow._errors import InputError, NotKnownError, counted
+from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import ZERO, Number, to_number
-from exactflow._limits import Deadline
 from exactflow._thin.definition import with_maximal_factors
 from exactflow._thin.find_all.cells import move_to_extreme
 from exactflow._thin.find_all.polytope import ThinFlowPolytope, geometry_of, polytope_document

@@ -1,8 +1,8 @@
 """Finding a thin flow by branching over patterns. It is slow, but it cannot miss one."""
 
+from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.disjunctions import ClauseSearch
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._limits import Deadline
 from exactflow._thin.find_one.patterns import ThinPattern
 from exactflow._thin.find_one.relaxation import Relaxation
 from exactflow._thin.graph import ThinGraph, ThinSolution

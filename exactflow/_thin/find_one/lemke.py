@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.complementarity import (
     CONSTANT,
     Terms,
@@ -10,7 +11,6 @@ from exactflow._exact.linear.complementarity import (
     times,
 )
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._limits import Deadline
 from exactflow._thin.core import ThinCore
 from exactflow._thin.graph import SOURCE, ThinGraph, ThinPoint, ThinSolution
 

@@ -11,8 +11,8 @@ and only the conditions that it breaks can block the way to it.
 
 from typing import Final, NamedTuple, TypeAlias
 
+from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._limits import Deadline
 from exactflow._thin.find_one.patterns import (
     FREE_FLOWING,
     IDLE,

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.disjunctions import SignCondition, at_least_zero, at_most_zero
 from exactflow._exact.linear.simplex import AT_ZERO, LinearProgram, Value, real_part
 from exactflow._exact.numbers import ONE, ZERO, Number
-from exactflow._limits import Deadline
 from exactflow._thin.core import ThinCore
 from exactflow._thin.find_one.patterns import FREE_FLOWING, IDLE, SATURATED, ThinPattern
 from exactflow._thin.graph import SOURCE, ThinGraph, ThinPoint, ThinSolution

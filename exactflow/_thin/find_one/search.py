@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import ZERO
-from exactflow._limits import Deadline
 from exactflow._thin.definition import checked, is_thin_flow
 from exactflow._thin.find_one.patterns import FREE_FLOWING, IDLE, SATURATED, ThinPattern, pattern_of
 from exactflow._thin.find_one.pivoting import Pivoting
