@@ -63,6 +63,8 @@ class Arc:
         self.storage = number(data.pop("storage", "inf"), unbounded=True)
         self.gap_time = number(data.pop("gap_time", "0"))
         expect(not data, f"arc {self.id!r} has unknown keys: {list(data)}")
+        sizes = [self.storage, *[nu for _, nu in self.inflow_capacity + self.outflow_capacity]]
+        expect(all(sizes) or self.id == ENTRY, f"arc {self.id!r} has a capacity or storage of 0")
         self.inflow = self.outflow = Integral([])  # F⁺ and F⁻. Their rates are f⁺ and f⁻.
 
     def queue(self, time: Fraction) -> Fraction:
@@ -235,6 +237,7 @@ def read(path: str) -> tuple[list[Arc], dict[str, Steps], Any, list[Phase], list
     names = {source, sink, *[name for e in arcs for name in (e.id, e.tail, e.head)]}
     expect(all(n and isinstance(n, str) for n in names), "a node or an arc has no proper name")
     expect(len({e.id for e in arcs}) == len(arcs), "two arcs have one id")
+    expect(source != sink, "the source is the sink")
     r, entry = max(value for _, value in inflow), {"id": ENTRY, "tail": ENTRY, "head": source}
     arcs.append(Arc(entry | {"transit_time": "0", "outflow_capacity": text(r)}))
     first = {ENTRY: ZERO} | numbers(file["initial_labels"], names)
@@ -242,10 +245,12 @@ def read(path: str) -> tuple[list[Arc], dict[str, Steps], Any, list[Phase], list
     last = Phase(number(file["horizon"], True), flow, dict.fromkeys(first, ZERO), factor, True)
     listed: dict[Any, Any] = {ENTRY: ONE}  # A node's own slope, or the node that it follows.
     for data in file["phases"]:
-        start, follows = number(data["start"]), data.get("follows", {})
-        flow = flow | numbers(data.get("flow", {}), flow) | {ENTRY: rate(inflow, start)}
-        factor = factor | numbers(data.get("spillback_factor", {}), first)
-        listed |= unique([*numbers(data.get("label_slope", {}), first).items(), *follows.items()])
+        start, follows = number(data.pop("start")), data.pop("follows", {})
+        flow = flow | numbers(data.pop("flow", {}), flow) | {ENTRY: rate(inflow, start)}
+        factor = factor | numbers(data.pop("spillback_factor", {}), first)
+        listed |= unique([*numbers(data.pop("label_slope", {}), first).items(), *follows.items()])
+        unknown = {*data} - {"ended_by"} | {*follows, *follows.values()} - ({*first} - {ENTRY})
+        expect(not unknown, f"a phase has unknown keys or nodes: {sorted(unknown)!r:.200}")
         slope = {v: listed.get(listed[v], listed[v]) for v in first}
         expect(all(type(s) is Fraction for s in slope.values()), "a node follows one with no slope")
         expect(slope[source] == 1 or {v for _, v in inflow} == {r}, "a scheduled inflow waits")

@@ -46,6 +46,16 @@ def direct(**changes):
     return one_phase(**parts | {"flow": {"st": 2}, "slopes": {"s": 1, "t": 2}} | changes)
 
 
+def direct_with(**keys):
+    return direct() | {"phases": [direct()["phases"][0] | keys]}
+
+
+def throttled_by_dead_end(**bound):
+    """An arc that admits nothing would always be at its inflow bound, and excuse any throttling."""
+    arcs, labels = [arc("st", 1, 2), arc("td", 1, 1, **bound)], {"s": 0, "t": 1, "d": 2}
+    return direct(arcs=arcs, labels=labels, slopes={"s": 1, "t": 2, "d": 2}, factors={"t": "1/2"})
+
+
 def test_it_has_at_most_300_lines_and_imports_only_the_standard_library():
     assert len(SOURCE.splitlines()) <= 300
     assert max(map(len, SOURCE.splitlines())) <= 100
@@ -223,6 +233,11 @@ def test_packed_files_and_byte_order_marks(tmp_path, encoding):
         (direct(arcs=[arc("st", 1, 1)] * 2), "one id"),
         (direct(arcs=[arc("st", 1, 1) | {"tail": ""}]), "proper name"),
         (direct() | {"horizon": 0}, "out of order"),
+        (throttled_by_dead_end(storage=0), "storage of 0"),
+        (throttled_by_dead_end(inflow_capacity=0), "capacity or storage of 0"),
+        (direct() | {"network": direct()["network"] | {"sink": "s"}}, "source is the sink"),
+        (direct_with(spillback_factors={"t": "1/7"}), "spillback_factors"),
+        (direct_with(follows={"nobody": "s"}), "nobody"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "file",
 )
