@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from gmpy2 import mpq
 
+import exactflow as ef
 from exactflow._verification import check
 from tests.verification.flows import (
     TINY,
@@ -140,7 +141,8 @@ def test_a_phase_cut_in_two():
     before, last = WIDE_CLAIMS.phases
     split = before, replace(last, ended_by=before.ended_by), phase(8, {"vt": 3}, {"v": "3/2"})
     verdict = check(WIDE, WIDE_RATES, replace(WIDE_CLAIMS, phases=split))
-    assert [(v.condition, v.time) for v in verdict.violations] == [("maximal phases", 8)]
+    found = [(v.condition, v.time) for v in verdict.violations]
+    assert found == [("claimed event", 8), ("maximal phases", 8)]
 
 
 def test_claims_need_the_rates_of_whole_trips():
@@ -200,3 +202,17 @@ def test_a_blocked_source_has_the_label_and_factor_of_its_entry():
     assert said(2, 2, "1/2") == []
     assert said(2, 2, 1) == ["claimed factor"]
     assert said(1, 1, 1) == ["Bellman equations"]
+
+
+def test_an_arc_that_has_been_full_all_along_does_not_fill():
+    arcs = [
+        ef.Arc("s", "v", transit_time=1, outflow_capacity=3),
+        ef.Arc("v", "t", id="vt", transit_time=1, outflow_capacity=1, inflow_capacity=2, storage=3),
+        ef.Arc("s", "t", transit_time=20, outflow_capacity=1),
+    ]
+    document = ef.solve(ef.Network(source="s", sink="t", inflow=2, arcs=arcs)).to_dict()
+    filling, full, _ = document["phases"]
+    assert filling["ended_by"] == [{"kind": "arc fills", "arc": "vt"}]
+    assert ef.verify(ef.NashFlow.from_dict(document))
+    full["ended_by"] = filling["ended_by"]
+    assert conditions(ef.verify(ef.NashFlow.from_dict(document))) == ["claimed event"]

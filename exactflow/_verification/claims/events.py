@@ -7,7 +7,7 @@ from exactflow._model.claims import Event
 from exactflow._model.network import Network, topology_of
 from exactflow._verification.claims.labels import ClaimedLabels
 from exactflow._verification.definitions.arcs import UsedArc
-from exactflow._verification.rounds.stored import changes_at
+from exactflow._verification.rounds.stored import changes_at, rate_before
 
 
 def happens(
@@ -32,7 +32,14 @@ def happens(
         return False
     if event.kind == "inflow bound changes":
         return changes_at(used[arc.id].outflow, at_tail - arc.gap_time)
-    return event.kind == "arc fills"
+    return event.kind == "arc fills" and _load_was_rising(used[arc.id], at_tail)
+
+
+def _load_was_rising(used: UsedArc, time: Number) -> bool:
+    """A rate that changes without end before `time` has no last value, and counts as a rise."""
+    inflow = rate_before(used.inflow, time)
+    gap_flow = rate_before(used.outflow, time - used.arc.gap_time)
+    return inflow is None or gap_flow is None or inflow > gap_flow
 
 
 def _is_scheduled(rate: object, time: Number) -> bool:

@@ -150,22 +150,23 @@ def time_reaching(function: StepFunction, area: Number) -> Extended:
     return step.start + (area - step.area) / step.rate if step.rate else INFINITY
 
 
-def changes_at(function: StepFunction, time: Number) -> bool:
-    """Whether the function is not constant around `time`. Before time 0 it is 0."""
+def rate_before(function: StepFunction, time: Number) -> Number | None:
+    """The rate just before `time`, or None at a Zeno point. Before time 0 it is 0."""
     if time <= 0:
-        return time == 0 and bool(step_at(function, time).rate)
-    step = step_at(function, time)
-    if step.start < time:
-        return False
+        return ZERO
     index = bisect_left(function.starts, time) - 1
     before = function.values[index]
     if not isinstance(before, Rounds):
-        return before != step.rate
+        return before
     if time == function.end_of(index):
-        return True
+        return None
     inside = time - function.starts[index]
-    last = _step_of_repeat(function, index, before, inside, before.offsets, from_left=True)
-    return last.rate != step.rate
+    return _step_of_repeat(function, index, before, inside, before.offsets, from_left=True).rate
+
+
+def changes_at(function: StepFunction, time: Number) -> bool:
+    """Whether the function is not constant around `time`."""
+    return time >= 0 and rate_before(function, time) != step_at(function, time).rate
 
 
 def _plain_step(function: StepFunction, index: int, rate: Number) -> RateStep:
