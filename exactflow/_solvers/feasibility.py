@@ -34,7 +34,11 @@ class ArcExit(NamedTuple):
 
 
 def fair_allocation(arc: ArcExit, spillback_factor: Number) -> Number:
-    """f⁻ = min(b⁻, ν⁻·c), with one c for all arcs into a node (section 3, "Feasibility")."""
+    """The fair allocation condition: f⁻ = min(b⁻, ν⁻·c) (section 3, "Feasibility").
+
+    All arcs into a node share one c. Network loading applies this rule. The Nash solver does not:
+    there it follows from (TF3), which `_thin.definition` states.
+    """
     return min(arc.push_rate, arc.outflow_capacity * spillback_factor)
 
 

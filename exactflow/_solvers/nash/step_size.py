@@ -55,6 +55,9 @@ def alpha_full_arcs(tail_label: Number, tail_slope: Number, gap_rate_changes: Ex
 
     The third condition of section 5 (eqn:alpha_full_arcs). On a full arc b⁺ = min(g, ν⁺), so the
     step ends at the time `gap_rate_changes`. A change of ν⁺ is left to `alpha_schedule`.
+
+    The paper asks this of every full arc. It is needed only where the inflow equals the gap rate:
+    with less inflow the arc is full for just an instant, and `alpha_storage` applies.
     """
     if gap_rate_changes is INFINITY:
         return INFINITY
@@ -66,7 +69,8 @@ def alpha_storage(
 ) -> Extended:
     """The greatest α with d(ℓ_u + θ·ℓ′_u) < σ for all θ in (0, α), on an arc that is not full.
 
-    The fourth condition of section 5 (eqn:alpha_storage), with the load d of section 6.
+    The fourth condition of section 5 (eqn:alpha_storage), with the load d of section 6. It serves
+    too for a full arc whose inflow is below its gap rate, since that stops being full at once.
     `free_storage` is σ − d from the time ℓ_u on. It has many pieces, since the gap rate varies.
     """
     for piece in free_storage:
