@@ -67,4 +67,6 @@ def _scope(rates: Rates, claims: Claims | None, equilibrium: bool) -> str:
         reach.append(f"for the particles before {short_text(rates.last_particle)}")
     if rates.horizon is not INFINITY:
         reach.append(f"until time {short_text(rates.horizon)}")
+        if equilibrium:
+            reach.append("as far as routes have ended by then")
     return f"{subject}, {', '.join(reach or ['for all time'])}"

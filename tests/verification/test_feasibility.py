@@ -28,7 +28,9 @@ def feasible(net, flow):
 def test_the_papers_example_is_feasible_and_the_verdict_says_how_far():
     assert str(feasible(WIDE, WIDE_RATES)) == "Verified: a feasible flow, for all time."
     cut = replace(WIDE_RATES, horizon=mpq(9))
-    assert str(check(WIDE, cut)) == "Verified: a Nash flow, until time 9."
+    assert str(feasible(WIDE, cut)) == "Verified: a feasible flow, until time 9."
+    scope = "a Nash flow, until time 9, as far as routes have ended by then"
+    assert str(check(WIDE, cut)) == f"Verified: {scope}."
 
 
 def test_a_violation_is_one_line_with_its_place_and_time():

@@ -14,11 +14,11 @@ from tests.verification.flows import (
     arc,
     claims,
     conditions,
-    cycle,
     first,
     network,
     phase,
     rates,
+    recurring,
 )
 
 ROUTE = arc("sv", 1, 3), arc("vt", 2, 3)
@@ -54,7 +54,7 @@ class TestACirculation:
 
     @pytest.mark.parametrize("ratio", ["1/2", 1, 3])
     def test_is_found_inside_a_repeat(self, names, equilibrium, ratio):
-        rate = {4: cycle(ratio, (1, 0), (1, 2))} | ({8: 0} if ratio == "1/2" else {})
+        rate = {4: recurring(ratio, (1, 0), (1, 2))} | ({8: 0} if ratio == "1/2" else {})
         verdict = check(*with_circulation(names, rate), equilibrium=equilibrium)
         assert [(v.condition, v.time) for v in verdict.violations] == [("no circulation", 5)]
 
@@ -102,7 +102,7 @@ def test_the_arcs_of_a_zero_time_cycle_may_carry_flow_in_turn(overlap):
     net = net.replace(arcs=[*net.arcs, arc("ba", 0, 9)])
 
     def turns(start, on, off, rest=0):
-        return {start: cycle(1, (1, on), (overlap, rest), (1 - overlap, off))}
+        return {start: recurring(1, (1, on), (overlap, rest), (1 - overlap, off))}
 
     flow = rates(
         sa=(turns(0, 1, 0),) * 2,
@@ -139,6 +139,18 @@ class TestFlowThatCannotArrive:
     def test_in_a_dead_end(self):
         verdict = self.judge([arc("sa", 9, 3)], 1, sa=({0: 3}, {}))
         assert first(verdict) == ("Nash condition", "sa", "a", 0)
+
+    def test_on_an_arc_that_is_slower_than_an_unused_one(self):
+        def judge(transit_time, **flows):
+            net = network(3, arc("sa", 1, 1), arc("at", 10, 1), arc("st", transit_time, 3))
+            return check(net, rates(horizon=5, **flows))
+
+        assert judge(11, st=({0: 3}, {}))
+        assert first(judge(11 + TINY, st=({0: 3}, {}))) == ("Nash condition", "st", "t", 0)
+        # The queue before a grows, so particle 1 is the last that "st" would not bring sooner.
+        by_a = {"sa": ({0: 3}, {1: 1}), "at": ({1: 1}, {})}
+        assert first(judge(13, **by_a)) == ("Nash condition", "at", "t", 4)
+        assert judge(14, **by_a)
 
     def test_on_a_spur_that_only_leads_back(self):
         spur = [arc("va", 9, 3), arc("av", 1, 3)]

@@ -6,7 +6,7 @@ flow has nothing at a node before particle 0 can be there: that could only be a 
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from typing import Final
 
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
@@ -17,6 +17,7 @@ from exactflow._verification.definitions.nash import (
     LinearTime,
     bellman,
     nash_condition,
+    no_quicker_unused_arc,
     time_until,
 )
 from exactflow._verification.rounds.guessing import RoundGuess, RoundGuesser
@@ -31,7 +32,7 @@ class NashCheck:
     """The Nash condition on a feasible flow, for one linear piece of the labels after another."""
 
     def __init__(self, network: Network, used: Mapping[str, UsedArc], horizon: Extended) -> None:
-        self._network, self._horizon = network, horizon
+        self._network, self._used, self._horizon = network, used, horizon
         self._sinks = [network.sink]
         self._rates = [rate for each in used.values() for rate in (each.inflow, each.outflow)]
         self._used_out_of: dict[str, list[UsedArc]] = defaultdict(list)
@@ -100,7 +101,22 @@ class NashCheck:
             self._network.source, time, self._used_out_of, self._unused_out_of, self._horizon
         )
         nash_condition(passages, labels, lambda node: self._leads_to_sink(node, labels))
-        return self._length_of_piece(labels, passages), passages
+        length = self._length_of_piece(labels, passages)
+        if self._horizon is not INFINITY:
+            length = min([length, *self._check_past_horizon(labels, passages)])
+        return length, passages
+
+    def _check_past_horizon(
+        self, labels: dict[str, LinearTime], passages: list[ArcPassage]
+    ) -> Iterator[Extended]:
+        """Compare flow that is still under way at the horizon with the unused arcs beside it."""
+        for e in passages:
+            if e.flow > 0 and e.arc.head not in labels:
+                for arc in self._network.entering(e.arc.head):
+                    if arc.id not in self._used and arc.tail in labels:
+                        reached, slope = labels[arc.tail]
+                        rival = LinearTime(reached + arc.transit_time, slope)
+                        yield no_quicker_unused_arc(e, rival)
 
     def _length_of_piece(
         self, labels: dict[str, LinearTime], passages: list[ArcPassage]

@@ -119,6 +119,20 @@ def nash_condition(
                 raise _rejection(e, _detour(e.exit, labels[e.arc.head]))
 
 
+def no_quicker_unused_arc(e: ArcPassage, rival: LinearTime) -> Extended:
+    """The Nash condition past the horizon: ℓ_u + τ_e ≤ T_e(ℓ_u) = ℓ_v ≤ `rival`.
+
+    `rival` is the exit time of an arc into v that has had no flow, which no later flow can delay.
+    Raises `Rejected` if that fails. Returns for how many particles it goes on to hold.
+    """
+    unhindered = LinearTime(e.entry.time + e.arc.transit_time, e.entry.slope)
+    if rival < unhindered:
+        raise _rejection(e, _detour(None, rival))
+    if rival.slope >= unhindered.slope:
+        return INFINITY
+    return (rival.time - unhindered.time) / (unhindered.slope - rival.slope)
+
+
 def time_until(time: LinearTime, later: Extended) -> Extended:
     """After how many particles a time has grown to `later`."""
     return INFINITY if later is INFINITY or not time.slope else (later - time.time) / time.slope
