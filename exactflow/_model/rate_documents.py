@@ -37,6 +37,7 @@ def _almost_everywhere(form: Form) -> StepFunction | None:
 
 def _read_steps(entries: list[Any] | tuple[Any, ...], where: str) -> StepFunction:
     steps: list[tuple[Number, Number | Rounds]] = []
+    before: Rounds | None = None
     for position, entry in enumerate(entries, 1):
         place = f"{where}, entry {position}"
         start, rate = _pair(entry, place, "[from_time, rate]")
@@ -45,7 +46,7 @@ def _read_steps(entries: list[Any] | tuple[Any, ...], where: str) -> StepFunctio
                 f"{place} starts at {short_text(start)}. "
                 f"Give a time after {short_text(steps[-1][0])}."
             )
-        if steps and isinstance(before := steps[-1][1], Rounds):
+        if before is not None:
             end = later(before.span, steps[-1][0])
             if start != end:
                 raise InputError(
@@ -53,8 +54,8 @@ def _read_steps(entries: list[Any] | tuple[Any, ...], where: str) -> StepFunctio
                     f"{short_text(end)}, but entry {position} starts at {short_text(start)}. "
                     "Make the two equal."
                 )
-        has_rounds = isinstance(rate, Mapping)
-        steps.append((start, _read_rounds(rate, place) if has_rounds else to_number(rate, place)))
+        before = _read_rounds(rate, place) if isinstance(rate, Mapping) else None
+        steps.append((start, before or to_number(rate, place)))
     if not steps or steps[0][0]:
         raise InputError(f"{where} has no entry at time 0. Start it with [0, rate].")
     return closed_steps(steps)
@@ -79,24 +80,12 @@ def _read_rounds(document: object, where: str) -> Rounds:
 
 
 def steps_document(rate: StepFunction) -> list[list[Any]]:
-    return [
-        [str(start), _rounds_document(value) if isinstance(value, Rounds) else str(value)]
-        for start, value in zip(rate.starts, rate.values, strict=True)
-    ]
-
-
-def _rounds_document(rounds: Rounds) -> dict[str, Any]:
-    steps = [[str(length), str(rate)] for length, rate in rounds.steps]
-    return {"ratio": str(rounds.ratio), "steps": steps}
+    entries = zip(rate.starts, rate.stretches, strict=True)
+    return [[str(start), stretch.written(str, list)] for start, stretch in entries]
 
 
 def steps_in_python(rate: StepFunction) -> object:
     """A number, or a schedule in exact numbers, that `to_steps` reads."""
-    steps = [
-        (
-            start,
-            {"ratio": value.ratio, "steps": value.steps} if isinstance(value, Rounds) else value,
-        )
-        for start, value in zip(rate.starts, rate.values, strict=True)
-    ]
+    entries = zip(rate.starts, rate.stretches, strict=True)
+    steps = [(start, stretch.written(lambda number: number, tuple)) for start, stretch in entries]
     return steps[0][1] if len(steps) == 1 and not rate.accumulation_points else steps

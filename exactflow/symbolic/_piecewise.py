@@ -129,13 +129,13 @@ def _stored_branches(
     function: Any, argument: sympy.Expr, translate: _Translate, first: Number, last: Extended
 ) -> Iterator[_Branch]:
     steps = function.slopes if function.is_continuous else function
-    for index, (start, value) in enumerate(zip(steps.starts, steps.values, strict=True)):
+    for index, start in enumerate(steps.starts):
         end = min(steps.end_of(index), last)
         if start >= last or end <= first:
             continue
-        if isinstance(value, Rounds):
+        if repeat := steps.repeat_of(index):
             base = function.values[index] if function.is_continuous else None
-            yield _rounds(value, argument - translate(start), base, translate), end
+            yield _rounds(repeat.rounds, argument - translate(start), base, translate), end
         else:
             yield _line(function.piece_from(start), argument, translate), end
 

@@ -1,11 +1,12 @@
 """Endless rounds, each `ratio` times as long as the one before: the finite form of a repeat."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Final, NamedTuple
 
 from exactflow._errors import NotKnownError
 from exactflow._exact.functions.drift import DriftingNumber, first_value
+from exactflow._exact.functions.form import Band, Piece
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, size_in_bits
 from exactflow._exact.rational import gcd, lcm, mpq
 
@@ -87,7 +88,8 @@ class Rounds:
     """Steps that recur for ever: the same values, with all lengths times `ratio` each round.
 
     `offsets[i]` is where step `i` starts in the first round, and `areas[i]` is the integral up
-    to there. Both lists end with the figure for the whole round.
+    to there. Both lists end with the figure for the whole round. What it shares with a `Constant`
+    is described there.
     """
 
     __slots__ = ("areas", "offsets", "ratio", "values")
@@ -127,21 +129,58 @@ class Rounds:
     def mean(self) -> Number:
         return self.areas[-1] / self.length
 
-    def read(self, offset: Number) -> tuple[Number, Number, Number]:
-        """At `offset` from the start: the value, the step's end, and the integral so far."""
-        start, end, value, area = self._step(offset, self.offsets)
-        return value, end, area + (offset - start) * value
+    def stored_steps(self, start: Number) -> list[tuple[Number, Number]]:
+        return [(start + at, value) for at, value in zip(self.offsets, self.values, strict=False)]
 
-    def step_passing(self, area: Number) -> RoundStep:
-        """The step in which the integral rises above `area`. No value may be negative."""
-        return self._step(area, self.areas)
+    def written(self, number: Callable[[Number], object], pair: Callable[..., object]) -> object:
+        steps = [pair(map(number, step)) for step in self.steps]
+        return {"ratio": number(self.ratio), "steps": steps}
 
-    def first_reaching(self, area: Number) -> Number:
-        """The least offset with this integral. No value may be negative, and `area` is positive."""
-        if area == rounds_total(self.areas[-1], self.ratio):
-            return self.length / (1 - self.ratio)
+    def piece(self, start: Number, end: Extended, time: Number) -> Piece:
+        step = self._step(time - start, self.offsets)
+        return Piece(time, start + step.end, step.value, ZERO)
+
+    def read(self, start: Number, end: Extended, time: Number) -> tuple[Number, Extended, Number]:
+        offset = time - start
+        step = self._step(offset, self.offsets)
+        return step.value, start + step.end, step.area + (offset - step.start) * step.value
+
+    def integral_at_end(self, start: Number, end: Number, base: Number) -> Number:
+        return base + self.areas[-1] / (1 - self.ratio)
+
+    def integral_piece(
+        self, start: Number, end: Extended, base: Number, time: Number, horizon: Extended
+    ) -> Piece:
+        if time == horizon:
+            return Piece(time, time, self.integral_at_end(start, time, base), ZERO)
+        value, until, area = self.read(start, end, time)
+        return Piece(time, until, base + area, value)
+
+    def integral_band(self, start: Number, base: Number) -> Band | None:
+        if self.ratio != 1:
+            return None
+        corners = zip(self.offsets, self.areas, strict=True)
+        heights = [base + area - self.mean * (start + offset) for offset, area in corners]
+        return Band(start, self.mean, min(heights), max(heights))
+
+    def first_reaching(self, start: Number, area: Number) -> Extended:
+        whole = rounds_total(self.areas[-1], self.ratio)
+        if area > whole:
+            return INFINITY
+        if area == whole:
+            return start + self.length / (1 - self.ratio)
         step = self._step(area, self.areas, from_left=True)
-        return step.start + (area - step.area) / step.value
+        return start + step.start + (area - step.area) / step.value
+
+    def piece_passing(
+        self, start: Number, end: Extended, base: Number, total: Number
+    ) -> Piece | None:
+        area = total - base
+        if area >= rounds_total(self.areas[-1], self.ratio):
+            return None
+        step = self._step(area, self.areas)
+        time = start + step.start + (area - step.area) / step.value
+        return Piece(time, start + step.end, total, step.value)
 
     def _step(self, point: Number, marks: list[Number], from_left: bool = False) -> RoundStep:
         """The step that holds `point`, which is an offset or an area, as the `marks` are."""

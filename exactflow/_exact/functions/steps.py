@@ -7,7 +7,8 @@ from typing import Final, NamedTuple
 
 from exactflow._errors import InputError
 from exactflow._exact.functions.form import Band, Form, Piece
-from exactflow._exact.functions.rounds import Rounds, rounds_total
+from exactflow._exact.functions.rounds import Rounds
+from exactflow._exact.functions.stretches import Stretch, stretch_of
 from exactflow._exact.numbers import (
     INFINITY,
     ONE,
@@ -45,7 +46,7 @@ class StepFunction(Form):
         self.horizon = horizon
         starts: list[Number] = []
         values: list[Number | Rounds] = []
-        has_rounds = False
+        last_rounds = None
         for start, value in steps:
             if isinstance(value, Rounds):
                 if not value.values:
@@ -53,7 +54,7 @@ class StepFunction(Form):
                 if len(value.values) == 1:
                     value = value.values[0]
                 else:
-                    has_rounds = True
+                    last_rounds = value
             if starts and start <= starts[-1]:
                 if start < starts[-1]:
                     raise InputError(
@@ -62,14 +63,14 @@ class StepFunction(Form):
                     )
                 starts.pop()
                 values.pop()
-            if not values or isinstance(value, Rounds) or value != values[-1]:
+            if not values or value is last_rounds or value != values[-1]:
                 starts.append(start)
                 values.append(value)
         if not starts or starts[0]:
             raise InputError("A step function has no step at time 0. Add one.")
         self.starts, self.values = starts, values
         self.size = len(starts)
-        if has_rounds:
+        if last_rounds is not None:
             self.accumulation_points = self._repeat_ends()
             self.ratios = tuple(rounds.ratio for _, _, rounds in self.repeats())
             self.size += sum(len(rounds.values) for _, _, rounds in self.repeats())
@@ -86,32 +87,38 @@ class StepFunction(Form):
                 )
         return tuple(end for _, end, _ in self.repeats())
 
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        """The `values`, as objects that can be read."""
+        return list(map(stretch_of, self.values))
+
     def piece_from(self, time: Number) -> Piece:
-        index = bisect_right(self.starts, time) - 1
-        value = self.values[index]
-        if isinstance(value, Rounds):
-            level, end, _ = value.read(time - self.starts[index])
-            return Piece(time, self.starts[index] + end, level, ZERO)
-        return Piece(time, self.end_of(index), value, ZERO)
+        starts = self.starts
+        after = bisect_right(starts, time)
+        end = starts[after] if after < len(starts) else INFINITY
+        return self.stretches[after - 1].piece(starts[after - 1], end, time)
 
     def end_of(self, index: int) -> Extended:
         return self.starts[index + 1] if index + 1 < len(self.starts) else INFINITY
 
-    def repeats(self) -> Iterator[PlacedRounds]:
-        for start, value in zip(self.starts, self.values, strict=True):
-            if isinstance(value, Rounds):
-                yield PlacedRounds(start, later(value.span, start), value)
+    def repeat_of(self, index: int) -> PlacedRounds | None:
+        """The repeat that is stored in this entry, if one is."""
+        start, value = self.starts[index], self.values[index]
+        if not isinstance(value, Rounds):
+            return None
+        return PlacedRounds(start, later(value.span, start), value)
 
     def repeat_at(self, time: Number) -> PlacedRounds | None:
         """The repeat that runs at the time, if one does."""
-        index = bisect_right(self.starts, time) - 1
-        start, value = self.starts[index], self.values[index]
-        return PlacedRounds(start, self.end_of(index), value) if isinstance(value, Rounds) else None
+        return self.repeat_of(bisect_right(self.starts, time) - 1)
+
+    def repeats(self) -> Iterator[PlacedRounds]:
+        return filter(None, map(self.repeat_of, range(len(self.starts))))
 
     @cached_property
     def levels(self) -> list[Number]:
         """Every value that the function takes."""
-        return [level for value in self.values for level in _levels(value)]
+        return [level for stretch in self.stretches for level in stretch.values]
 
     @cached_property
     def may_be_infinite(self) -> bool:  # type: ignore[override]
@@ -123,7 +130,7 @@ class StepFunction(Form):
 
     @cached_property
     def band(self) -> Band | None:
-        last = _levels(self.values[-1])
+        last = stretch_of(self.values[-1]).values
         if any(map(is_infinite, last)):
             return None
         return Band(self.starts[-1], ZERO, min(last), max(last))
@@ -170,22 +177,16 @@ class PiecewiseLinear(Form):
         self.accumulation_points = slopes.accumulation_points
         self.ratios, self.size = slopes.ratios, slopes.size
         self.values = [initial]
-        for start, end, slope in zip(self.starts, self.starts[1:], slopes.values, strict=False):
-            if isinstance(slope, Rounds):
-                initial = initial + slope.areas[-1] / (1 - slope.ratio)
-            elif slope:
-                initial = initial + slope * (end - start)
+        for start, end, slope in zip(self.starts, self.starts[1:], slopes.stretches, strict=False):
+            initial = slope.integral_at_end(start, end, initial)
             self.values.append(initial)
 
     def piece_from(self, time: Number) -> Piece:
-        index = bisect_right(self.starts, time) - 1
-        start, base, slope = self.starts[index], self.values[index], self.slopes.values[index]
-        if not isinstance(slope, Rounds):
-            return Piece(time, self.slopes.end_of(index), base + slope * (time - start), slope)
-        if time == self.horizon:
-            return Piece(time, time, base + slope.areas[-1] / (1 - slope.ratio), ZERO)
-        level, end, area = slope.read(time - start)
-        return Piece(time, start + end, base + area, level)
+        starts = self.starts
+        index = bisect_right(starts, time) - 1
+        end = starts[index + 1] if index + 1 < len(starts) else INFINITY
+        slope = self.slopes.stretches[index]
+        return slope.integral_piece(starts[index], end, self.values[index], time, self.horizon)
 
     def first_reaching(self, value: Number) -> Extended:
         """The least time at which a non-decreasing function is at least `value`.
@@ -195,14 +196,8 @@ class PiecewiseLinear(Form):
         index = bisect_left(self.values, value) - 1
         if index < 0:
             return ZERO
-        rest, slope = value - self.values[index], self.slopes.values[index]
-        if isinstance(slope, Rounds):
-            if rest > rounds_total(slope.areas[-1], slope.ratio):
-                return INFINITY
-            return self.starts[index] + slope.first_reaching(rest)
-        if not slope:
-            return INFINITY
-        time = self.starts[index] + rest / slope
+        slope = self.slopes.stretches[index]
+        time = slope.first_reaching(self.starts[index], value - self.values[index])
         return time if time <= self.horizon else INFINITY
 
     def piece_passing(self, value: Number) -> Piece | None:
@@ -211,23 +206,8 @@ class PiecewiseLinear(Form):
         None if the function never rises above that. `value` is at least the one at time 0.
         """
         index = bisect_right(self.values, value) - 1
-        start, rest, slope = (
-            self.starts[index],
-            value - self.values[index],
-            self.slopes.values[index],
-        )
-        end = self.slopes.end_of(index)
-        if isinstance(slope, Rounds):
-            if rest >= rounds_total(slope.areas[-1], slope.ratio):
-                return None
-            step = slope.step_passing(rest)
-            start, end, rest, slope = (
-                start + step.start,
-                start + step.end,
-                rest - step.area,
-                step.value,
-            )
-        return Piece(start + rest / slope, end, value, slope) if slope else None
+        slope, end = self.slopes.stretches[index], self.slopes.end_of(index)
+        return slope.piece_passing(self.starts[index], end, self.values[index], value)
 
     def last_at_most(self, value: Number) -> Extended:
         """The last time at which a non-decreasing function is at most `value`."""
@@ -236,14 +216,7 @@ class PiecewiseLinear(Form):
 
     @cached_property
     def band(self) -> Band | None:
-        start, value, slope = self.starts[-1], self.values[-1], self.slopes.values[-1]
-        if not isinstance(slope, Rounds):
-            return Band(start, slope, value - slope * start, value - slope * start)
-        if slope.ratio != 1:
-            return None
-        corners = zip(slope.offsets, slope.areas, strict=True)
-        heights = [value + area - slope.mean * (start + offset) for offset, area in corners]
-        return Band(start, slope.mean, min(heights), max(heights))
+        return self.slopes.stretches[-1].integral_band(self.starts[-1], self.values[-1])
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PiecewiseLinear):
@@ -254,14 +227,10 @@ class PiecewiseLinear(Form):
         return hash((self.values[0], self.slopes))
 
 
-def _levels(value: Number | Rounds) -> list[Number]:
-    return value.values if isinstance(value, Rounds) else [value]
-
-
 def closed_steps(steps: list[tuple[Number, Number | Rounds]]) -> StepFunction:
     """The steps as a function. If the last ones end at a Zeno point, it is 0 from there."""
     start, last = steps[-1]
-    if isinstance(last, Rounds) and (span := last.span) is not INFINITY:
+    if (span := stretch_of(last).span) is not INFINITY:
         steps = [*steps, (start + span, ZERO)]
     return StepFunction(steps)
 

@@ -7,7 +7,6 @@ the last one, or the limit, count. Two repeats that end together are followed un
 fall into step, or until the lines that enclose them show that nothing greater can come.
 """
 
-from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Final, NamedTuple
@@ -93,12 +92,8 @@ def supremum_of_ratio(
 
 
 def _repeating_part(function: PiecewiseLinear, point: Number) -> _RepeatingPart | None:
-    index = bisect_right(function.starts, point) - 1
-    rounds = function.slopes.values[index]
-    if not isinstance(rounds, Rounds):
-        return None
-    start, span = function.starts[index], rounds.span
-    return _RepeatingPart(function, start, span if span is INFINITY else start + span, rounds)
+    repeat = function.slopes.repeat_at(point)
+    return _RepeatingPart(function, *repeat) if repeat else None
 
 
 class _SupremumSearch:

@@ -1,54 +1,10 @@
 """The loading's own record of each arc: its rates so far, its queue and its free storage."""
 
-from exactflow._exact.functions.rounds import Rounds
+from exactflow._exact.functions.record import RateRecord
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._model.arc import Arc
 from exactflow._model.fields import rate_at
-
-
-class RateRecord(StepFunction):
-    """A rate that is still being written. Its last value holds until further notice."""
-
-    def __init__(self) -> None:
-        super().__init__([(ZERO, ZERO)])
-
-    def write(self, time: Number, value: Number | Rounds) -> None:
-        """Replace everything from `time` on."""
-        while self.starts and self.starts[-1] >= time:
-            self.starts.pop()
-            self.values.pop()
-        if not self.values or isinstance(value, Rounds) or value != self.values[-1]:
-            self.starts.append(time)
-            self.values.append(value)
-
-    def at(self, time: Number) -> Number:
-        if time >= self.starts[-1] and not isinstance(last_value := self.values[-1], Rounds):
-            return last_value
-        return self.piece_from(time).value
-
-    def read_back(self, time: Number, delay: Number) -> tuple[Number, Extended]:
-        """The rate `delay` before `time`, and the time at which that next changes."""
-        if time < delay:
-            return ZERO, delay
-        earlier, last_value = time - delay if delay else time, self.values[-1]
-        if earlier >= self.starts[-1] and not isinstance(last_value, Rounds):
-            return last_value, INFINITY
-        piece = self.piece_from(earlier)
-        return piece.value, piece.end if piece.end is INFINITY else piece.end + delay
-
-    def finished(self, horizon: Extended) -> StepFunction:
-        """The rate as far as `horizon`, or to the Zeno point of rounds that run across it."""
-        steps = [
-            (start, value)
-            for start, value in zip(self.starts, self.values, strict=True)
-            if start < horizon
-        ]
-        if steps:
-            start, value = steps[-1]
-            if isinstance(value, Rounds):
-                steps.append((start + value.length / (1 - value.ratio), ZERO))
-        return StepFunction([(ZERO, ZERO), *steps])
 
 
 class LoadedArc:

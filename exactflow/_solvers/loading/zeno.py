@@ -10,16 +10,16 @@ For in round k the quantity is x* + ratio^k (x − x*), where x is its value in 
 it is 0 exactly where it was, the same arcs are empty and full, and the same rates are feasible.
 """
 
-from bisect import bisect_right
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 from typing import Final, NamedTuple
 
+from exactflow._exact.functions.record import RateRecord
 from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import ZERO, Number
 from exactflow._model.fields import rate_at
-from exactflow._solvers.loading.arcs import LoadedArc, RateRecord
+from exactflow._solvers.loading.arcs import LoadedArc
 from exactflow._solvers.lookalikes import Lookalikes
 
 # A round of up to so many phases is tried after each phase, and a longer one once a round.
@@ -98,8 +98,7 @@ def _write_rounds(record: RateRecord, rounds: ShrinkingRounds) -> None:
     steps = [(end - start, record.at(start)) for start, end in pairwise(rounds.times)]
     recurring = Rounds(steps, rounds.ratio)
     if len(recurring.values) > 1:
-        record.write(rounds.start, recurring)
-        record.write(rounds.zeno_point, ZERO)
+        record.write_rounds(rounds.start, recurring)
 
 
 def _is_given_alike(arc: LoadedArc, rounds: ShrinkingRounds) -> bool:
@@ -124,13 +123,12 @@ def _recurs(rate: StepFunction, rounds: ShrinkingRounds, delay: Number = ZERO) -
     start, end = rounds.start - delay, rounds.zeno_point - delay
     if start < 0:
         return end <= 0
-    index = bisect_right(rate.starts, start) - 1
-    value = rate.values[index]
-    if not isinstance(value, Rounds) or rate.end_of(index) != end:
+    repeat = rate.repeat_at(start)
+    if repeat is None or repeat.end != end:
         return rate.piece_from(start).end >= end
-    power = value.ratio
+    power = repeat.rounds.ratio
     while power > rounds.ratio:
-        power = power * value.ratio
+        power = power * repeat.rounds.ratio
     return power == rounds.ratio
 
 

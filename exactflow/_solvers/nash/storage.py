@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactflow._exact.functions.form import Piece
+from exactflow._exact.functions.record import RateRecord
 from exactflow._exact.functions.rounds import Rounds
-from exactflow._exact.functions.steps import StepFunction
+from exactflow._exact.functions.steps import StepFunction, closed_steps
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 
 
@@ -30,10 +31,9 @@ class ArcStorage:
         self._storage = storage
         self._gap_time = gap_time
         self._entered_intercept = ZERO
-        # Record i: from `_starts[i]` on, with `_totals[i]` gaps back, the gap rate is `_rates[i]`.
-        self._starts = [ZERO]
-        self._totals = [ZERO]
-        self._rates: list[Number | Rounds] = [ZERO]
+        # The gap rate g, and the gaps that are back at the start of each of its entries.
+        self._gap_rate = RateRecord()
+        self._starts, self._totals = self._gap_rate.starts, [ZERO]
         # The last reading, its record, and the F⁺ at which the arc is then full.
         self._gaps_read = GapReading(ZERO, ZERO, INFINITY)
         self._record_read = 0
@@ -51,18 +51,30 @@ class ArcStorage:
         self.flow, self._entered_intercept = ZERO, entered
 
     def has_outflow_rate(self, rate: Number) -> bool:
-        return self._rates[-1] == rate
+        return self._gap_rate.last == rate
 
-    def record_outflow(self, exit_time: Number, total: Number, rate: Number | Rounds) -> None:
+    def record_outflow(self, exit_time: Number, total: Number, rate: Number) -> None:
         """From `exit_time` on, when `total` has left the arc, f⁻ is `rate`."""
+        start = self._start_record(exit_time)
+        self._gap_rate.write(start, rate)
+        del self._totals[len(self._starts) :]
+        if start == self._starts[-1]:
+            self._totals[len(self._starts) - 1 :] = [total]
+
+    def record_rounds(
+        self, exit_time: Number, total: Number, outflow: Rounds, final_total: Number
+    ) -> None:
+        """Likewise for shrinking rounds. At their Zeno point, `final_total` has left the arc."""
+        start = self._start_record(exit_time)
+        self._gap_rate.write_rounds(start, outflow)
+        self._totals[len(self._starts) - 2 :] = [total, final_total]
+
+    def _start_record(self, exit_time: Number) -> Number:
+        """When the gaps reach the tail. A record that starts then is about to be replaced."""
         start = exit_time + self._gap_time
         if start == self._starts[-1]:
-            del self._starts[-1], self._totals[-1], self._rates[-1]
-            self._record_read = max(min(self._record_read, len(self._starts) - 1), 0)
-        if not self._rates or isinstance(rate, Rounds) or rate != self._rates[-1]:
-            self._starts.append(start)
-            self._totals.append(total)
-            self._rates.append(rate)
+            self._record_read = max(min(self._record_read, len(self._starts) - 2), 0)
+        return start
 
     def read_gaps(self, tail_label: Number) -> GapReading:
         """The label must not go back between calls."""
@@ -90,8 +102,7 @@ class ArcStorage:
         record, gaps, pieces_in_record = self._record_read, self._gaps_read, 0
         while True:
             piece = Piece(time, gaps.until, free_storage, gaps.rate - inflow_rate)
-            rate = self._rates[record]
-            if isinstance(rate, Rounds) and pieces_in_record > len(rate.values):
+            if pieces_in_record and pieces_in_record > len(self._gap_rate.stretches[record].values):
                 # A whole round had no zero. From round to round the value at each breakpoint moves
                 # steadily towards that at the Zeno point, so only that one is left to ask.
                 zeno_point = self._starts[record + 1]
@@ -114,13 +125,10 @@ class ArcStorage:
         """g from `time` on, if f⁻ from `exit_time` on is `outflow`."""
         switch = exit_time + self._gap_time
         first = bisect_right(self._starts, min(time, switch)) - 1
-        recorded = zip(self._starts[first:], self._rates[first:], strict=True)
+        recorded = zip(self._starts[first:], self._gap_rate.values[first:], strict=True)
         steps: list[tuple[Number, Number | Rounds]] = [(ZERO, ZERO)]
         steps += [(start, rate) for start, rate in recorded if start < switch]
-        steps.append((switch, outflow))
-        if (span := outflow.span) is not INFINITY:
-            steps.append((switch + span, ZERO))
-        return StepFunction(steps)
+        return closed_steps([*steps, (switch, outflow)])
 
     def _record_at(self, time: Number, earlier_record: int) -> int:
         record = earlier_record
@@ -129,9 +137,7 @@ class ArcStorage:
         return record
 
     def _gaps_at(self, time: Number, record: int) -> GapReading:
-        start, total, rate = self._starts[record], self._totals[record], self._rates[record]
-        if isinstance(rate, Rounds):
-            value, end, area = rate.read(time - start)
-            return GapReading(total + area, value, start + end)
-        until = self._starts[record + 1] if record + 1 < len(self._starts) else INFINITY
-        return GapReading(total + rate * (time - start), rate, until)
+        starts = self._starts
+        end = starts[record + 1] if record + 1 < len(starts) else INFINITY
+        rate, until, area = self._gap_rate.stretches[record].read(starts[record], end, time)
+        return GapReading(self._totals[record] + area, rate, until)

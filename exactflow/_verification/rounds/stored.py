@@ -8,12 +8,19 @@ of the function in every round, and one comparison tells the trial how long it i
 """
 
 from bisect import bisect_left, bisect_right
-from typing import NamedTuple, cast
+from collections.abc import Callable
+from operator import attrgetter
+from typing import Final, NamedTuple, TypeAlias, cast
 
 from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, size_in_bits
 from exactflow._verification.rounds.trial import AffineNumber, find_round, in_round_zero
+
+# Where the steps of a first round begin, in time or in area.
+_Marks: TypeAlias = Callable[[Rounds], list[Number]]
+_OFFSETS: Final[_Marks] = attrgetter("offsets")
+_AREAS: Final[_Marks] = attrgetter("areas")
 
 
 class RateStep(NamedTuple):
@@ -39,40 +46,30 @@ class RateRepeat(NamedTuple):
 def repeats_of(function: StepFunction) -> list[RateRepeat]:
     if not function.accumulation_points:
         return []
-    entries = zip(function.starts, function.values, strict=True)
-    return [RateRepeat(start, value) for start, value in entries if isinstance(value, Rounds)]
+    return [RateRepeat(repeat.start, repeat.rounds) for repeat in function.repeats()]
 
 
 def stored_steps(function: StepFunction) -> tuple[list[Number], list[Number]]:
     """The starts and the rates of the steps, with only the first round of each repeat."""
     if not function.accumulation_points:
         return function.starts, cast("list[Number]", function.values)
-    starts, rates = [], []
-    for start, value in zip(function.starts, function.values, strict=True):
-        if isinstance(value, Rounds):
-            starts += [start + offset for offset in value.offsets[:-1]]
-            rates += value.values
-        else:
-            starts.append(start)
-            rates.append(value)
-    return starts, rates
+    entries = zip(function.starts, function.stretches, strict=True)
+    steps = [step for start, stretch in entries for step in stretch.stored_steps(start)]
+    return [start for start, _ in steps], [rate for _, rate in steps]
 
 
 def cut_at(function: StepFunction, horizon: Number) -> StepFunction:
     """The same function before the horizon, with no stored step that starts later."""
+    count = bisect_left(function.starts, horizon)
     steps: list[tuple[Number, Number | Rounds]] = [(ZERO, ZERO)]
-    for start, value in zip(function.starts, function.values, strict=True):
-        if start >= horizon:
-            break
-        if not isinstance(value, Rounds):
-            steps.append((start, value))
-        elif start + value.length > horizon:
-            first_round = zip(value.offsets, value.values, strict=False)
-            steps += [(start + at, rate) for at, rate in first_round if start + at < horizon]
-        else:
-            steps.append((start, value))
-            if (span := value.span) is not INFINITY:
-                steps.append((start + span, ZERO))
+    steps += zip(function.starts[:count], function.values, strict=False)
+    # Only the last entry can reach the horizon.
+    if count and (repeat := function.repeat_of(count - 1)):
+        start, rounds = repeat.start, repeat.rounds
+        if start + rounds.length > horizon:
+            steps[-1:] = [step for step in rounds.stored_steps(start) if step[0] < horizon]
+        elif rounds.ratio < 1:
+            steps.append((start + rounds.length / (1 - rounds.ratio), ZERO))
     return StepFunction(steps)
 
 
@@ -116,21 +113,13 @@ def rate_from(function: StepFunction, time: Number) -> tuple[Number, Extended, b
 
 def step_at(function: StepFunction, time: Number) -> RateStep:
     """The step that holds `time`."""
-    index = bisect_right(function.starts, time) - 1
-    value = function.values[index]
-    if not isinstance(value, Rounds):
-        return _plain_step(function, index, value)
-    return _step_of_repeat(function, index, value, time - function.starts[index], value.offsets)
+    return _step_from(function, function.starts, time, _OFFSETS)
 
 
 def step_passing(function: StepFunction, area: Number) -> RateStep | None:
     """The step in which the integral rises above `area`, if it ever does."""
-    totals = function.integral.values
-    index = bisect_right(totals, area) - 1
-    value = function.values[index]
-    if not isinstance(value, Rounds):
-        return _plain_step(function, index, value) if value else None
-    return _step_of_repeat(function, index, value, area - totals[index], value.areas)
+    step = _step_from(function, function.integral.values, area, _AREAS)
+    return step if step.rate else None
 
 
 def time_reaching(function: StepFunction, area: Number) -> Extended:
@@ -167,6 +156,17 @@ def rate_before(function: StepFunction, time: Number) -> Number | None:
 def changes_at(function: StepFunction, time: Number) -> bool:
     """Whether the function is not constant around `time`."""
     return time >= 0 and rate_before(function, time) != step_at(function, time).rate
+
+
+def _step_from(
+    function: StepFunction, origins: list[Number], point: Number, marks: _Marks
+) -> RateStep:
+    """The step that goes on from `point`, which is a time or an area, as the `origins` are."""
+    index = bisect_right(origins, point) - 1
+    value = function.values[index]
+    if isinstance(value, Rounds):
+        return _step_of_repeat(function, index, value, point - origins[index], marks(value))
+    return _plain_step(function, index, value)
 
 
 def _plain_step(function: StepFunction, index: int, rate: Number) -> RateStep:

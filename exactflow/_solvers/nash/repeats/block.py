@@ -82,9 +82,13 @@ class Block:
             entered_in_all[arc] = self.at_zeno_point(entered)
             later_rounds = self.outflow(arc, scale=self.ratio)
             rates = later_rounds.values or [ZERO]
-            outflow = later_rounds if len(rates) > 1 else rates[0]
-            storage.record_outflow(exit_times[-1], entered[-1], outflow)
-            storage.record_outflow(self.at_zeno_point(exit_times), entered_in_all[arc], ZERO)
+            if len(rates) > 1:
+                storage.record_rounds(
+                    exit_times[-1], entered[-1], later_rounds, entered_in_all[arc]
+                )
+            else:
+                storage.record_outflow(exit_times[-1], entered[-1], rates[0])
+                storage.record_outflow(self.at_zeno_point(exit_times), entered_in_all[arc], ZERO)
         self.state.jump(
             self.at_zeno_point(self.particles),
             lambda node: self.at_zeno_point(self.labels(node)),

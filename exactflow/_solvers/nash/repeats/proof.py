@@ -9,9 +9,9 @@ The block's thin flows stay valid in every round if each round poses the same th
   the free storage must be positive by a bound that covers all rounds.
 """
 
+from bisect import bisect_left
 from itertools import pairwise
 
-from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, Extended, Number
 from exactflow._model.fields import UnboundedSchedule, rate_at
@@ -100,10 +100,11 @@ def _free_storage(
 def _is_in_step(block: Block, gap_rate: StepFunction, times: list[Number]) -> bool:
     """Whether the gaps that the tail meets in each round are those of round 0, scaled."""
     first, end = times[0], block.after_all_rounds(times)
-    steps = zip(gap_rate.starts, gap_rate.values, strict=True)
-    start, gap_rounds = [(start, value) for start, value in steps if start < end][-1]
-    if not isinstance(gap_rounds, Rounds):
-        return start <= first
+    index = bisect_left(gap_rate.starts, end) - 1
+    repeat = gap_rate.repeat_of(index)
+    if repeat is None:
+        return gap_rate.starts[index] <= first
+    start, _, gap_rounds = repeat
     if any(first < point < end for point in gap_rate.accumulation_points):
         return False
 
