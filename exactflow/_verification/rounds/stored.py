@@ -128,14 +128,9 @@ def time_reaching(function: StepFunction, area: Number) -> Extended:
         return ZERO
     totals = function.integral.values
     index = bisect_left(totals, area) - 1
-    value = function.values[index]
-    if not isinstance(value, Rounds):
-        step = _plain_step(function, index, value)
-    elif index + 1 < len(totals) and area == totals[index + 1]:
+    step = _step_up_to(function, index, totals, area, _AREAS)
+    if step is None:
         return function.starts[index + 1]
-    else:
-        inside = area - totals[index]
-        step = _step_of_repeat(function, index, value, inside, value.areas, from_left=True)
     return step.start + (area - step.area) / step.rate if step.rate else INFINITY
 
 
@@ -144,13 +139,8 @@ def rate_before(function: StepFunction, time: Number) -> Number | None:
     if time <= 0:
         return ZERO
     index = bisect_left(function.starts, time) - 1
-    before = function.values[index]
-    if not isinstance(before, Rounds):
-        return before
-    if time == function.end_of(index):
-        return None
-    inside = time - function.starts[index]
-    return _step_of_repeat(function, index, before, inside, before.offsets, from_left=True).rate
+    step = _step_up_to(function, index, function.starts, time, _OFFSETS)
+    return None if step is None else step.rate
 
 
 def changes_at(function: StepFunction, time: Number) -> bool:
@@ -167,6 +157,19 @@ def _step_from(
     if isinstance(value, Rounds):
         return _step_of_repeat(function, index, value, point - origins[index], marks(value))
     return _plain_step(function, index, value)
+
+
+def _step_up_to(
+    function: StepFunction, index: int, origins: list[Number], point: Number, marks: _Marks
+) -> RateStep | None:
+    """The step of this entry that leads up to `point`. There is none at a Zeno point."""
+    value = function.values[index]
+    if not isinstance(value, Rounds):
+        return _plain_step(function, index, value)
+    if index + 1 < len(origins) and point == origins[index + 1]:
+        return None
+    inside = point - origins[index]
+    return _step_of_repeat(function, index, value, inside, marks(value), from_left=True)
 
 
 def _plain_step(function: StepFunction, index: int, rate: Number) -> RateStep:
