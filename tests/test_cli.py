@@ -225,3 +225,39 @@ def test_reading_and_verifying_load_no_solver():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "exactflow._verification" in loaded
     assert [m for m in loaded if m.startswith(("exactflow._solvers", "exactflow._thin"))] == []
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        ("solve braess --source s --source v1", "--demand"),
+        ("convert braess --sink t --sin v2", "--demand"),
+        ("solve braess --max-phases 1 --max-phases 2", "Give it once."),
+        ("solve braess -o a.json --output b.json", "Give it once."),
+        ("plot times x.json -o x.png --nodes s --nodes t", "with all its values"),
+    ],
+)
+def test_a_repeated_option_is_refused(words, advice, capsys):
+    with pytest.raises(SystemExit) as stop:
+        main(words.split())
+    assert stop.value.code == 2
+    error = capsys.readouterr().err
+    assert "given twice" in error
+    assert advice in error
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "convert braess --names tail=a --names tail=b",
+        "load intro-wide --turn e2=1 --turn e2=1/2",
+        "symbolic intro-wide --parameter x --interval (1,2) --set inflow=x --set inflow=2*x",
+    ],
+)
+def test_a_repeated_key_is_refused(words, capsys):
+    assert main(words.split()) == 2
+    assert "twice, with different values" in capsys.readouterr().err
+
+
+def test_an_option_may_be_repeated_with_the_same_value():
+    assert main(["solve", "intro-wide", "--sink", "t", "--sink", "t"]) == 0

@@ -2,13 +2,13 @@
 
 import os
 import sys
-from argparse import ArgumentParser
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Final
 
 import exactflow
 from exactflow._cli.options import BAD_INPUT, DONE, STOPPED
+from exactflow._cli.parser import Parser
 from exactflow._errors import InputError, LimitReached
 
 # Each command's module, in the order of the help.
@@ -38,7 +38,7 @@ _EXIT_STATUS: Final = (
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Each command's module has `register(commands)`, which sets `run` on its own parser."""
-    parser = ArgumentParser(prog="exactflow", description=exactflow.__doc__, epilog=_EXIT_STATUS)
+    parser = Parser(prog="exactflow", description=exactflow.__doc__, epilog=_EXIT_STATUS)
     parser.add_argument("--version", action="version", version=f"exactflow {exactflow.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for stream in (sys.stdout, sys.stderr):

@@ -5,6 +5,7 @@ from typing import Any
 
 import exactflow as ef
 from exactflow._cli import options
+from exactflow._cli.parser import keep_once
 from exactflow._cli.reading import add_network_arguments, network_from
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, short_text
@@ -68,10 +69,12 @@ def _turning(arguments: Namespace) -> dict[str, Any]:
         content = read_json(arguments.turning)
         with naming(arguments.turning):
             turning.update(to_mapping(content, "The file"))
+    given: dict[str, str] = {}
     for pair in arguments.turn:
         arc, _, fraction = pair.rpartition("=")
         if not arc:
             raise InputError(f"--turn has {quote(pair)}. Write it like e2=1/3.")
+        keep_once(given, arc, fraction, "--turn")
         turning[arc] = split_schedule(fraction, "--turn")
     return turning
 

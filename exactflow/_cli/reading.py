@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any, Final
 
+from exactflow._cli.parser import keep_once
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._formats.networks.reader import read_with
 from exactflow._model.network import Network
@@ -93,12 +94,12 @@ def file_or_entry(name: str) -> str | Network:
 
 
 def names_from(pairs: Sequence[str]) -> dict[str, str | None]:
-    names = {}
+    names: dict[str, str | None] = {}
     for pair in pairs:
         field, equals, name = pair.partition("=")
         if not equals:
             raise InputError(f"--names has {quote(pair)}. Write it like transit_time=weight.")
-        names[field.strip().replace("-", "_")] = name.strip() or None
+        keep_once(names, field.strip().replace("-", "_"), name.strip() or None, "--names")
     return names
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from exactflow._cli import options
+from exactflow._cli.parser import keep_once
 from exactflow._cli.reading import (
     add_network_arguments,
     file_or_entry,
@@ -94,6 +95,7 @@ def _content(arguments: Namespace) -> object:
 
 def _document(arguments: Namespace) -> dict[str, Any]:
     document = dict(to_mapping(_content(arguments), "The network"))
+    given: dict[str, str] = {}
     for setting in arguments.set or []:
         place, equals, expression = setting.rpartition("=")
         arc, _, field = place.strip().rpartition(".")
@@ -101,6 +103,7 @@ def _document(arguments: Namespace) -> dict[str, Any]:
             raise InputError(
                 f"--set has {quote(setting)}. Write it like e2.storage=2*eps or inflow=eps."
             )
+        keep_once(given, f"{arc}.{field.replace('-', '_')}".lstrip("."), expression, "--set")
         (_arc_named(document, arc) if arc else document)[field.replace("-", "_")] = expression
     return document
 
