@@ -19,6 +19,7 @@ _EXPORTS = {
     "_analysis.equilibria": ("equilibria",),
     "_analysis.loading": ("load_network", "turning_fractions"),
     "_analysis.optimum": ("social_optimum",),
+    "_analysis.shrinking.search": ("shrink",),
     "_analysis.solve": ("solve",),
     "_analysis.verify": ("verify",),
     "_errors": ("InputError", "LimitReached", "NotKnownError"),
@@ -43,6 +44,7 @@ _EXPORTS = {
     "_verification": ("Verdict", "Violation"),
     "_views.latex": ("to_latex",),
     "_views.page.document": ("to_html",),
+    "_views.python": ("to_python",),
 }
 _SUBMODULES = ("catalogue", "corpus", "generators", "plots", "strategies", "symbolic")
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
@@ -62,6 +64,7 @@ if TYPE_CHECKING:
     from exactflow._analysis.loading import load_network as load_network
     from exactflow._analysis.loading import turning_fractions as turning_fractions
     from exactflow._analysis.optimum import social_optimum as social_optimum
+    from exactflow._analysis.shrinking.search import shrink as shrink
     from exactflow._analysis.solve import solve as solve
     from exactflow._analysis.verify import verify as verify
     from exactflow._errors import InputError as InputError
@@ -98,6 +101,7 @@ if TYPE_CHECKING:
     from exactflow._verification import Violation as Violation
     from exactflow._views.latex import to_latex as to_latex
     from exactflow._views.page.document import to_html as to_html
+    from exactflow._views.python import to_python as to_python
 else:
     __all__ = sorted(_HOMES)
 

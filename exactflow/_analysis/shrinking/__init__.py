@@ -1,0 +1,1 @@
+"""Simplifying a network while a predicate holds of it."""
