@@ -251,7 +251,7 @@ def test_a_repeated_option_is_refused(words, advice, capsys):
     [
         "convert braess --names tail=a --names tail=b",
         "load intro-wide --turn e2=1 --turn e2=1/2",
-        "symbolic intro-wide --parameter x --interval (1,2) --set inflow=x --set inflow=2*x",
+        "symbolic intro-wide x (1,2) --set inflow=x --set inflow=2*x",
     ],
 )
 def test_a_repeated_key_is_refused(words, capsys):
