@@ -23,9 +23,10 @@ _EXPORTS = {
     "_analysis.solve": ("solve",),
     "_analysis.verify": ("verify",),
     "_errors": ("InputError", "LimitReached", "NotKnownError"),
-    "_exact.functions.function": ("Function", "Piece"),
+    "_exact.functions.function": ("Function", "identity", "maximum", "minimum"),
+    "_exact.functions.form": ("Piece",),
     "_exact.functions.suprema": ("Supremum",),
-    "_exact.numbers": ("INFINITY",),
+    "_exact.numbers": ("INFINITY", "to_fraction"),
     "_flow.flow": ("FlowOverTime",),
     "_formats.networks.graphs": ("to_networkx",),
     "_formats.networks.reader": ("from_networkx", "read"),
@@ -72,8 +73,12 @@ if TYPE_CHECKING:
     from exactflow._errors import NotKnownError as NotKnownError
     from exactflow._exact.functions.form import Piece as Piece
     from exactflow._exact.functions.function import Function as Function
+    from exactflow._exact.functions.function import identity as identity
+    from exactflow._exact.functions.function import maximum as maximum
+    from exactflow._exact.functions.function import minimum as minimum
     from exactflow._exact.functions.suprema import Supremum as Supremum
     from exactflow._exact.numbers import INFINITY as INFINITY
+    from exactflow._exact.numbers import to_fraction as to_fraction
     from exactflow._flow.flow import FlowOverTime as FlowOverTime
     from exactflow._formats.networks.graphs import to_networkx as to_networkx
     from exactflow._formats.networks.reader import from_networkx as from_networkx

@@ -1,6 +1,7 @@
 """Exact numbers: the one rational type, explicit infinity, and the bounded parser."""
 
 import re
+import sys
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
@@ -15,30 +16,81 @@ MAX_EXPONENT: Final = 200_000
 _FLOAT_DIGITS: Final = 15
 
 
-class Infinity(Enum):
+class _Unbounded:
+    """A value beyond all numbers on one side. Every library's infinity on that side equals it."""
+
+    @property
+    def _sign(self) -> int:
+        return 1 if isinstance(self, Infinity) else -1
+
+    def _order(self, other: object) -> int | None:
+        """-1, 0 or 1, as this is below, at or above `other`. None if that is no number."""
+        if type(other) is mpq or isinstance(other, int | FieldElement):
+            return self._sign
+        if other is self:
+            return 0
+        if isinstance(other, str | bytes) or not hasattr(other, "__float__"):
+            return None
+        if isinstance(other, Rational):
+            return self._sign
+        text = str(other).lower().replace("infinity", "inf").replace("oo", "inf")
+        if text in ("inf", "-inf"):
+            return 0 if text == repr(self) else self._sign
+        return self._sign if any(map(str.isdigit, text)) and not hasattr(other, "__len__") else None
+
+    def __repr__(self) -> str:
+        return "inf" if self._sign > 0 else "-inf"
+
+    def __str__(self) -> str:
+        return repr(self)
+
+    def __float__(self) -> float:
+        return float(repr(self))
+
+    def __eq__(self, other: object) -> bool:
+        return NotImplemented if (order := self._order(other)) is None else order == 0
+
+    def __hash__(self) -> int:
+        return self._sign * sys.hash_info.inf
+
+    def __lt__(self, other: object) -> bool:
+        return NotImplemented if (order := self._order(other)) is None else order < 0
+
+    def __le__(self, other: object) -> bool:
+        return NotImplemented if (order := self._order(other)) is None else order <= 0
+
+    def __gt__(self, other: object) -> bool:
+        return NotImplemented if (order := self._order(other)) is None else order > 0
+
+    def __ge__(self, other: object) -> bool:
+        return NotImplemented if (order := self._order(other)) is None else order >= 0
+
+
+class Infinity(_Unbounded, Enum):
     """Greater than every number. It has no arithmetic, so it cannot leak into a result."""
 
     INFINITY = "inf"
+    __repr__ = __str__ = _Unbounded.__repr__
 
-    def __repr__(self) -> str:
-        return "inf"
-
-    __str__ = __repr__
-
-    def __float__(self) -> float:
-        return float("inf")
-
+    # The solvers make these two comparisons all the time.
     def __lt__(self, other: object) -> bool:
-        return False
-
-    def __le__(self, other: object) -> bool:
-        return other is self
+        return False if type(other) is mpq or other is self else super().__lt__(other)
 
     def __gt__(self, other: object) -> bool:
-        return other is not self
+        return type(other) is mpq or (other is not self and super().__gt__(other))
 
-    def __ge__(self, other: object) -> bool:
-        return True
+    def __neg__(self) -> "NegativeInfinity":
+        return NegativeInfinity.NEGATIVE_INFINITY
+
+
+class NegativeInfinity(_Unbounded, Enum):
+    """The infimum of a function that falls without bound."""
+
+    NEGATIVE_INFINITY = "-inf"
+    __repr__ = __str__ = _Unbounded.__repr__
+
+    def __neg__(self) -> Infinity:
+        return INFINITY
 
 
 class FieldElement:
@@ -126,6 +178,28 @@ def to_number(value: object, where: str) -> Number:
 def to_extended(value: object, where: str) -> Extended:
     """Like `to_number`, but "inf" and its other spellings give `INFINITY`."""
     return INFINITY if _is_unbounded(value) else to_number(value, where)
+
+
+def to_fraction(number: NumberLike) -> Fraction:
+    """An exact number as a ``fractions.Fraction``.
+
+    Results are gmpy2's rationals. ``Fraction(result)`` keeps gmpy2's integers inside, and fails
+    later, so convert with this function. ``float(result)`` is safe.
+
+    Parameters
+    ----------
+    number : number
+        A result, or anything else that stands for a finite number.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> start = ef.solve(ef.catalogue.network("braess")).phases[2].start
+    >>> ef.to_fraction(start), f"{float(start):.3f}"
+    (Fraction(105, 4), '26.250')
+    """
+    exact = to_number(number, "number")
+    return Fraction(int(exact.numerator), int(exact.denominator))
 
 
 def is_infinite(value: Extended) -> bool:

@@ -5,13 +5,14 @@ from functools import cached_property
 from exactflow._errors import InputError, NotKnownError
 from exactflow._exact.functions.combinations import Sum, minimum
 from exactflow._exact.functions.form import Form
-from exactflow._exact.functions.steps import NO_FLOW, StepFunction, constant
+from exactflow._exact.functions.steps import NO_FLOW, PiecewiseLinear, StepFunction, constant
 from exactflow._exact.functions.storing import as_steps
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, later
 from exactflow._flow.arc_flow import ArcFlow, ArcQuantity
 from exactflow._flow.labels import EarliestArrivals
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import arc_that_can_block
+from exactflow._model.fields import as_schedule
 from exactflow._model.network import Network
 from exactflow._model.rates import Rates
 
@@ -44,6 +45,22 @@ class Derivation:
 
     def label(self, node: str) -> Form:
         return self._earliest_arrivals.label(node)
+
+    def arrival_time(self, origin: str, destination: str) -> Form:
+        return self.label(destination)
+
+    def arrivals(self) -> Form:
+        """What has come into the sink, less what has passed on."""
+        sink = self.network.sink
+        terms = [(ONE, self.on_arc(arc).cumulative_outflow) for arc in self.network.entering(sink)]
+        terms += [(-ONE, self.on_arc(arc).cumulative_inflow) for arc in self.network.leaving(sink)]
+        return Sum(terms).until(self.rates.horizon)
+
+    def demand(self) -> PiecewiseLinear:
+        """The amount that has set out, by clock time."""
+        last = self.rates.last_particle
+        steps = [step for step in as_schedule(self.network.inflow) if step[0] < last]
+        return StepFunction([*steps, *([] if last is INFINITY else [(last, ZERO)])]).integral
 
     @cached_property
     def _earliest_arrivals(self) -> EarliestArrivals:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 from exactflow._exact.functions.form import Form
-from exactflow._exact.functions.function import Function
+from exactflow._exact.functions.function import Function, form_of, identity
+from exactflow._exact.functions.steps import PiecewiseLinear
+from exactflow._exact.numbers import INFINITY, Number, NumberLike
+from exactflow._flow import measures
 from exactflow._flow.arc_flow import ArcQuantity
+from exactflow._flow.measures import to_ends
 from exactflow._model.arc import Arc
-from exactflow._model.fields import NameLike
+from exactflow._model.fields import NameLike, to_amount
 from exactflow._model.network import Network, topology_of
 
 
@@ -21,6 +25,9 @@ class FormSource(Protocol):
     def of_arc(self, quantity: ArcQuantity, arc: Arc) -> Form: ...
     def spillback_factor(self, node: str) -> Form: ...
     def label(self, node: str) -> Form: ...
+    def arrival_time(self, origin: str, destination: str) -> Form: ...
+    def arrivals(self) -> Form: ...
+    def demand(self) -> PiecewiseLinear: ...
 
 
 class Quantities(ABC):
@@ -106,15 +113,80 @@ class Quantities(ABC):
         name = topology_of(self.network).node(node)
         return self._cached("label", name, lambda: self._forms.label(name))
 
+    def arrival_time(
+        self, origin: NameLike | None = None, destination: NameLike | None = None
+    ) -> Function:
+        """By time of departure, the earliest arrival. Any wait to get in is included.
+
+        Parameters
+        ----------
+        origin : str, optional
+            Where a trip starts. It may be left out if all trips start there.
+        destination : str, optional
+            Any node that the origin reaches. It may be left out if all trips from the origin end
+            there.
+        """
+        start, end = to_ends(self.network, origin, destination)
+        return self._cached(
+            "arrival_time", (start, end), lambda: self._forms.arrival_time(start, end)
+        )
+
+    def travel_time(
+        self, origin: NameLike | None = None, destination: NameLike | None = None
+    ) -> Function:
+        """By time of departure, how long it takes from ``origin`` to ``destination`` at best.
+
+        It is ``arrival_time`` less the time of departure.
+
+        Examples
+        --------
+        >>> import exactflow as ef
+        >>> nash = ef.solve(ef.catalogue.network("intro-narrow"))
+        >>> print(nash.travel_time()(1), nash.travel_time().supremum().value)
+        4 8
+        """
+        return self.arrival_time(origin, destination) - identity
+
+    @property
+    def arrivals(self) -> Function:
+        """The amount that has been delivered, by clock time."""
+        return self._cached("arrivals", None, self._forms.arrivals)
+
+    def completion_time(self, amount: NumberLike) -> Number:
+        """The time by which a positive ``amount`` has been delivered.
+
+        Raises ``InputError`` if so much never arrives, and ``NotKnownError`` if the flow is not
+        known far enough.
+        """
+        total = to_amount(amount, "amount", positive=True, unbounded=False)
+        assert total is not INFINITY
+        return measures.completion_time(form_of(self.arrivals), total)
+
+    def total_travel_time(self) -> Number | Any:
+        """The sum of the travel times of all flow, for a demand that ends.
+
+        Any wait to get in is included. It is ``INFINITY`` if some flow never arrives. Raises
+        ``NotKnownError`` if the flow is not known until the last arrival.
+
+        Examples
+        --------
+        >>> import exactflow as ef
+        >>> network = ef.catalogue.network("intro-narrow").replace(inflow=[(0, 3), (2, 0)])
+        >>> nash = ef.solve(network)
+        >>> print(nash.completion_time(6), nash.total_travel_time())
+        8 24
+        """
+        return measures.total_travel_time(self._forms.demand(), form_of(self.arrivals))
+
     def _of_arc(self, quantity: ArcQuantity, arc: NameLike | Arc) -> Function:
         found = self.network.arc(arc)
         return self._cached(quantity, found.id, lambda: self._forms.of_arc(quantity, found))
 
-    def _cached(self, quantity: str, place: str, derive: Callable[[], Form]) -> Function:
+    def _cached(self, quantity: str, place: Hashable, derive: Callable[[], Form]) -> Function:
         if (quantity, place) not in self._functions:
             self._functions[quantity, place] = Function(derive())
         return self._functions[quantity, place]
 
     @cached_property
-    def _functions(self) -> dict[tuple[str, str], Function]:
+    def _functions(self) -> dict[tuple[str, Hashable], Function]:
         return {}

@@ -11,6 +11,7 @@ from exactflow._flow.arc_flow import ArcQuantity
 from exactflow._flow.flow import FlowOverTime, derivation_of
 from exactflow._model.arc import Arc
 from exactflow._model.claims import Claims, Outcome
+from exactflow._model.fields import as_function
 from exactflow._model.history import History
 from exactflow._model.network import Network
 
@@ -53,6 +54,15 @@ class NashRecord:
         if node not in self.claims.initial_labels:
             raise InputError(f"The source does not reach {quote(node)}, so it has no label.")
         return self.history.label(node)
+
+    def arrival_time(self, origin: str, destination: str) -> Form:
+        return self.label(destination)
+
+    def arrivals(self) -> Form:
+        return derivation_of(self.flow).arrivals().until(self.known_until(self.network.sink))
+
+    def demand(self) -> PiecewiseLinear:
+        return as_function(self.network.inflow).integral
 
     def spillback_factor(self, node: str) -> Form:
         return derivation_of(self.flow).spillback_factor(node).until(self.known_until(node))

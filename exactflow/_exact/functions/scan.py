@@ -47,6 +47,13 @@ class Shifts(NamedTuple):
         """S in the round of this number, from 0. For shrinking rounds it tends to 1."""
         return self.second * number if self.ratio == 1 else abs(self.ratio**number - 1)
 
+    @property
+    def last(self) -> Extended:
+        """S in the last round, or its limit in endless ones."""
+        if self.total is not None:
+            return self.shift(self.total - 1)
+        return ONE if self.ratio < 1 else INFINITY
+
 
 class Passage(NamedTuple):
     """One piece or, with `shifts`, the drifting pieces of each round, up to `end`.

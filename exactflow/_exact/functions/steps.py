@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, cast
 
 from exactflow._errors import InputError
 from exactflow._exact.functions.form import Band, Form, Piece
@@ -235,8 +235,8 @@ def closed_steps(steps: list[tuple[Number, Number | Rounds]]) -> StepFunction:
     return StepFunction(steps)
 
 
-def constant(value: Number) -> StepFunction:
-    return StepFunction([(ZERO, value)])
+def constant(value: Extended) -> StepFunction:
+    return StepFunction([(ZERO, cast(Number, value))])
 
 
 def line(initial: Number, slope: Number) -> PiecewiseLinear:

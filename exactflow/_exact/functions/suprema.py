@@ -9,7 +9,7 @@ fall into step, or until the lines that enclose them show that nothing greater c
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from exactflow._errors import LimitReached
 from exactflow._exact.functions.rounds import Rounds
@@ -26,7 +26,7 @@ class Supremum:
 
     Attributes
     ----------
-    value : number or INFINITY
+    value : number, INFINITY or -INFINITY
         The bound.
     at : number or INFINITY
         The first argument at which the bound is attained or, failing that, approached.
@@ -34,8 +34,8 @@ class Supremum:
         Whether the value at ``at`` is the bound. If not, the values only tend to it there.
     """
 
-    value: Extended
-    at: Extended
+    value: Number | Any
+    at: Number | Any
     attained: bool
 
 

@@ -1,0 +1,51 @@
+"""What a flow delivers, and how long that takes."""
+
+from exactflow._errors import InputError, NotKnownError, quote
+from exactflow._exact.functions.combinations import difference
+from exactflow._exact.functions.form import Form
+from exactflow._exact.functions.integration import integral
+from exactflow._exact.functions.searches import first_reaching
+from exactflow._exact.functions.steps import PiecewiseLinear
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
+from exactflow._model.network import Network, topology_of
+
+
+def to_ends(network: Network, origin: object, destination: object) -> tuple[str, str]:
+    """Read the two ends of a journey."""
+    node = topology_of(network).node
+    start = network.source if origin is None else node(origin, "origin")
+    if start != network.source:
+        raise InputError(f"No trip starts at {quote(start)}. Give {quote(network.source)}.")
+    return start, network.sink if destination is None else node(destination, "destination")
+
+
+def completion_time(arrivals: Form, amount: Number) -> Number:
+    if (time := _time_of(arrivals, amount)) is INFINITY:
+        raise InputError(
+            f"amount is {short_text(amount)}, but less than that ever arrives. Give at most "
+            "arrivals.supremum().value."
+        )
+    return time
+
+
+def total_travel_time(demand: PiecewiseLinear, arrivals: Form) -> Extended:
+    """The area between the amount that has set out and the amount that has arrived."""
+    if not demand.slopes.ends_at_zero:
+        raise InputError(
+            "The demand never ends, so the total travel time has no bound. Give an inflow that "
+            "ends, such as [(0, 3), (10, 0)]."
+        )
+    if (end := _time_of(arrivals, demand.values[-1])) is INFINITY:
+        return INFINITY
+    return integral(difference(demand, arrivals), ZERO, end)
+
+
+def _time_of(arrivals: Form, amount: Number) -> Extended:
+    time = first_reaching(arrivals, amount)
+    if time is None and arrivals.horizon is not INFINITY:
+        raise NotKnownError(
+            f"The arrivals are known until time {short_text(arrivals.horizon)}, and have not "
+            f"reached {short_text(amount)} by then. Compute further, with a later horizon or a "
+            "higher limit."
+        )
+    return INFINITY if time is None else time
