@@ -33,6 +33,7 @@ _EXPORTS = {
     "_formats.results.solution": ("read_flow", "read_solution", "write"),
     "_formats.results.tables": ("records",),
     "_model.arc": ("Arc",),
+    "_model.trips": ("Trip",),
     "_model.claims": ("Event", "Repeat"),
     "_model.network": ("Network",),
     "_model.street": ("street_arc",),
@@ -92,6 +93,7 @@ if TYPE_CHECKING:
     from exactflow._model.claims import Repeat as Repeat
     from exactflow._model.network import Network as Network
     from exactflow._model.street import street_arc as street_arc
+    from exactflow._model.trips import Trip as Trip
     from exactflow._results.loaded import LoadedFlow as LoadedFlow
     from exactflow._results.long_run import LongRun as LongRun
     from exactflow._results.nash import NashFlow as NashFlow

@@ -359,7 +359,7 @@ def _network(layout: _Layout, inflow: Any, may_block: bool) -> Network:
             data = data | {"gap_time": 0}
         arcs.append(Arc(tail, head, id=f"e{number + 1}", **data))
     peak = max(rate for _, rate in inflow) if isinstance(inflow, list) else inflow
-    bounds = storage_bounds(arcs, "s", mpq(peak))
+    bounds = storage_bounds(arcs, {"s": mpq(peak)})
     arcs = [
         arc if arc.storage is INFINITY else arc.replace(storage=bounds[arc.id] + arc.storage)
         for arc in arcs

@@ -30,7 +30,7 @@ def _dressed(draw, links, sink, model, inflow, schedules=False):
             values["storage"] = 1
             values["gap_time"] = draw.randint(0, 3) if model == "waves" else 0
         arcs.append(ef.Arc(tail, head, id=f"e{index}", transit_time=time, **values))
-    bounds = storage_bounds(usable_arcs(arcs, "s", sink), "s", inflow)
+    bounds = storage_bounds(usable_arcs(arcs, ["s"], [sink]), {"s": inflow})
     return [
         arc.replace(storage=bounds[arc.id] + draw.randint(1, 4)) if arc.id in bounds else arc
         for arc in arcs
@@ -80,7 +80,7 @@ def two_way_grid(seed, model, side):
 
 
 def _with_room(arcs, sink, inflow, peak):
-    bounds = storage_bounds(usable_arcs(arcs, "s", sink), "s", peak)
+    bounds = storage_bounds(usable_arcs(arcs, ["s"], [sink]), {"s": peak})
     arcs = [
         arc.replace(storage=bounds[arc.id] + 1) if arc.storage <= bounds.get(arc.id, 0) else arc
         for arc in arcs

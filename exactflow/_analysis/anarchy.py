@@ -15,7 +15,7 @@ from exactflow._exact.limits import INTERRUPTED, Deadline, to_count
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, NumberLike, short_text
 from exactflow._model.arc import Arc
 from exactflow._model.fields import NameLike, greatest, to_amount
-from exactflow._model.network import Network, check_network
+from exactflow._model.network import Network, check_network, check_one_trip
 from exactflow._results.nash import NashFlow
 from exactflow._results.optimum import SocialOptimum
 from exactflow._solvers.nash.run import Limits, run
@@ -114,6 +114,7 @@ def price_of_anarchy(
     30
     """
     check_network(network)
+    check_one_trip(network, "The price of anarchy")
     solving = to_solving(select, max_phases, time_limit)
     return against_optimum(network, to_question(amount, time, over), solving)
 
@@ -168,6 +169,7 @@ def braess_ratio(
     number or Supremum
     """
     check_network(network)
+    check_one_trip(network, "The Braess ratio")
     solving = to_solving(select, max_phases, time_limit)
     return against_closure(network, to_ids(without), to_question(amount, time, over), solving)
 

@@ -15,7 +15,7 @@ from exactflow._flow.derivation import common_steps
 from exactflow._flow.flow import FlowOverTime, rates_of
 from exactflow._model import assumptions
 from exactflow._model.fields import RateLike, greatest, to_amount, to_mapping
-from exactflow._model.network import Network, check_network, topology_of
+from exactflow._model.network import Network, check_network, check_one_trip, topology_of
 from exactflow._model.rate_documents import steps_in_python, to_steps
 from exactflow._results.loaded import LoadedFlow
 from exactflow._results.nash import NashFlow
@@ -70,6 +70,7 @@ def load_network(
     1 True False
     """
     check_network(network)
+    check_one_trip(network, "Loading by shares", "Give each trip its routes with load_routes.")
     until = to_amount(
         INFINITY if horizon is None else horizon, "horizon", positive=False, unbounded=True
     )
@@ -85,7 +86,7 @@ def load_network(
     used = [arc for arc in network.arcs if arc.id in shares]
     # A network checks its assumptions only on arcs that a route to the sink can need.
     assumptions.check_no_zero_time_cycle(used)
-    assumptions.check_storage(used, network.source, greatest(network.inflow))
+    assumptions.check_storage(used, {network.source: greatest(network.inflow)})
     return LoadedFlow(network, Loading(network, shares, last, limits).run(), last)
 
 

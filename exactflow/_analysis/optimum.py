@@ -8,7 +8,7 @@ from exactflow._errors import LimitReached
 from exactflow._exact.limits import INTERRUPTED, Deadline, to_count
 from exactflow._exact.numbers import NumberLike
 from exactflow._model.augmentation import Augmentation
-from exactflow._model.network import Network, check_network
+from exactflow._model.network import Network, check_network, check_one_trip
 from exactflow._results.optimum import SocialOptimum
 from exactflow._solvers.optimum import refuse_schedules, shortest_paths
 
@@ -26,7 +26,7 @@ def social_optimum(
     Parameters
     ----------
     network : Network
-        One without schedules.
+        One with one trip, and without schedules.
     max_paths : int, optional
         Stop after this many shortest paths.
     time_limit : number, optional
@@ -48,6 +48,7 @@ def social_optimum(
 
 
 def optimum_of(network: Network, deadline: Deadline, max_paths: int | None = None) -> SocialOptimum:
+    check_one_trip(network, "The social optimum")
     refuse_schedules(network)
     if max_paths is None and not deadline.is_set:
         max_paths = DEFAULT_MAX_PATHS

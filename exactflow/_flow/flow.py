@@ -13,18 +13,26 @@ from exactflow._exact.functions.steps import NO_FLOW, StepFunction
 from exactflow._exact.numbers import (
     INFINITY,
     Extended,
+    Number,
     NumberLike,
     short_text,
 )
 from exactflow._flow.derivation import Derivation
 from exactflow._flow.quantities import Quantities
-from exactflow._model.fields import RateLike, check_format, to_amount, to_fields, to_mapping
-from exactflow._model.network import Network, check_network
+from exactflow._model.fields import (
+    RateLike,
+    check_format,
+    to_amount,
+    to_fields,
+    to_mapping,
+    to_name,
+)
+from exactflow._model.network import Network, check_network, demand_of
 from exactflow._model.rate_documents import steps_document, to_steps
 from exactflow._model.rates import Rates
 
 FORMAT: Final = "exactflow-flow"
-VERSION: Final = 1
+VERSION: Final = 2
 _CACHES: Final = ("_functions", "_forms")
 
 
@@ -45,6 +53,8 @@ class FlowOverTime(Quantities):
         The clock time before which the flow is known. By default it is known for all time.
     last_particle : number, optional
         The time at which the network's inflow stops, as in the paper's restricted flows.
+    last_departures : mapping, optional
+        With several origins, that time for each of them.
 
     Examples
     --------
@@ -69,6 +79,7 @@ class FlowOverTime(Quantities):
         outflow: Mapping[Any, RateLike | Function | StepFunction],
         horizon: NumberLike = INFINITY,
         last_particle: NumberLike = INFINITY,
+        last_departures: Mapping[Any, NumberLike] | None = None,
     ) -> None:
         check_network(network)
         until = to_amount(horizon, "horizon", positive=False, unbounded=True)
@@ -78,6 +89,7 @@ class FlowOverTime(Quantities):
             _to_rates(network, outflow, "outflow", until),
             until,
             last,
+            _to_last_departures(network, {} if last_departures is None else last_departures),
         )
         vars(self).update(network=network, horizon=until, last_particle=last, _rates=rates)
 
@@ -85,7 +97,7 @@ class FlowOverTime(Quantities):
     def from_dict(cls, document: Mapping[str, Any]) -> FlowOverTime:
         """Build a flow from ``document``, the content of a flow file."""
         check_format(to_mapping(document, "The flow"), FORMAT, VERSION)
-        limits = ("horizon", "last_particle")
+        limits = ("horizon", "last_particle", "last_departures")
         optional = (*limits, "format", "version", "notes")
         to_fields(document, "The flow", ("network", "inflow", "outflow"), optional)
         return FlowOverTime(
@@ -99,11 +111,13 @@ class FlowOverTime(Quantities):
         """The content of a flow file, with every number as a string."""
         document: dict[str, Any] = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": 1 if len(self.network.trips) == 1 else VERSION,
             "network": self.network.to_dict(),
             "horizon": str(self.horizon),
             "last_particle": str(self.last_particle),
         }
+        if departures := self._rates.last_departures:
+            document["last_departures"] = {origin: str(at) for origin, at in departures.items()}
         for key, rates in (("inflow", self._rates.inflow), ("outflow", self._rates.outflow)):
             listed = (arc.id for arc in self.network.arcs if arc.id in rates)
             document[key] = {arc: steps_document(rates[arc]) for arc in listed}
@@ -132,6 +146,23 @@ def derivation_of(flow: FlowOverTime) -> Derivation:
 
 def rates_of(flow: FlowOverTime) -> Rates:
     return derivation_of(flow).rates
+
+
+def _to_last_departures(network: Network, given: object) -> dict[str, Number]:
+    times = {
+        to_name(origin, "last_departures"): time
+        for origin, time in to_mapping(given, "last_departures").items()
+    }
+    origins = demand_of(network).origins
+    if times and len(origins) == 1:
+        raise InputError("last_departures is for several origins. With one, give last_particle.")
+    to_fields(times, "last_departures", origins if times else ())
+    return {
+        origin: to_amount(
+            time, f"last_departures: {quote(origin)}", positive=False, unbounded=False
+        )
+        for origin, time in times.items()
+    }
 
 
 def _to_rates(

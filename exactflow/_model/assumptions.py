@@ -1,7 +1,7 @@
 """The paper's assumptions on a network, checked on the arcs that can carry flow."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text
@@ -9,42 +9,55 @@ from exactflow._model.arc import Arc
 from exactflow._model.fields import greatest, least
 
 
-def usable_arcs(arcs: Sequence[Arc], source: str, sink: str) -> list[Arc]:
+def usable_arcs(
+    arcs: Sequence[Arc], origins: Collection[str], destinations: Collection[str]
+) -> list[Arc]:
     """The arcs that are left after setting aside those that no route needs.
 
-    Set aside are loops, arcs into the source and out of the sink, nodes on no walk from source
-    to sink and, repeatedly, other nodes with only one neighbour.
+    Set aside are loops, arcs into the only origin and out of the only destination, nodes on no
+    walk from an origin to a destination and, repeatedly, other nodes with only one neighbour.
+    No route passes through an origin or a destination with only one neighbour either.
     """
-    kept = [a for a in arcs if a.tail != a.head and a.head != source and a.tail != sink]
-    ahead = _reached(source, ((arc.tail, arc.head) for arc in kept))
-    nodes = ahead & _reached(sink, ((arc.head, arc.tail) for arc in kept))
+    closed_heads = set(origins if len(origins) == 1 else ())
+    closed_tails = set(destinations if len(destinations) == 1 else ())
+    kept = [
+        a
+        for a in arcs
+        if a.tail != a.head and a.head not in closed_heads and a.tail not in closed_tails
+    ]
+    ahead = reached(origins, ((arc.tail, arc.head) for arc in kept))
+    nodes = ahead & reached(destinations, ((arc.head, arc.tail) for arc in kept))
     neighbours: dict[str, set[str]] = {node: set() for node in nodes}
     for arc in kept:
         if arc.tail in nodes and arc.head in nodes:
             neighbours[arc.tail].add(arc.head)
             neighbours[arc.head].add(arc.tail)
-    candidates = list(nodes)
+    ends, candidates = {*origins, *destinations}, list(nodes)
     while candidates:
         node = candidates.pop()
-        if node in nodes and node not in (source, sink) and len(neighbours[node]) <= 1:
+        if node in nodes and node not in ends and len(neighbours[node]) <= 1:
             nodes.remove(node)
             for neighbour in neighbours[node]:
                 neighbours[neighbour].remove(node)
                 candidates.append(neighbour)
-    return [arc for arc in kept if arc.tail in nodes and arc.head in nodes]
+    dead_ends = {node for node in ends & nodes if len(neighbours[node]) == 1}
+    heads = nodes - dead_ends.difference(destinations)
+    tails = nodes - dead_ends.difference(origins)
+    return [arc for arc in kept if arc.tail in tails and arc.head in heads]
 
 
-def _reached(start: str, links: Iterable[tuple[str, str]]) -> set[str]:
+def reached(starts: Iterable[str], links: Iterable[tuple[str, str]]) -> set[str]:
     following = defaultdict(list)
     for tail, head in links:
         following[tail].append(head)
-    reached, frontier = {start}, [start]
+    frontier = list(starts)
+    found = set(frontier)
     for node in frontier:
         for head in following[node]:
-            if head not in reached:
-                reached.add(head)
+            if head not in found:
+                found.add(head)
                 frontier.append(head)
-    return reached
+    return found
 
 
 def find_cycle(arcs: Iterable[Arc]) -> list[Arc]:
@@ -76,13 +89,14 @@ def check_no_zero_time_cycle(arcs: Iterable[Arc]) -> None:
         )
 
 
-def storage_bounds(arcs: Sequence[Arc], source: str, peak_inflow: Number) -> dict[str, Number]:
+def storage_bounds(arcs: Sequence[Arc], peak_inflows: Mapping[str, Number]) -> dict[str, Number]:
     """For each arc with finite storage, the value that its storage must exceed.
 
     This is the paper's bound, with the most that can really enter the arc in place of its
     inflow capacity: travelling flow and travelling gaps alone must never fill an arc.
+    `peak_inflows` has the greatest inflow of each origin.
     """
-    supply: dict[str, Number] = defaultdict(lambda: ZERO, {source: peak_inflow})
+    supply: dict[str, Number] = defaultdict(lambda: ZERO, peak_inflows)
     for arc in arcs:
         supply[arc.head] += greatest(arc.outflow_capacity)
     bounds = {}
@@ -95,8 +109,8 @@ def storage_bounds(arcs: Sequence[Arc], source: str, peak_inflow: Number) -> dic
     return bounds
 
 
-def check_storage(arcs: Sequence[Arc], source: str, peak_inflow: Number) -> None:
-    bounds = storage_bounds(arcs, source, peak_inflow)
+def check_storage(arcs: Sequence[Arc], peak_inflows: Mapping[str, Number]) -> None:
+    bounds = storage_bounds(arcs, peak_inflows)
     too_small = [arc for arc in arcs if arc.id in bounds and arc.storage <= bounds[arc.id]]
     if too_small:
         arc, others = too_small[0], len(too_small) - 1

@@ -1,7 +1,7 @@
 """What a solution says about itself, as plain data. Solvers write it, the verifier doubts it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final, Literal, NamedTuple, TypeAlias, get_args
 
 from exactflow._exact.numbers import Extended, Number
@@ -28,7 +28,8 @@ class Event(NamedTuple):
         "queue empties", "arc turns active", "arc fills", "inflow bound changes", "capacity changes"
         or "inflow changes".
     arc : str or None
-        The id of the arc on which it happened. None where the network's inflow changes.
+        The id of the arc on which it happened. None where an inflow changes, and for the
+        implicit entry arc of an origin.
     """
 
     kind: EventKind
@@ -47,6 +48,9 @@ class PhaseChange:
     entry is later. The first phase names every node that the source reaches in one of the two.
     A node that is followed has a slope of its own. A node with flow never follows.
     Factors are those that the phase's first particle meets, and 1 where a slope is 0.
+
+    With several origins, `departure_slope` has the slope of the time at which the particle sets
+    out from each, and the first phase names them all. With one origin that time is the particle.
     """
 
     start: Number
@@ -55,6 +59,7 @@ class PhaseChange:
     follows: Mapping[str, str]
     spillback_factor: Mapping[str, Number]
     ended_by: tuple[Event, ...]
+    departure_slope: Mapping[str, Number] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral
-from typing import Any, Final, SupportsIndex, TypeAlias, cast
+from typing import Any, Final, Literal, SupportsIndex, TypeAlias, cast, overload
 
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.functions.steps import StepFunction
@@ -92,6 +92,12 @@ def check_format(document: Mapping[str, Any], name: str, version: int) -> None:
         )
 
 
+@overload
+def to_amount(
+    value: object, where: str, *, positive: bool, unbounded: Literal[False]
+) -> Number: ...
+@overload
+def to_amount(value: object, where: str, *, positive: bool, unbounded: bool) -> Extended: ...
 def to_amount(value: object, where: str, *, positive: bool, unbounded: bool) -> Extended:
     amount = to_extended(value, where) if unbounded else to_number(value, where)
     if amount <= 0 if positive else amount < 0:

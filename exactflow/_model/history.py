@@ -56,6 +56,7 @@ class History:
         self._factors = _by_phase(phase.spillback_factor for phase in phases)
         self._own_slopes = _by_phase(phase.label_slope for phase in phases)
         self._leaders = _by_phase({**p.follows, **{n: n for n in p.label_slope}} for p in phases)
+        self._departure_slopes = _by_phase(phase.departure_slope for phase in phases)
         self._slopes: dict[str, ByPhase[Number]] = {}
         self._labels: dict[str, PiecewiseLinear] = {}
         self._label_values: dict[str, dict[int, Number]] = defaultdict(dict)
@@ -101,6 +102,18 @@ class History:
             slopes = StepFunction(steps or [(ZERO, ZERO)], self.claims.horizon)
             self._labels[node] = PiecewiseLinear(self.claims.initial_labels[node], slopes)
         return self._labels[node]
+
+    def departure_slope(self, origin: str, phase: int) -> Number:
+        slopes = self._departure_slopes
+        return slopes[origin].at(phase, ONE) if origin in slopes else ONE
+
+    def departure(self, origin: str) -> PiecewiseLinear:
+        """By particle, the time at which it sets out from the origin."""
+        steps: list[tuple[Number, Number | Rounds]] = [(ZERO, ONE)]
+        if origin in self._departure_slopes:
+            slopes = self._departure_slopes[origin]
+            steps += self.steps_of(slopes, self.starts.__getitem__, self.length)
+        return PiecewiseLinear(ZERO, StepFunction(steps, self.claims.horizon))
 
     def phase_index(self) -> StepFunction:
         """By particle, the place of its phase among the listed ones."""

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Final
+from typing import TYPE_CHECKING, Any, Final
 
 from exactflow._display import shown
 from exactflow._errors import InputError, counted, quote, suggestion
@@ -17,7 +17,6 @@ from exactflow._model.fields import (
     Rate,
     RateLike,
     check_format,
-    greatest,
     rate_document,
     to_fields,
     to_list,
@@ -27,16 +26,19 @@ from exactflow._model.fields import (
 )
 from exactflow._model.naming import with_ids
 from exactflow._model.topology import Topology
+from exactflow._model.trips import Demand, Trip, to_trips, trip_document, trip_from_document
 
 FORMAT: Final = "exactflow-network"
+# A network with one trip is written as version 1, which earlier releases read.
 VERSION: Final = 1
-_REQUIRED: Final = ("source", "sink", "inflow", "arcs")
+VERSION_WITH_TRIPS: Final = 2
+_ONE_TRIP: Final = {"source": "origin", "sink": "destination", "inflow": "inflow"}
 _OPTIONAL: Final = ("positions", "notes")
 
 
-@dataclass(frozen=True, init=False, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class Network:
-    """Arcs, with a source at which flow sets out and a sink that it wants to reach.
+    """Arcs, and the flow that wants to cross them: from a source to a sink, or in several trips.
 
     The arcs decide the model: point queues, spillback if an arc has a storage or an inflow
     capacity, and kinematic waves if one with a storage has a gap time.
@@ -48,6 +50,9 @@ class Network:
     inflow : number or schedule
         r ≥ 0: the flow that comes to the source per unit of time. A schedule,
         ``[(from_time, rate), ...]``, changes it over time.
+    trips : iterable of Trip
+        In place of ``source``, ``sink`` and ``inflow``. Those three can then be read only if all
+        trips agree on them.
     arcs : iterable of Arc
         The roads. The nodes are those that they name.
     positions : mapping, optional
@@ -59,7 +64,7 @@ class Network:
     Raises
     ------
     InputError
-        If no route leads to the sink, or an assumption of the paper fails on the arcs that a route
+        If a trip has no route, or an assumption of the paper fails on the arcs that a route
         can need: a cycle takes no time, or travelling flow and gaps alone could fill an arc.
 
     Examples
@@ -81,34 +86,51 @@ class Network:
     def __init__(
         self,
         *,
-        source: NameLike,
-        sink: NameLike,
-        inflow: RateLike,
+        source: NameLike | None = None,
+        sink: NameLike | None = None,
+        inflow: RateLike | None = None,
+        trips: Iterable[Trip] | None = None,
         arcs: Iterable[Arc],
         positions: Mapping[Any, Any] | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        vars(self).update(
-            source=to_name(source, "source"),
-            sink=to_name(sink, "sink"),
-            inflow=to_rate(inflow, "inflow", positive=False, unbounded=False),
-            arcs=with_ids(arcs, Arc),
-            notes=_to_notes(notes),
-        )
+        demand = _to_demand({"source": source, "sink": sink, "inflow": inflow}, trips)
+        vars(self).update(trips=demand, arcs=with_ids(arcs, Arc), notes=_to_notes(notes))
+        for name, part in _ONE_TRIP.items():
+            if all(getattr(trip, part) == getattr(demand[0], part) for trip in demand):
+                vars(self)[name] = getattr(demand[0], part)
         topology = self._topology
         vars(self)["positions"] = {
             topology.node(node, "positions"): _to_position(position, f"positions: {quote(node)}")
             for node, position in to_mapping(positions or {}, "positions").items()
         }
-        if topology.node(self.source, "source") == topology.node(self.sink, "sink"):
-            raise InputError(f"Source and sink are both {quote(self.sink)}. Name two nodes.")
-        if not topology.usable_arcs:
+        start, end = ("source", "sink") if trips is None else ("origin", "destination")
+        for trip in demand:
+            topology.node(trip.origin, start)
+            topology.node(trip.destination, end)
+        if stranded := topology.trip_without_route():
             raise InputError(
-                f"No route leads from the source {quote(self.source)} to the sink "
-                f"{quote(self.sink)}. Check the arcs' directions, or choose other nodes."
+                f"No route leads from the {start} {quote(stranded.origin)} to the {end} "
+                f"{quote(stranded.destination)}. Check the arcs' directions, or choose other nodes."
             )
         assumptions.check_no_zero_time_cycle(topology.usable_arcs)
-        assumptions.check_storage(topology.usable_arcs, self.source, greatest(self.inflow))
+        assumptions.check_storage(topology.usable_arcs, topology.demand.entry_capacities)
+
+    if not TYPE_CHECKING:  # A type checker would take every misspelt name for an attribute.
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in _ONE_TRIP or "trips" not in vars(self):
+                message = f"'Network' object has no attribute {name!r}"
+                raise AttributeError(message, name=name, obj=self)
+            raise InputError(
+                f"This network has {len(self.trips):,} trips with different {_ONE_TRIP[name]}s, "
+                f"so it has no single {name}. See network.trips."
+            )
+
+    @cached_property
+    def trips(self) -> tuple[Trip, ...]:
+        """The demand. A source, a sink and an inflow make one trip."""
+        return (Trip(self.source, self.sink, self.inflow),)
 
     @cached_property
     def nodes(self) -> tuple[str, ...]:
@@ -143,10 +165,15 @@ class Network:
     def replace(self, **changes: Any) -> Network:
         """A copy with the fields in ``changes`` changed, as in ``network.replace(inflow=5)``.
 
-        The positions of nodes that are gone are dropped.
+        The positions of nodes that are gone are dropped. With several trips, change ``trips``.
         """
-        to_fields(changes, "Network.replace", (), _REQUIRED + _OPTIONAL)
-        values = {field.name: getattr(self, field.name) for field in fields(self)} | changes
+        to_fields(changes, "Network.replace", (), (*_ONE_TRIP, "trips", "arcs", *_OPTIONAL))
+        kept = ["arcs", *_OPTIONAL]
+        if "trips" not in changes and not changes.keys() >= _ONE_TRIP.keys():
+            if changed := [name for name in _ONE_TRIP if name in changes]:
+                check_one_trip(self, f"Replacing the {changed[0]}", "Replace trips instead.")
+            kept += _ONE_TRIP if changed else ["trips"]
+        values = {name: getattr(self, name) for name in kept} | changes
         values["arcs"] = with_ids(values["arcs"], Arc)
         if "positions" not in changes:
             nodes = {end for arc in values["arcs"] for end in (arc.tail, arc.head)}
@@ -156,9 +183,16 @@ class Network:
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Network:
         """Build a network from ``document``, the content of a network file."""
-        check_format(to_mapping(document, "The network"), FORMAT, VERSION)
-        to_fields(document, "The network", _REQUIRED, (*_OPTIONAL, "format", "version"))
-        values = {key: document[key] for key in _REQUIRED + _OPTIONAL if key in document}
+        check_format(to_mapping(document, "The network"), FORMAT, VERSION_WITH_TRIPS)
+        keys = (*_ONE_TRIP, "trips", "arcs", *_OPTIONAL)
+        required = ("arcs",) if "trips" in document else (*_ONE_TRIP, "arcs")
+        to_fields(document, "The network", required, (*keys, "format", "version"))
+        values = {key: document[key] for key in keys if key in document}
+        if "trips" in document:
+            values["trips"] = [
+                trip_from_document(trip, f"Entry {position} of trips")
+                for position, trip in enumerate(to_list(document["trips"], "trips"), 1)
+            ]
         values["arcs"] = [
             arc_from_document(arc, f"Entry {position} of arcs")
             for position, arc in enumerate(to_list(document["arcs"], "arcs"), 1)
@@ -170,19 +204,31 @@ class Network:
         document: dict[str, Any] = {"format": FORMAT, "version": VERSION}
         if self.notes:
             document["notes"] = list(self.notes)
-        document.update(
-            source=self.source,
-            sink=self.sink,
-            inflow=rate_document(self.inflow),
-            arcs=[arc_document(arc) for arc in self.arcs],
-        )
+        if len(self.trips) == 1:
+            document.update(source=self.source, sink=self.sink, inflow=rate_document(self.inflow))
+        else:
+            document.update(version=VERSION_WITH_TRIPS, trips=list(map(trip_document, self.trips)))
+        document["arcs"] = [arc_document(arc) for arc in self.arcs]
         if self.positions:
             document["positions"] = {n: [str(x), str(y)] for n, (x, y) in self.positions.items()}
         return document
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Network):
+            return NotImplemented
+        return (self.trips, self.arcs) == (other.trips, other.arcs)
+
+    def __hash__(self) -> int:
+        return hash((self.trips, self.arcs))
+
     def __repr__(self) -> str:
+        demand = self._topology.demand
+        start, end = (
+            repr(*nodes) if len(nodes) == 1 else counted(len(nodes), word)
+            for nodes, word in ((demand.origins, "origin"), (demand.destinations, "destination"))
+        )
         return (
-            f"<{self.model} network from {self.source!r} to {self.sink!r}: "
+            f"<{self.model} network from {start} to {end}: "
             f"{len(self.nodes)} nodes, {counted(len(self.arcs), 'arc')}>"
         )
 
@@ -191,12 +237,26 @@ class Network:
 
     @cached_property
     def _topology(self) -> Topology:
-        return Topology(self.arcs, self.source, self.sink)
+        return Topology(self.arcs, self.trips)
 
 
 def topology_of(network: Network) -> Topology:
     """The library's way in. It is no method, since those of a public class are released."""
     return network._topology  # noqa: SLF001
+
+
+def demand_of(network: Network) -> Demand:
+    return topology_of(network).demand
+
+
+def check_one_trip(network: Network, subject: str, remedy: str = "") -> None:
+    """Refuse several trips. `subject` starts the sentence, as in "The social optimum"."""
+    if len(network.trips) > 1:
+        remedy = remedy or "Choose one, as in network.replace(trips=network.trips[:1])."
+        raise InputError(
+            f"{subject} takes a network with one trip, and this one has "
+            f"{len(network.trips):,}. {remedy}"
+        )
 
 
 def check_network(network: object, where: str = "network") -> None:
@@ -205,6 +265,26 @@ def check_network(network: object, where: str = "network") -> None:
             f"{where} is {quote(network)}. Give a Network, as from exactflow.read, "
             "Network.from_dict or exactflow.catalogue.network."
         )
+
+
+def _to_demand(one_trip: Mapping[str, Any], trips: object) -> tuple[Trip, ...]:
+    given = [name for name, value in one_trip.items() if value is not None]
+    if trips is not None:
+        if given:
+            raise InputError(
+                f"The network has both trips and {given[0]}. Give either trips, or source, sink "
+                "and inflow."
+            )
+        return to_trips(trips)
+    if missing := [name for name in one_trip if name not in given]:
+        raise InputError(
+            f"The network has no {missing[0]}. Give source, sink and inflow, or trips."
+        )
+    source, sink = to_name(one_trip["source"], "source"), to_name(one_trip["sink"], "sink")
+    inflow: Rate = to_rate(one_trip["inflow"], "inflow", positive=False, unbounded=False)
+    if source == sink:
+        raise InputError(f"Source and sink are both {quote(sink)}. Name two nodes.")
+    return (Trip(source, sink, inflow),)
 
 
 def _to_notes(notes: object) -> tuple[str, ...]:

@@ -1,10 +1,10 @@
 """A flow over time as bare data: the rates into and out of each arc."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from exactflow._exact.functions.steps import StepFunction
-from exactflow._exact.numbers import INFINITY, Extended
+from exactflow._exact.numbers import INFINITY, Extended, Number
 
 
 @dataclass(frozen=True)
@@ -14,10 +14,16 @@ class Rates:
     A flow can be partial in one of two ways. With a finite `horizon` it is known only before
     that clock time, and what the step functions hold from then on means nothing. With a finite
     `last_particle` it is the paper's restricted flow: known for all time, for a network whose
-    inflow stops at that particle.
+    inflow stops at that particle. With several origins, `last_departures` has the time at which
+    that particle sets out from each.
     """
 
     inflow: Mapping[str, StepFunction]
     outflow: Mapping[str, StepFunction]
     horizon: Extended = INFINITY
     last_particle: Extended = INFINITY
+    last_departures: Mapping[str, Number] = field(default_factory=dict)
+
+    def last_departure(self, origin: str) -> Extended:
+        """The time at which the origin's inflow stops."""
+        return self.last_departures.get(origin, self.last_particle)

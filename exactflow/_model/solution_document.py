@@ -5,12 +5,13 @@ from typing import Any, Final, get_args
 
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import INFINITY, Number, to_extended, to_number
+from exactflow._model.assumptions import arc_that_can_block
 from exactflow._model.claims import EVENT_KINDS, Claims, Event, Outcome, PhaseChange, Repeat, Status
-from exactflow._model.fields import check_format, to_fields, to_list, to_mapping
-from exactflow._model.network import Network, topology_of
+from exactflow._model.fields import check_format, greatest, to_fields, to_list, to_mapping
+from exactflow._model.network import Network, demand_of, topology_of
 
 FORMAT: Final = "exactflow-solution"
-VERSION: Final = 1
+VERSION: Final = 2
 _KEYS: Final = ("network", "status", "reason", "horizon", "initial_labels", "phases", "repeats")
 _PHASE_KEYS: Final = ("flow", "label_slope", "follows", "spillback_factor", "ended_by")
 
@@ -19,7 +20,7 @@ def solution_document(network: Network, outcome: Outcome) -> dict[str, Any]:
     claims = outcome.claims
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if _fits_version_1(network) else VERSION,
         "status": outcome.status,
         "reason": outcome.reason,
         "horizon": str(claims.horizon),
@@ -33,6 +34,15 @@ def solution_document(network: Network, outcome: Outcome) -> dict[str, Any]:
     }
 
 
+def _fits_version_1(network: Network) -> bool:
+    """Version 1 knows one trip, and no scheduled inflow that has to wait at the source."""
+    if len(network.trips) > 1:
+        return False
+    return not isinstance(network.inflow, tuple) or not arc_that_can_block(
+        topology_of(network).usable_arcs, network.source, greatest(network.inflow)
+    )
+
+
 def _texts(values: Mapping[str, object]) -> dict[str, str]:
     return {key: str(value) for key, value in values.items()}
 
@@ -41,6 +51,7 @@ def _phase_document(phase: PhaseChange) -> dict[str, Any]:
     parts = {
         "flow": _texts(phase.flow),
         "label_slope": _texts(phase.label_slope),
+        "departure_slope": _texts(phase.departure_slope),
         "follows": dict(phase.follows),
         "spillback_factor": _texts(phase.spillback_factor),
         "ended_by": [
@@ -63,7 +74,7 @@ def solution_from(document: object) -> tuple[Network, Outcome]:
     claims = Claims(
         labels,
         tuple(
-            _phase_from(phase, f"Phase {position}", topology_of(network).arcs_by_id, labels)
+            _phase_from(phase, f"Phase {position}", network, labels)
             for position, phase in enumerate(to_list(fields["phases"], "phases"), 1)
         ),
         tuple(
@@ -97,9 +108,11 @@ def _numbers(values: object, where: str, known: Collection[str]) -> dict[str, Nu
 
 
 def _phase_from(
-    document: object, where: str, arcs: Collection[str], nodes: Collection[str]
+    document: object, where: str, network: Network, nodes: Collection[str]
 ) -> PhaseChange:
-    fields = to_fields(document, where, ("start",), _PHASE_KEYS)
+    arcs, origins = topology_of(network).arcs_by_id, demand_of(network).origins
+    keys = (*_PHASE_KEYS, "departure_slope") if len(origins) > 1 else _PHASE_KEYS
+    fields = to_fields(document, where, ("start",), keys)
     follows, events = f"{where}: follows", f"{where}: ended_by"
     return PhaseChange(
         start=to_number(fields["start"], f"{where}: start"),
@@ -115,6 +128,9 @@ def _phase_from(
         ended_by=tuple(
             _event_from(event, events, arcs)
             for event in to_list(fields.get("ended_by", []), events)
+        ),
+        departure_slope=_numbers(
+            fields.get("departure_slope", {}), f"{where}: departure_slope", origins
         ),
     )
 

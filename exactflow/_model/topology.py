@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._model.arc import Arc
-from exactflow._model.assumptions import usable_arcs
+from exactflow._model.assumptions import reached, usable_arcs
 from exactflow._model.fields import to_name
+from exactflow._model.trips import Demand, Trip
 
 
 class Incidence(NamedTuple):
@@ -16,8 +17,8 @@ class Incidence(NamedTuple):
 
 
 class Topology:
-    def __init__(self, arcs: Sequence[Arc], source: str, sink: str) -> None:
-        self._arcs, self._source, self._sink = arcs, source, sink
+    def __init__(self, arcs: Sequence[Arc], trips: Sequence[Trip]) -> None:
+        self._arcs, self.demand = arcs, Demand(trips)
 
     @cached_property
     def arcs_by_id(self) -> dict[str, Arc]:
@@ -36,8 +37,16 @@ class Topology:
 
     @cached_property
     def usable_arcs(self) -> list[Arc]:
-        """Those that a route from the source to the sink can need."""
-        return usable_arcs(self._arcs, self._source, self._sink)
+        """Those that a route of some trip can need."""
+        return usable_arcs(self._arcs, self.demand.origins, self.demand.destinations)
+
+    def trip_without_route(self) -> Trip | None:
+        demand, links = self.demand, [(arc.tail, arc.head) for arc in self.usable_arcs]
+        if len(demand.destinations) == 1:
+            behind = reached(demand.destinations, ((head, tail) for tail, head in links))
+            return next((trip for trip in demand.trips if trip.origin not in behind), None)
+        ahead = {origin: reached([origin], links) for origin in demand.origins}
+        return next((t for t in demand.trips if t.destination not in ahead[t.origin]), None)
 
     def node(self, node: object, where: str = "node") -> str:
         """Read the name of a node."""

@@ -42,6 +42,11 @@ class NetworkFamily:
                 f"{quote(self.name)} in place of some of them."
             )
         self._document = _copied(to_mapping(document, "The network"))
+        if "trips" in self._document:
+            raise InputError(
+                "Formulas take a network with one trip. Give source, sink and inflow in place of "
+                "trips."
+            )
         self._inflow = self._rate(self._document.get("inflow"), "inflow")
         self._arcs = [
             self._arc(arc, f"Entry {position} of arcs")

@@ -49,7 +49,7 @@ def test_the_default_rules_give_the_benchmark_networks(
     outside_data, road, benchmark, name, changes
 ):
     def problem(network):
-        arcs = usable_arcs(network.arcs, network.source, network.sink)
+        arcs = usable_arcs(network.arcs, [network.source], [network.sink])
         return network.inflow, [arc.replace(id=None) for arc in arcs]
 
     expected = ef.read(outside_data / "bench" / f"{benchmark}.json")

@@ -56,7 +56,7 @@ def test_a_schedule_that_never_changes_is_a_constant():
         ([arc("s", "T")], {}, "sink: no arc starts or ends at 't'"),
         ([arc("s", "t")], {"sink": "s"}, "both 's'"),
         ([], {}, "no arcs"),
-        ([arc("s", "t")], {"version": 2}, "upgrade exactflow"),
+        ([arc("s", "t")], {"version": 3}, "upgrade exactflow"),
         ([arc("s", "t")], {"format": "other"}, "'exactflow-network' is needed"),
         ([arc("s", "t")], {"positions": {"s": [1]}}, "two coordinates"),
         ([arc("s", "t", 2, storage=6)], {}, "Arc 's->t'.*storage above 6"),

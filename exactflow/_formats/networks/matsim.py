@@ -160,8 +160,8 @@ def _rule(draft: Draft, group: XmlElement, model: str) -> tuple[Number, Number]:
 
 def _enlarge_storage(draft: Draft, storages: dict[str, Number]) -> None:
     source = draft.problem("source")
-    usable = usable_arcs(draft.arcs, source, draft.problem("sink"))
-    bounds = storage_bounds(usable, source, greatest(draft.problem("inflow")))
+    usable = usable_arcs(draft.arcs, [source], [draft.problem("sink")])
+    bounds = storage_bounds(usable, {source: greatest(draft.problem("inflow"))})
     enlarged = 0
     for position, arc in enumerate(draft.arcs):
         bound = bounds.get(arc.id, ZERO)

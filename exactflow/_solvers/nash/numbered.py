@@ -4,13 +4,14 @@ from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import short_text
 from exactflow._model.assumptions import arc_that_can_block
 from exactflow._model.fields import greatest
-from exactflow._model.network import Network, topology_of
+from exactflow._model.network import Network, check_one_trip, topology_of
 
 
 class NumberedNetwork:
     """`entering` and `leaving` leave out loops and arcs into the source, which set no label."""
 
     def __init__(self, network: Network) -> None:
+        check_one_trip(network, "Solving")
         _refuse_blocked_schedule(network)
         self.original = network
         self.inflow = network.inflow
