@@ -65,7 +65,7 @@ def test_bad_rates_are_named(inflow, message):
 
 
 @pytest.mark.parametrize(
-    "change", [{"format": "exactflow-network"}, {"version": 2}, {"horizon": -1}, {"inflw": {}}]
+    "change", [{"format": "exactflow-network"}, {"version": 3}, {"horizon": -1}, {"inflw": {}}]
 )
 def test_bad_files_are_refused(change):
     with pytest.raises(ef.InputError):

@@ -64,7 +64,7 @@ def test_nothing_is_ignored(refusal):
     assert "Did you mean 'storage'" in refusal("n.json", JSON.replace("storage", "storge"))
     assert "does not apply to a JSON" in refusal("n.json", JSON, model="waves")
     assert "no sink" in refusal("n.json", JSON.replace('"sink": "t",', ""))
-    assert "upgrade" in refusal("n.json", '{"version": 2,' + JSON[1:])
+    assert "upgrade" in refusal("n.json", '{"version": 3,' + JSON[1:])
     assert "'x': no arc" in refusal("n.json", '{"positions": {"x": [0, 0]},' + JSON[1:])
 
 
