@@ -60,4 +60,4 @@ def test_the_verdict_says_how_far_it_holds():
         "a feasible flow, for the particles before 3"
     )
     known = ef.FlowOverTime(net, inflow={"st": 1}, outflow={"st": [(0, 0), (1, 1)]}, horizon=9)
-    assert str(ef.verify(known)) == "Verified: a Nash flow, until time 9."
+    assert ef.verify(known, equilibrium=False).scope == "a feasible flow, until time 9"

@@ -88,3 +88,18 @@ def test_a_long_list_of_violations_says_how_many_it_leaves_out():
 
     assert len(lines(10)) == 11
     assert lines(12)[11:] == ["  and 2 more"]
+
+
+class TestFlowThatComesBackToTheSource:
+    """From time 2 on, the sink returns 1 to the source, whose own inflow is 2."""
+
+    def faults(self, sent, **bounds):
+        net = network(2, arc("st", 1, 3, **bounds), arc("ts", 1, 9))
+        rates = {"st": ({0: 2, 2: sent}, {1: 2, 3: sent}), "ts": ({1: 1}, {2: 1})}
+        return found(flow(net, **rates), equilibrium=False)
+
+    def test_leaves_on_top_of_the_inflow(self):
+        assert self.faults(3, storage=100) == []
+
+    def test_makes_nothing_wait_at_a_source_that_cannot_be_blocked(self):
+        assert self.faults(2, inflow_capacity=2) == [("flow conservation", None, "s", 2)]

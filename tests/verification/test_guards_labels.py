@@ -38,6 +38,23 @@ class TestALabelThatStandsStill:
         assert false_labels(self.claimed(early, beyond=[arc("st2", 2, 1)])) == [("st", "t", 1)]
 
 
+def test_an_arc_that_has_drained_is_a_route_again():
+    net = network([(0, 1), (1, 2)], arc("st", 1, 1), arc("st2", 1, 1))
+    first = phase(0, {"st": 1}, {"s": 1, "t": 1}, ended_by=INFLOW_CHANGES)
+    said = solution(net, {"s": 0, "t": 1}, first, phase(1, {"st": 0, "st2": 2}, {"t": 2}))
+    assert false_labels(said) == [("st", "t", 1)]
+
+
+def test_a_node_that_is_followed_may_not_start_to_follow():
+    said = solution(
+        network([(0, 1), (1, 2)], arc("st", 1, 2), arc("ta", 1, 1), arc("ab", 1, 1)),
+        {"s": 0, "t": 1, "a": 2, "b": 3},
+        phase(0, {"st": 1}, {"s": 1, "t": 1, "a": 1}, {"b": "a"}, ended_by=INFLOW_CHANGES),
+        phase(1, {"st": 2}, follows={"a": "t"}),
+    )
+    assert found(said) == [("well-formed claims", None, "a", 1)]
+
+
 @pytest.mark.parametrize("hangers", ["b", "bc"])
 def test_a_cycle_of_no_time_cannot_hold_itself_up_once_its_way_in_is_lost(hangers):
     """The zones follow t, rightly, and are then said to follow s, from which no arc leads there."""

@@ -49,3 +49,12 @@ def test_a_detour_just_after_a_round_with_far_more_pieces_than_the_last(start):
     rates = {"at0": (one, one), "at1": (other, other), "at2": detour, **turns("sa", 0, 1, 10)}
     burst = flow(network(1, *arcs, arc("at2", 1, 1)), **rates)
     assert found(burst) == [("Nash condition", "at2", "t", start + 12)]
+
+
+def test_labels_whose_pieces_never_repeat_are_given_up():
+    """Each node is decided, since one plain arc lies between the two pairs of arcs."""
+    arcs = [arc(name, 0, 1) for name in ("sa0", "sa1", "ab", "bt0", "bt1")]
+    rates = turns("sa", 0, 1, 1) | turns("bt", 0, 2, 1) | {"ab": ({0: 1}, {0: 1})}
+    out_of_step = flow(network(1, *arcs), **rates)
+    assert ef.verify(out_of_step, equilibrium=False)
+    assert [v[0] for v in found(out_of_step)] == ["not proven"]

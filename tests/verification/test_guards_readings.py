@@ -9,14 +9,14 @@ from gmpy2 import mpq
 from exactflow import INFINITY
 from exactflow._verification.rounds.stored import changes_at, step_at, time_reaching
 from exactflow._verification.rounds.trial import AffineNumber, RoundTrial
-from tests.verification.flows import TINY, cycle, steps
+from tests.verification.flows import TINY, recurring, steps
 
 FUNCTIONS = {
     "plain": steps({0: 2, "1/2": 0, 4: 3, 9: 0}),
-    "periodic": steps({1: cycle(1, (1, 2), (1, 0), (1, 3), (1, 2))}),
-    "pausing": steps({0: 2, 1: cycle(1, (1, 2), (2, 0))}),
-    "growing": steps({0: 2, 1: cycle(2, (1, 1), (1, 3), (1, 0))}),
-    "shrinking": steps({0: 2, 1: cycle("1/2", (2, 1), (1, 0), (1, 3)), 9: 3}),
+    "periodic": steps({1: recurring(1, (1, 2), (1, 0), (1, 3), (1, 2))}),
+    "pausing": steps({0: 2, 1: recurring(1, (1, 2), (2, 0))}),
+    "growing": steps({0: 2, 1: recurring(2, (1, 1), (1, 3), (1, 0))}),
+    "shrinking": steps({0: 2, 1: recurring("1/2", (2, 1), (1, 0), (1, 3)), 9: 3}),
 }
 each_function = pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
 TIMES = [mpq(k, 4) for k in range(-2, 60)]

@@ -1,6 +1,7 @@
 """Claims about repeats that are true in the first rounds and false only later."""
 
 import pytest
+from gmpy2 import mpq
 
 import exactflow as ef
 from tests.nash import endless
@@ -51,6 +52,71 @@ def test_a_label_stands_still_in_all_rounds_only_if_the_queue_outlasts_them(rati
 
     assert (false_labels(claimed(length)) == []) == is_true
     assert [node for _, node, _ in false_labels(claimed(length + TINY))] == ["a"]
+
+
+@pytest.mark.parametrize(("horizon", "expected"), [(11, []), (11 + TINY, [(None, "t", 4)])])
+def test_a_queue_that_outlasts_a_zeno_point_still_runs_out(horizon, expected):
+    said = solution(
+        network([(0, 11), (1, 0)], arc("st", 1, 1)),
+        {"s": 0, "t": 1},
+        phase(0, {"st": 11}, {"s": 1, "t": 11}),
+        phase(1, {"st": 0}, {"t": 0}),
+        phase(3),
+        phase(4),
+        repeats=[repeat(1, 1, "1/2")],
+        horizon=horizon,
+    )
+    assert false_labels(said) == expected
+
+
+def test_a_zeno_point_may_not_be_moved_together_with_the_next_phase():
+    document = switching("1/2").to_dict()
+    document["repeats"][0]["end"] = document["phases"][-1]["start"] = "7"
+    assert [v[0] for v in found(ef.NashFlow.from_dict(document))] == ["well-formed claims"]
+
+
+def test_each_round_starts_without_the_flows_and_factors_that_only_its_later_phases_name():
+    said = solution(
+        network(4, arc("sa", 1, 2), arc("at", 2, 2), arc("ab", 1, 2), arc("bt", 1, 2)),
+        {"s": 0, "a": 1, "b": 2, "t": 3},
+        phase(0, {"sa": 4, "at": 4}, {"s": 1, "a": 2, "t": 2}, {"b": "a"}),
+        phase(1, {"at": 0, "ab": 4, "bt": 4}, {"b": 2}, factor={"b": 1}),
+        repeats=[repeat(0, 3, 1)],
+    )
+    assert [v[0] for v in found(said)] == ["claimed event"]
+
+
+class TestAtTheZenoPoint:
+    """The first arc of this network is throttled in every round."""
+
+    NET = network(
+        4,
+        *(arc("sa", 0, 4), arc("ab", 1, 4, inflow_capacity=2), arc("ac", 3, 2)),
+        *(arc("bc", 1, 1, inflow_capacity=1), arc("bt", 3, 3), arc("ct", 1, 2)),
+    )
+    POINT = mpq(115, 38)
+
+    def test_a_capacity_may_change(self):
+        nash = ef.solve(self.NET)
+        schedule = [(0, 4), (nash.label("a")(self.POINT), 5)]
+        document = moved_to(with_arc(self.NET, "sa", outflow_capacity=schedule), nash).to_dict()
+        document["phases"][-1]["spillback_factor"]["a"] = "3/5"
+        assert ef.verify(ef.NashFlow.from_dict(document))
+
+    @pytest.mark.parametrize("early", [0, TINY])
+    def test_a_follower_has_the_distance_to_its_leader_that_the_rounds_tend_to(self, early):
+        """x lies behind t, but follows a wherever a has the slope of t. It does so to the end."""
+        nash = ef.solve(self.NET)
+        tie = arc("sx", nash.label("t")(9) - 9 - early, 1)
+        net = self.NET.replace(arcs=[*self.NET.arcs, arc("tx", 0, 1), tie])
+        document = moved_to(net, nash).to_dict() | {"status": "horizon", "horizon": "9"}
+        document["initial_labels"]["x"] = document["initial_labels"]["t"]
+        for written, each in zip(document["phases"], nash.phases, strict=True):
+            written["follows"] = {
+                "x": "a" if each.label_slope["a"] == each.label_slope["t"] else "t"
+            }
+        faults = false_labels(ef.NashFlow.from_dict(document))
+        assert faults == ([("sx", "x", 9 - 3 * early)] if early else [])
 
 
 class TestACapacityThatChangesOnlyAFactor:

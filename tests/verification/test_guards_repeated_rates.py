@@ -81,9 +81,12 @@ def test_what_waits_at_the_source_is_carried_through_the_rounds(late):
     assert ef.verify(emptied, equilibrium=False).ok == (late == 0)
 
 
-@pytest.mark.parametrize(("ratio", "time"), [(1, 4), (1, 40), (2, 4), (2, 13), ("1/2", mpq(11, 2))])
-def test_a_fault_in_a_repeat_counts_exactly_if_it_is_before_the_horizon(ratio, time):
-    """The capacity of st2 falls at `time`, where it starts to carry flow."""
+@pytest.mark.parametrize(
+    ("ratio", "falls", "time"),
+    [(1, 3, 4), (1, 39, 40), (2, 3, 4), (2, 9, 13), ("1/2", 5, mpq(11, 2))],
+)
+def test_a_fault_in_a_repeat_counts_exactly_if_it_is_before_the_horizon(ratio, falls, time):
+    """The capacity of st2 falls as a pause in its flow begins, and that pause ends at `time`."""
     one, other = in_turn(ratio, 1)
     after = {7: 1} if ratio == "1/2" else {}
     rates = {
@@ -92,7 +95,7 @@ def test_a_fault_in_a_repeat_counts_exactly_if_it_is_before_the_horizon(ratio, t
     }
     net = network(1, arc("st", 0, 1), arc("st2", 0, 1))
     assert all(ef.verify(flow(net, horizon, **rates)) for horizon in (2, 3, 4, 5, 6, 7, 8, 41))
-    narrow = with_arc(net, "st2", outflow_capacity=[(0, 1), (time, "1/2")])
+    narrow = with_arc(net, "st2", outflow_capacity=[(0, 1), (falls, "1/2")])
     assert faults(flow(narrow, time, **rates)) == []
     assert faults(flow(narrow, time + TINY, **rates)) == [("fair allocation", "st2", "t", time)]
 
@@ -107,3 +110,36 @@ def test_violations_are_in_order_of_time_even_if_the_first_is_found_last():
         "fair allocation",
         501,
     )
+
+
+@pytest.mark.parametrize(("horizon", "expected"), [(5, []), (5 + TINY, ["non-negative rates"])])
+def test_what_a_first_round_holds_past_the_horizon_means_nothing(horizon, expected):
+    rate = {0: 1, 3: rounds(1, (2, 1), (1, -1))}
+    cut = flow(network(1, arc("st", 0, 1)), horizon, st=(rate, rate))
+    assert [v[0] for v in faults(cut)] == expected
+
+
+def test_the_rounds_may_begin_before_a_long_arc_has_let_anything_out():
+    one, other = in_turn(1, 1)
+    net = network([(0, 3), (1, 2)], arc("st", 5, 2), arc("st2", 0, 1), arc("st3", 0, 1))
+    rates = {"st2": ({0: 1, 2: one},) * 2, "st3": ({2: other},) * 2}
+    assert faults(flow(net, st=({0: 2, 1: 1}, {5: 2, 6: 1}), **rates)) == []
+
+
+@pytest.mark.parametrize(
+    "pairs",
+    [
+        [(1, 1), (1, "3/2")],
+        [(4, 3), (8, 7)],
+        [("1/4", 3), ("1/8", "7/2")],
+        [(2, 1), ("1/2", 2)],
+    ],
+    ids=["periods", "growing", "shrinking", "one of each"],
+)
+def test_rounds_of_different_lengths_at_one_node_are_decided(pairs):
+    """Two pairs of arcs take turns, each by its own ratio and length. Zeno points are at 8."""
+    rates = {}
+    for pair, (ratio, length) in enumerate(pairs):
+        for side, block in enumerate(in_turn(ratio, 1, length)):
+            rates[f"st{pair}{side}"] = ({0: block} | ({8: side} if mpq(ratio) < 1 else {}),) * 2
+    assert ef.verify(flow(network(2, *[arc(name, 0, 1) for name in rates]), **rates))
