@@ -162,3 +162,26 @@ def test_bad_arguments_are_refused(arguments, message):
 def test_an_error_of_the_predicate_at_the_start_is_not_hidden():
     with pytest.raises(ZeroDivisionError):
         ef.shrink(GRID, lambda network: 1 / 0)
+
+
+TRIPS = [
+    ef.Trip("s", "t", inflow=[(0, 9), (14, 0), (30, "7/2")]),
+    ef.Trip("v1", "t", inflow=5),
+    ef.Trip("v2", "v6", inflow=[(0, 0), (8, 4)]),
+    ef.Trip("v3", "t", inflow=12),
+]
+
+
+def test_trips_are_removed_and_merged():
+    small = ef.shrink(ef.Network(arcs=GRID.arcs, trips=TRIPS), always)
+    assert len(small.trips) == len(small.arcs) == 1 and small.inflow == 0
+
+
+@pytest.mark.parametrize("end", ["origin", "destination"])
+def test_trips_that_are_needed_stay_and_get_simple(end):
+    def has_two(network):
+        return len({getattr(trip, end) for trip in network.trips if trip.inflow}) >= 2
+
+    small = ef.shrink(ef.Network(arcs=GRID.arcs, trips=TRIPS), has_two)
+    assert has_two(small) and len(small.arcs) == 2 and small.model == "point-queue"
+    assert [trip.inflow for trip in small.trips] == [1, 1]

@@ -11,18 +11,12 @@ from exactflow._exact.numbers import INFINITY, Number
 from exactflow._exact.rational import mpq
 from exactflow._model.arc import NUMBER_FIELDS, Arc
 from exactflow._model.assumptions import storage_bounds, usable_arcs
-from exactflow._model.fields import Rate, as_unbounded_schedule, greatest
+from exactflow._model.fields import Rate, as_unbounded_schedule
 from exactflow._model.network import Network
+from exactflow._model.trips import Demand, Trip
 
 _MODELS: Final = ("point-queue", "spillback", "waves")
 _TIMES: Final = ("transit_time", "gap_time")
-
-
-@dataclass(frozen=True)
-class Trip:
-    origin: str
-    destination: str
-    inflow: Rate
 
 
 class Place(NamedTuple):
@@ -47,7 +41,7 @@ class Sketch:
 
     @classmethod
     def of(cls, network: Network) -> Sketch:
-        return cls(network.arcs, (Trip(network.source, network.sink, network.inflow),))
+        return cls(network.arcs, network.trips)
 
     @property
     def nodes(self) -> list[str]:
@@ -107,23 +101,22 @@ class Sketch:
 
     def network(self) -> Network:
         """The network, with each storage raised if the paper's bound on it has risen past it."""
-        (trip,) = self.trips
-        bounds = storage_bounds(self._usable_arcs(), trip.origin, greatest(trip.inflow))
+        bounds = storage_bounds(self._usable_arcs(), Demand(self.trips).entry_capacities)
         arcs = [
             arc.replace(storage=mpq(floor(bounds[arc.id]) + 1))
             if arc.id in bounds and arc.storage <= bounds[arc.id]
             else arc
             for arc in self.arcs
         ]
-        return Network(source=trip.origin, sink=trip.destination, inflow=trip.inflow, arcs=arcs)
+        return Network(arcs=arcs, trips=self.trips)
 
     @property
     def _parts(self) -> list[Arc | Trip]:
         return [*self.arcs, *self.trips]
 
     def _usable_arcs(self) -> list[Arc]:
-        (trip,) = self.trips
-        return usable_arcs(self.arcs, trip.origin, trip.destination)
+        demand = Demand(self.trips)
+        return usable_arcs(self.arcs, demand.origins, demand.destinations)
 
 
 # A change is made only when its turn comes, since most never get one, and it may raise InputError.

@@ -6,11 +6,11 @@ from functools import partial
 from itertools import combinations, permutations
 from typing import Final
 
-from exactflow._analysis.shrinking.sketch import Change, Place, Sketch, Trip
-from exactflow._errors import InputError
+from exactflow._analysis.shrinking.sketch import Change, Place, Sketch
 from exactflow._exact.numbers import INFINITY, ZERO
 from exactflow._model.arc import Arc
 from exactflow._model.fields import Rate, as_unbounded_schedule, rate_at
+from exactflow._model.trips import Trip
 
 _ABSENT: Final[Mapping[str, Rate]] = {
     "gap_time": ZERO,
@@ -92,8 +92,6 @@ def _merged(sketch: Sketch, gone: str, kept: str) -> Sketch:
         ends = (name(trip.origin), name(trip.destination))
         if set(ends) != {kept}:
             inflows[ends] = _sum(inflows.get(ends, ZERO), trip.inflow)
-    if not inflows:
-        raise InputError("No trip is left.")
     trips = tuple(Trip(*ends, inflow=inflow) for ends, inflow in inflows.items())
     return Sketch(tuple(arcs), trips)
 
