@@ -208,14 +208,7 @@ def against_optimum(network: Network, question: Question, solving: Solving) -> N
 def against_closure(
     network: Network, without: list[Any], question: Question, solving: Solving
 ) -> Number | Supremum:
-    closed = {network.arc(name).id for name in without}
-    try:
-        rest = network.replace(arcs=[arc for arc in network.arcs if arc.id not in closed])
-    except InputError:
-        raise InputError(
-            f"Without {', '.join(map(quote, sorted(closed)[:8]))}, no route leads from the "
-            "source to the sink. Remove fewer arcs."
-        ) from None
+    rest = network.without(*without)
     return _ratio(network, lambda horizon: solving.equilibrium(rest, horizon), question, solving)
 
 

@@ -107,7 +107,7 @@ class ArcFlow:
         exit_time = maximum(self._unhindered, cleared)
         # It jumps only if a queue stands still, which no feasible flow allows.
         exit_time.is_continuous = True
-        return simplified(exit_time) if exit_time.ratios else exit_time
+        return simplified(exit_time)
 
     @property
     def waiting_time(self) -> Form:

@@ -40,24 +40,27 @@ class _Label(Derived):
 
 
 class EarliestArrivals:
-    """`entry` is the arc on which flow waits to get into the source, if it can have to."""
+    """`entry` is the arc on which flow waits to get in at the origin, if it can have to."""
 
     def __init__(
         self,
         network: Network,
+        origin: str,
         flow_on: Callable[[Arc], ArcFlow],
         entry: ArcFlow | None,
         horizon: Extended,
     ) -> None:
         self._network, self._flow_on, self._entry, self._horizon = network, flow_on, entry, horizon
+        self._origin = origin
         self._remembered = lru_cache(max(4, 20_000 // len(network.arcs)))(self._sweep_from)
         self._first_particle = lru_cache(None)(self._search_back)
 
     def label(self, node: str) -> Form:
         reached = self._sweep(ZERO)[0]
         if node not in reached:
+            start = "The source" if len(self._network.trips) == 1 else quote(self._origin)
             raise InputError(
-                f"The source does not reach {quote(node)}, so it has no label. Name another node."
+                f"{start} does not reach {quote(node)}, so it has no label. Name another node."
             )
         upstream, seen = [node], {node}
         exit_times = [self._entry.exit_time] if self._entry else []
@@ -92,7 +95,7 @@ class EarliestArrivals:
         return self._remembered(particle)
 
     def _entering(self, node: str) -> list[Arc]:
-        if node == self._network.source:
+        if node == self._origin:
             return []
         return [arc for arc in self._network.entering(node) if arc.tail != node]
 
@@ -108,19 +111,19 @@ class EarliestArrivals:
 
     def _sweep_from(self, particle: Number) -> tuple[dict[str, _Arrival], dict[str, Extended]]:
         """Each node's arrival, and until which particle it follows from those of its tails."""
-        source = self._network.source
+        origin = self._origin
         start, end = _Arrival(particle, ONE, False), INFINITY
         first, last = self._cross(self._entry, start, particle) if self._entry else (start, end)
         arrivals: dict[str, _Arrival] = {}
-        ends = {source: last}
-        offers, heap = [], [(first, source)]
+        ends = {origin: last}
+        offers, heap = [], [(first, origin)]
         while heap:
             arrival, node = heappop(heap)
             if node in arrivals:
                 continue
             arrivals[node] = arrival
             for arc in self._network.leaving(node):
-                if arc.head not in (source, node):
+                if arc.head not in (origin, node):
                     offer, last = self._cross(self._flow_on(arc), arrival, particle)
                     offers.append((arc.head, offer, last))
                     if arc.head not in arrivals:
@@ -165,7 +168,7 @@ class EarliestArrivals:
         heap = [(-time, node)]
         while True:
             negated, head = heappop(heap)
-            if head == self._network.source:
+            if head == self._origin:
                 return self._entry.first_entry(-negated) if self._entry else -negated
             if head not in settled:
                 settled.add(head)

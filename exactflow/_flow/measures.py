@@ -1,22 +1,33 @@
 """What a flow delivers, and how long that takes."""
 
-from exactflow._errors import InputError, NotKnownError, quote
+from exactflow._errors import InputError, NotKnownError, quote, suggestion
 from exactflow._exact.functions.combinations import difference
 from exactflow._exact.functions.form import Form
 from exactflow._exact.functions.integration import integral
 from exactflow._exact.functions.searches import first_reaching
 from exactflow._exact.functions.steps import PiecewiseLinear
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
-from exactflow._model.network import Network, topology_of
+from exactflow._model.network import Network, demand_of, topology_of
 
 
 def to_ends(network: Network, origin: object, destination: object) -> tuple[str, str]:
     """Read the two ends of a journey."""
     node = topology_of(network).node
-    start = network.source if origin is None else node(origin, "origin")
-    if start != network.source:
-        raise InputError(f"No trip starts at {quote(start)}. Give {quote(network.source)}.")
-    return start, network.sink if destination is None else node(destination, "destination")
+    origins = list(demand_of(network).origins)
+    start = _only(origins, "origin") if origin is None else node(origin, "origin")
+    if start not in origins:
+        raise InputError(f"No trip starts at {quote(start)}. {suggestion(start, origins)}")
+    if destination is not None:
+        return start, node(destination, "destination")
+    return start, _only([t.destination for t in network.trips if t.origin == start], "destination")
+
+
+def _only(nodes: list[str], part: str) -> str:
+    if len(nodes) > 1:
+        raise InputError(
+            f"The trips have {len(nodes):,} {part}s. Name one, as in {part}={quote(nodes[0])}."
+        )
+    return nodes[0]
 
 
 def completion_time(arrivals: Form, amount: Number) -> Number:

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from exactflow._exact.functions.form import Form
 from exactflow._exact.functions.function import Function, form_of, identity
 from exactflow._exact.functions.steps import PiecewiseLinear
-from exactflow._exact.numbers import INFINITY, Number, NumberLike
+from exactflow._exact.numbers import Number, NumberLike
 from exactflow._flow import measures
 from exactflow._flow.arc_flow import ArcQuantity
 from exactflow._flow.measures import to_ends
@@ -159,7 +159,6 @@ class Quantities(ABC):
         known far enough.
         """
         total = to_amount(amount, "amount", positive=True, unbounded=False)
-        assert total is not INFINITY
         return measures.completion_time(form_of(self.arrivals), total)
 
     def total_travel_time(self) -> Number | Any:

@@ -180,6 +180,30 @@ class Network:
             values["positions"] = {n: at for n, at in self.positions.items() if n in nodes}
         return Network(**values)
 
+    def replace_arc(self, arc: NameLike | Arc, **changes: RateLike | NameLike | None) -> Network:
+        """A copy in which one ``arc`` has the fields in ``changes`` changed.
+
+        Examples
+        --------
+        >>> import exactflow as ef
+        >>> wider = ef.catalogue.network("intro-narrow").replace_arc("e2", outflow_capacity=2)
+        >>> wider == ef.catalogue.network("intro-wide")
+        True
+        """
+        old = self.arc(arc)
+        return self.replace(arcs=[a.replace(**changes) if a is old else a for a in self.arcs])
+
+    def without(self, *arcs: NameLike | Arc) -> Network:
+        """A copy without these ``arcs``, as in ``network.without("e3")``."""
+        gone = {self.arc(arc).id for arc in arcs}
+        kept = [arc for arc in self.arcs if arc.id not in gone]
+        if stranded := Topology(kept, self.trips).trip_without_route():
+            raise InputError(
+                f"Without {', '.join(map(quote, sorted(gone)[:8]))}, no route leads from "
+                f"{quote(stranded.origin)} to {quote(stranded.destination)}. Remove fewer arcs."
+            )
+        return self.replace(arcs=kept)
+
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Network:
         """Build a network from ``document``, the content of a network file."""

@@ -4,16 +4,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.functions.form import Form
+from exactflow._exact.functions.form import Cut, Form
+from exactflow._exact.functions.searches import first_reaching
 from exactflow._exact.functions.steps import PiecewiseLinear
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._flow.arc_flow import ArcQuantity
+from exactflow._flow.derivation import total_of
 from exactflow._flow.flow import FlowOverTime, derivation_of
 from exactflow._model.arc import Arc
 from exactflow._model.claims import Claims, Outcome
 from exactflow._model.fields import as_function
 from exactflow._model.history import History
-from exactflow._model.network import Network
+from exactflow._model.network import Network, demand_of
 
 
 @dataclass(frozen=True)
@@ -56,13 +58,23 @@ class NashRecord:
         return self.history.label(node)
 
     def arrival_time(self, origin: str, destination: str) -> Form:
-        return self.label(destination)
+        if len(demand_of(self.network).origins) == 1:
+            return self.label(destination)
+        arrival = derivation_of(self.flow).arrival_time(origin, destination)
+        # Whoever comes before the particles that are not known is not held up by them.
+        known = self.known_until(destination)
+        if known is INFINITY or (last := first_reaching(arrival, known)) is None:
+            return arrival
+        cut = Cut(arrival, last)
+        cut.includes_horizon = arrival(ZERO) < known
+        return cut
 
     def arrivals(self) -> Form:
-        return derivation_of(self.flow).arrivals().until(self.known_until(self.network.sink))
+        known = min(map(self.known_until, demand_of(self.network).destinations))
+        return derivation_of(self.flow).arrivals().until(known)
 
     def demand(self) -> PiecewiseLinear:
-        return as_function(self.network.inflow).integral
+        return total_of(map(as_function, demand_of(self.network).origins.values())).integral
 
     def spillback_factor(self, node: str) -> Form:
         return derivation_of(self.flow).spillback_factor(node).until(self.known_until(node))

@@ -98,3 +98,37 @@ def test_flow_that_never_arrives_makes_the_total_infinite():
     network = ef.Network(source="s", sink="t", inflow=[(0, 1), (2, 0)], arcs=[arc])
     stuck = ef.FlowOverTime(network, inflow={"e": network.inflow}, outflow={})
     assert stuck.total_travel_time() is ef.INFINITY
+
+
+def merging():
+    """From a and from b over one arc, which lets in 2. b's own flow waits with the rest."""
+    arcs = [
+        ef.Arc("a", "b", id="ab", transit_time=1, outflow_capacity=2),
+        ef.Arc("b", "t", id="bt", transit_time=1, outflow_capacity=2, inflow_capacity=2),
+    ]
+    trips = [ef.Trip(origin, "t", inflow=[(0, 2), (2, 0)]) for origin in "ab"]
+    return ef.FlowOverTime(
+        ef.Network(arcs=arcs, trips=trips),
+        inflow={"ab": [(0, 2), (2, 0)], "bt": [(0, 2), (4, 0)]},
+        outflow={"ab": [(0, 0), (1, 1), (3, 2), (4, 0)], "bt": [(0, 0), (1, 2), (5, 0)]},
+    )
+
+
+def test_measures_with_several_origins():
+    flow = merging()
+    assert [flow.arrival_time("b")(time) for time in (0, 1, 2, 3, 9)] == [1, 2, 4, 4, 10]
+    assert [flow.travel_time("a", "t")(time) for time in (0, 1, 2, 9)] == [2, 3, 3, 2]
+    assert flow.spillback_factor("b").pieces(1, 3) == [(1, 3, mpq(1, 2), 0)]
+    assert (flow.completion_time(8), flow.total_travel_time()) == (5, 16)
+    for question, words in (flow.travel_time, "2 origins"), (lambda: flow.label("t"), "several"):
+        with pytest.raises(ef.InputError, match=words):
+            question()
+
+
+def test_one_arc_is_changed_or_removed():
+    network = catalogue.network("intro-wide")
+    assert network.replace_arc("e2", storage=9).arc("e2").storage == 9
+    assert [arc.id for arc in network.without("e3").arcs] == ["e1", "e2"]
+    for arcs in ["e1"], ["e2", "e3"]:
+        with pytest.raises(ef.InputError, match="no route leads from 's' to 't'"):
+            network.without(*arcs)

@@ -11,7 +11,7 @@ FAR = 10**12
 
 def one_arc(inflow, outflow, **data):
     arc = Arc("s", "t", id="e", transit_time=1, outflow_capacity=2, **data)
-    network = ef.Network(source="s", sink="t", inflow=[[0, 0], [1, 2]], arcs=[arc])
+    network = ef.Network(source="s", sink="t", inflow=0, arcs=[arc])
     return FlowOverTime(network, inflow={"e": inflow}, outflow={"e": outflow})
 
 
