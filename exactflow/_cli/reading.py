@@ -9,6 +9,7 @@ from typing import Any, Final
 from exactflow._cli.parser import keep_once
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._formats.networks.reader import read_with
+from exactflow._formats.text.files import check_writable
 from exactflow._model.network import Network
 
 _PRINTED_NOTES: Final = 40
@@ -22,6 +23,13 @@ _OPTIONS: Final = {
         "snap": ("N", "make long decimals fractions, with denominators up to N (default 1000)"),
         "positions": ("FILE", "a TNTP node file, or a CSV table of node, x and y"),
         "encoding": ("NAME", "the file's code page, if it is neither UTF-8 nor UTF-16"),
+    },
+    "a table of trips": {
+        "demand": ("FILE", "a TNTP trips file, or origin, destination, amount as a list or matrix"),
+        "origin": ("NODE", "keep only the trips that start here"),
+        "destination": ("NODE", "keep only the trips that end here"),
+        "scale": ("F", "multiply every trip's amount or inflow by F"),
+        "profile": ("WHEN", "spread the amounts: over 1h, by '0: 1 | 20: 3 | 60: 0', or constant"),
     },
     "CSV and GraphML": {
         "names": ("FIELD=NAME", "the column or attribute that holds a field; may be repeated"),
@@ -71,6 +79,8 @@ def network_from(arguments: Namespace) -> Network:
     options = {name: getattr(arguments, name) for group in _OPTIONS.values() for name in group}
     if options["names"]:
         options["names"] = names_from(options["names"])
+    if options["demand"] and (output := getattr(arguments, "output", None)):
+        check_writable(output, keeping=options["demand"])
     network = read_with(file_or_entry(arguments.network), options)
     print_notes(network.notes)
     return network

@@ -1,6 +1,6 @@
 """A network as a CSV table with one arc to a row, in both directions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from typing import Any, Final
 
@@ -14,11 +14,11 @@ from exactflow._formats.text.schedules import schedule_text, split_schedule
 from exactflow._formats.text.sheet import Row, Sheet, check_widths, read_sheet
 from exactflow._model.arc import NUMBER_FIELDS
 from exactflow._model.fields import UnboundedSchedule, check_format
-from exactflow._model.network import FORMAT, VERSION, Network
+from exactflow._model.network import FORMAT, VERSION, VERSION_WITH_TRIPS, Network
 
 _NAMES: Final = ("id", "tail", "head")
 _POSITIONS: Final = ("tail_x", "tail_y", "head_x", "head_y")
-# These hold one value for the whole table, in any row.
+# These hold one value for the whole table, in any row. From version 2 on, each row may have a trip.
 _SETTINGS: Final = (*PROBLEM_FIELDS, "format", "version")
 _FIELDS: Final = (*_NAMES, *NUMBER_FIELDS, *_POSITIONS, *_SETTINGS, "notes")
 _POSITION_DIGITS: Final = 20
@@ -46,22 +46,23 @@ def read_csv(text: str, draft: Draft) -> Network:
 
 
 def network_csv(network: Network) -> str:
-    """The source, the sink and the inflow stand in the first row, and the notes one to a row."""
+    """The trips stand beside the arcs, one to a row, and so do the notes."""
     columns = {
         field: [cells.text_cell(getattr(arc, field)) for arc in network.arcs] for field in _NAMES
     }
     for field in NUMBER_FIELDS:
         columns[field] = [_rate_cell(getattr(arc, field)) for arc in network.arcs]
-    columns["source"] = [cells.text_cell(network.source)]
-    columns["sink"] = [cells.text_cell(network.sink)]
-    columns["inflow"] = [_rate_cell(network.inflow)]
+    columns["source"] = [cells.text_cell(trip.origin) for trip in network.trips]
+    columns["sink"] = [cells.text_cell(trip.destination) for trip in network.trips]
+    columns["inflow"] = [_rate_cell(trip.inflow) for trip in network.trips]
     if network.positions:
         for end in ("tail", "head"):
             places = [network.positions.get(getattr(arc, end)) for arc in network.arcs]
             pairs = [tuple(map(_position_cell, at)) if at else ("", "") for at in places]
             columns[f"{end}_x"] = [x for x, _ in pairs]
             columns[f"{end}_y"] = [y for _, y in pairs]
-    columns |= {"format": [FORMAT], "version": [str(VERSION)]}
+    version = VERSION if len(network.trips) == 1 else VERSION_WITH_TRIPS
+    columns |= {"format": [FORMAT], "version": [str(version)]}
     if network.notes:
         columns["notes"] = [cells.text_cell(note.replace("\0", " ")) for note in network.notes]
     return cells.csv_text([list(columns), *zip_longest(*columns.values(), fillvalue="")])
@@ -79,7 +80,8 @@ def _position_cell(coordinate: Number) -> str:
 def _report_loose_ends(draft: Draft) -> None:
     """In a typed table, these are most often one node spelt in two ways."""
     tails, heads = {arc.tail for arc in draft.arcs}, {arc.head for arc in draft.arcs}
-    if loose := (tails ^ heads) - {draft.problem("source"), draft.problem("sink")}:
+    ends = {end for trip in draft.trips for end in (trip.origin, trip.destination)}
+    if loose := (tails ^ heads) - ends:
         draft.warnings.append(
             f"Arcs only enter or only leave {listed(sorted(loose))}, so check the spelling."
         )
@@ -112,18 +114,16 @@ class _ArcSheet:
         )
 
     def read_settings(self) -> None:
-        settings: dict[str, Any] = {}
-        for field, cell, where in self._setting_cells():
-            value = self._rate(cell, where) if field == "inflow" else cells.cell_text(cell, where)
-            if settings.setdefault(field, value) != value:
-                raise InputError(
-                    f"{where}: {quote(cell.strip())} differs from the {field} given before. A "
-                    "network has only one, so give it once."
-                )
-        if settings.get("version") == "1.0":  # pandas makes floats of a column with gaps.
-            settings["version"] = "1"
-        check_format(settings, FORMAT, VERSION)
-        self._draft.stated = {f: settings[f] for f in PROBLEM_FIELDS if f in settings}
+        found = list(self._setting_cells())
+        stamp = self._settings(cell for cell in found if cell[0] not in PROBLEM_FIELDS)
+        if stamp.get("version") in ("1.0", "2.0"):  # pandas makes floats of a column with gaps.
+            stamp["version"] = stamp["version"].removesuffix(".0")
+        check_format(stamp, FORMAT, VERSION_WITH_TRIPS)
+        if stamp.get("version") == str(VERSION_WITH_TRIPS):
+            for row in self._sheet.rows:
+                self._read_trip(row)
+        if not self._draft.stated_trips:
+            self._draft.stated = self._settings(c for c in found if c[0] in PROBLEM_FIELDS)
 
     def read_arc(self, row: Row) -> None:
         fields: dict[str, Any] = {}
@@ -145,6 +145,29 @@ class _ArcSheet:
     def note(self, row: Row) -> str:
         filled = self._filled(row, "notes")
         return cells.cell_text(*filled) if filled else ""
+
+    def _settings(self, found: Iterable[tuple[str, str, str]]) -> dict[str, Any]:
+        settings: dict[str, Any] = {}
+        for field, cell, where in found:
+            value = self._rate(cell, where) if field == "inflow" else cells.cell_text(cell, where)
+            if settings.setdefault(field, value) != value:
+                raise InputError(
+                    f"{where}: {quote(cell.strip())} differs from the {field} given before. Give "
+                    "it once"
+                    + (", or a table of trips (option demand)." if field in PROBLEM_FIELDS else ".")
+                )
+        return settings
+
+    def _read_trip(self, row: Row) -> None:
+        source, sink, inflow = (self._filled(row, field) for field in PROBLEM_FIELDS)
+        if source and sink and inflow:
+            ends = cells.cell_text(*source), cells.cell_text(*sink)
+            self._draft.state_trip(f"Line {row.line}", *ends, self._rate(*inflow))
+        elif source or sink or inflow:
+            raise InputError(
+                f"Line {row.line} has a part of a trip. Give it a source, a sink and an inflow, "
+                "or none of them."
+            )
 
     def _filled(self, row: Row, field: str) -> tuple[str, str] | None:
         """A cell that is not empty, and its place."""

@@ -2,24 +2,32 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, Final
 
-from exactflow._errors import InputError, counted, quote
-from exactflow._exact.numbers import INFINITY, Extended, Number, to_extended, to_number
+from exactflow._errors import InputError, counted, quote, suggestion
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, to_extended, to_number
+from exactflow._formats.demand.profile import Clock
+from exactflow._formats.demand.trips import chosen_trips, read_trip_table, scaled, trips_of_table
 from exactflow._formats.networks.snapping import Snapper, significant_digits
 from exactflow._formats.text.digits import DigitBudget
+from exactflow._formats.text.files import naming
 from exactflow._formats.text.schedules import rate_text, split_schedule
 from exactflow._model.arc import Arc
-from exactflow._model.fields import to_name, to_rate
+from exactflow._model.fields import greatest, to_fields, to_list, to_name, to_rate
 from exactflow._model.network import Network
+from exactflow._model.trips import Trip
 
 PROBLEM_FIELDS: Final = ("source", "sink", "inflow")
+DEMAND_OPTIONS: Final = ("demand", "origin", "destination", "scale", "profile")
 REQUIRED_FIELDS: Final = ("tail", "head", "transit_time", "outflow_capacity")
 _PRINTED_FLOAT_DIGITS: Final = range(12, 18)
 
 
 class Draft:
-    """`options` are those that the user gave. `stated` is the file's source, sink and inflow.
+    """`options` are those that the user gave. `stated` is the file's source, sink and inflow,
+    and `stated_trips` what it has in their place. A reader sets these, `clock` and `zone_nodes`
+    before it asks for `trips`.
 
     The report has two parts: `notes` sum up, and `changes` then name each single change.
     `warnings` are notes that would also explain why the network is refused.
@@ -28,11 +36,16 @@ class Draft:
     def __init__(self, options: Mapping[str, Any]) -> None:
         self.options = dict(options)
         self.stated: dict[str, object] = {}
+        self.stated_trips: list[Trip] = []
+        self.clock = Clock()
+        self.zone_nodes: dict[str, str] = {}
         self.arcs: list[Arc] = []
         self.positions: dict[str, tuple[Number, Number]] = {}
         self.notes: list[str] = []
         self.changes: list[str] = []
         self.warnings: list[str] = []
+        self._demand_notes: list[str] = []
+        self._places: dict[str, str] = {}
         self._ids: set[str] = set()
         self._dropped: Counter[str] = Counter()
         self._budget = DigitBudget()
@@ -66,21 +79,56 @@ class Draft:
             for entry in value
         ]
 
-    def problem(self, field: str) -> Any:
-        """The source, the sink or the inflow: as the user gave it, or else as the file did."""
-        missing = [f for f in PROBLEM_FIELDS if f not in self.options and f not in self.stated]
-        if missing:
+    def state_trip(self, where: str, origin: Any, destination: Any, inflow: Any) -> None:
+        with naming(where):
+            self.stated_trips.append(Trip(origin, destination, inflow=inflow))
+
+    def state_trips(self, entries: object) -> None:
+        """Take a list like that of a network file."""
+        if self.stated:
             raise InputError(
-                f"The network comes with no {' and no '.join(missing)}. Give "
-                f"{' '.join(f'--{name}' for name in missing)} on the command line, or "
-                f"{', '.join(f'{name}=' for name in missing)} in Python."
+                f"The network has both trips and {quote(next(iter(self.stated)))}. Give either "
+                "trips, or source, sink and inflow."
             )
-        value = self.options.get(field, self.stated.get(field))
-        if field != "inflow":
-            return to_name(value, field)
-        if isinstance(value, str):
-            value = split_schedule(value, field)
-        return to_rate(value, field, positive=False, unbounded=False)
+        if not to_list(entries, "trips"):
+            raise InputError("trips is empty. Give at least one trip.")
+        for position, entry in enumerate(to_list(entries, "trips"), 1):
+            where = f"Entry {position} of trips"
+            fields = to_fields(entry, where, ("origin", "destination", "inflow"))
+            inflow = self.rate(fields["inflow"], f"{where}, inflow")
+            self.state_trip(where, fields["origin"], fields["destination"], inflow)
+
+    @cached_property
+    def trips(self) -> list[Trip]:
+        """The demand, in the network's units: as the user gave it, or else as the file did."""
+        if "demand" in self.options:
+            return self._trips_of_table()
+        given = [field for field in PROBLEM_FIELDS if field in self.options]
+        if len(self.stated_trips) == 1:
+            trip = self.stated_trips.pop()
+            self.stated = {"source": trip.origin, "sink": trip.destination, "inflow": trip.inflow}
+        if self.stated_trips and 0 < len(given) < len(PROBLEM_FIELDS):
+            raise InputError(
+                f"The network has {len(self.stated_trips):,} trips, so the option {given[0]} "
+                "alone does not say what to do with them. Pick some with the options origin and "
+                "destination, change their inflows with scale, or replace them by giving source, "
+                "sink and inflow together."
+            )
+        own = self.stated_trips if self.stated_trips and not given else [self._only_trip()]
+        trips, notes = chosen_trips(own, self.options)
+        self._demand_notes += notes
+        return trips
+
+    @property
+    def source(self) -> str | None:
+        """The origin, if all trips have the same."""
+        origins = {trip.origin for trip in self.trips}
+        return origins.pop() if len(origins) == 1 else None
+
+    @property
+    def peak_inflow(self) -> Number:
+        """No less than the inflow of all trips together at any time."""
+        return sum((greatest(trip.inflow) for trip in self.trips), ZERO)
 
     def add_arc(self, where: str, fields: Mapping[str, Any]) -> None:
         try:
@@ -106,10 +154,13 @@ class Draft:
         self.positions[node] = (to_number(texts[0], where), to_number(texts[1], where))
 
     def network(self) -> Network:
-        problem = {field: self.problem(field) for field in PROBLEM_FIELDS}
+        demand: dict[str, Any] = {"trips": self.trips}
+        if len(self.trips) == 1:  # So that a refusal speaks of the source and the sink.
+            [trip] = self.trips
+            demand = {"source": trip.origin, "sink": trip.destination, "inflow": trip.inflow}
         dropped = [f"Dropped {counted(n, 'link')} {why}." for why, n in self._dropped.items()]
         warnings = dropped + self.warnings
-        notes, changes = [*self.notes, *warnings, *self._overrides(problem)], self.changes
+        notes, changes = [*self.notes, *warnings, *self._demand_notes], self.changes
         if self._snapper:
             notes.append(self._snapper.summary())
             changes = changes + self._snapper.changes
@@ -121,11 +172,62 @@ class Draft:
         nodes = {end for arc in self.arcs for end in (arc.tail, arc.head)}
         positions = {node: at for node, at in self.positions.items() if node in nodes}
         try:
-            return Network(**problem, arcs=self.arcs, positions=positions, notes=notes + changes)
+            self._check_zones(nodes)
+            return Network(**demand, arcs=self.arcs, positions=positions, notes=notes + changes)
         except InputError as error:
             raise InputError(" ".join([str(error), *warnings])) from None
 
+    def _only_trip(self) -> Trip:
+        missing = [f for f in PROBLEM_FIELDS if f not in self.options and f not in self.stated]
+        if missing:
+            raise InputError(
+                f"The network comes with no {' and no '.join(missing)}. Give "
+                f"{' '.join(f'--{name}' for name in missing)} on the command line, or "
+                f"{', '.join(f'{name}=' for name in missing)} in Python."
+                + (" Or give a table of trips (option demand)." if missing[2:] else "")
+            )
+        source, sink, inflow = (self.options.get(f, self.stated.get(f)) for f in PROBLEM_FIELDS)
+        if isinstance(inflow, str):
+            inflow = split_schedule(inflow, "inflow")
+        problem: dict[str, Any] = {
+            "source": to_name(source, "source"),
+            "sink": to_name(sink, "sink"),
+            "inflow": to_rate(inflow, "inflow", positive=False, unbounded=False),
+        }
+        if problem["source"] == problem["sink"]:
+            raise InputError(f"Source and sink are both {quote(problem['sink'])}. Name two nodes.")
+        self._demand_notes += self._overrides(problem)
+        inflow = scaled(problem["inflow"], 1 / self.clock.capacity_period)
+        return Trip(problem["source"], problem["sink"], inflow=inflow)
+
+    def _trips_of_table(self) -> list[Trip]:
+        instead = {"source": "origin", "sink": "destination", "inflow": "scale"}
+        for field in PROBLEM_FIELDS:
+            if field in self.options:
+                raise InputError(
+                    f"The option {field} does not go with a table of trips. Leave it out, or use "
+                    f"the option {instead[field]}."
+                )
+        table = read_trip_table(self.options)
+        trips, notes = trips_of_table(table, self.options, self.clock, self.zone_nodes)
+        if self.stated or self.stated_trips:
+            notes.append("The table takes the place of the network's own demand.")
+        self._demand_notes += notes
+        self._places = {self.zone_nodes.get(zone, zone): at for zone, at in table.places.items()}
+        return trips
+
+    def _check_zones(self, nodes: set[str]) -> None:
+        for trip in self.trips:
+            for node in (trip.origin, trip.destination):
+                if node not in nodes and node in self._places:
+                    raise InputError(
+                        f"{self._places[node]} of the table of trips has {quote(node)}, but no "
+                        f"arc starts or ends there. {suggestion(node, sorted(nodes))}"
+                    )
+
     def _overrides(self, problem: Mapping[str, Any]) -> list[str]:
+        if self.stated_trips:
+            return [f"One trip takes the place of the network's {len(self.stated_trips):,}."]
         notes = []
         for field in PROBLEM_FIELDS:
             if field in self.options and field in self.stated:

@@ -7,10 +7,12 @@ from typing import Any, Final, NamedTuple
 from exactflow._errors import InputError, counted, quote
 from exactflow._exact.numbers import Number, decimal_text, to_number
 from exactflow._formats.networks.draft import PROBLEM_FIELDS, Draft
+from exactflow._formats.text.files import naming
 from exactflow._formats.text.headers import Headers, header_notes
+from exactflow._formats.text.json_text import parse_json
 from exactflow._model.arc import NUMBER_FIELDS
 from exactflow._model.fields import check_format, to_name
-from exactflow._model.network import FORMAT, VERSION, Network
+from exactflow._model.network import FORMAT, VERSION_WITH_TRIPS, Network
 
 # networkx lists edges by their tails, so the order of the arcs is kept in an attribute.
 ORDER: Final = "arc_order"
@@ -47,14 +49,29 @@ def network_of(
 
 def _read_settings(settings: Mapping[Any, Any], draft: Draft) -> None:
     if settings.get("format") == FORMAT:
-        check_format(settings, FORMAT, VERSION)
+        check_format(settings, FORMAT, VERSION_WITH_TRIPS)
     draft.stated = {field: settings[field] for field in PROBLEM_FIELDS if field in settings}
     if "inflow" in settings:
         draft.stated["inflow"] = draft.rate(settings["inflow"], "The graph's inflow")
+    # Another program's graph may mean anything by "trips".
+    if "trips" in settings and (
+        settings.get("format") == FORMAT or _lists_trips(settings["trips"])
+    ):
+        trips = settings["trips"]
+        with naming("The graph's trips"):
+            entries = parse_json(trips) if isinstance(trips, str) else trips
+        draft.state_trips(entries)
     notes = settings.get("notes", ())
     if isinstance(notes, str | list | tuple):
         lines = notes.split("\n") if isinstance(notes, str) else notes
         draft.notes[:0] = [line for line in lines if isinstance(line, str) and line]
+
+
+def _lists_trips(value: object) -> bool:
+    return isinstance(value, list | tuple) and any(
+        isinstance(entry, Mapping) and entry.keys() == {"origin", "destination", "inflow"}
+        for entry in value
+    )
 
 
 def _read_position(node: str, attributes: Mapping[Any, Any], draft: Draft) -> None:

@@ -1,5 +1,6 @@
 """networkx graphs, in both directions."""
 
+import json
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ from exactflow._formats.networks.edges import ORDER, Edge, drawn, network_of
 from exactflow._formats.text.schedules import rate_text
 from exactflow._model.arc import NUMBER_FIELDS
 from exactflow._model.fields import to_fields, to_name
-from exactflow._model.network import FORMAT, VERSION, Network, check_network
+from exactflow._model.network import FORMAT, VERSION, VERSION_WITH_TRIPS, Network, check_network
 
 if TYPE_CHECKING:
     import networkx
@@ -40,7 +41,8 @@ def to_networkx(
     networkx.MultiDiGraph
         The edges' keys are the arcs' ids, and their attributes the arcs' fields. An unbounded
         value is left out, as networkx does with capacities. The source, the sink and the inflow
-        are attributes of the graph. A node with a position has ``x`` and ``y`` and, except
+        are attributes of the graph, or with several trips ``trips``, a list like that of a network
+        file (under ``str``, as JSON). A node with a position has ``x`` and ``y`` and, except
         under ``str``, the floats ``pos`` for ``networkx.draw``.
 
     Raises
@@ -80,8 +82,20 @@ def to_networkx(
         return numbers(Fraction(int(value.numerator), int(value.denominator)))
 
     graph: networkx.MultiDiGraph[str] = networkx.MultiDiGraph()
-    graph.graph.update(format=FORMAT, version=VERSION, source=network.source, sink=network.sink)
-    graph.graph["inflow"] = converted(network.inflow)
+    if len(network.trips) == 1:
+        graph.graph.update(format=FORMAT, version=VERSION, source=network.source, sink=network.sink)
+        graph.graph["inflow"] = converted(network.inflow)
+    else:
+        trips = [
+            {
+                "origin": trip.origin,
+                "destination": trip.destination,
+                "inflow": converted(trip.inflow),
+            }
+            for trip in network.trips
+        ]
+        graph.graph.update(format=FORMAT, version=VERSION_WITH_TRIPS)
+        graph.graph["trips"] = json.dumps(trips) if numbers is str else trips
     if network.notes:
         graph.graph["notes"] = "\n".join(network.notes) if numbers is str else network.notes
     graph.add_nodes_from(network.nodes)

@@ -7,19 +7,21 @@ from exactflow._errors import InputError, quote
 from exactflow._formats.networks.draft import PROBLEM_FIELDS, Draft
 from exactflow._model.arc import NUMBER_FIELDS, arc_from_document
 from exactflow._model.fields import check_format, to_fields, to_list, to_mapping
-from exactflow._model.network import FORMAT, VERSION, Network
+from exactflow._model.network import FORMAT, VERSION_WITH_TRIPS, Network
 
 
 def read_document(document: object, draft: Draft) -> Network:
     fields = to_mapping(document, "The network")
     if fields.get("format") == "exactflow-solution":
         fields = to_mapping(fields.get("network"), "The solution's network")
-    check_format(fields, FORMAT, VERSION)
-    optional = (*PROBLEM_FIELDS, "positions", "notes", "format", "version")
+    check_format(fields, FORMAT, VERSION_WITH_TRIPS)
+    optional = (*PROBLEM_FIELDS, "trips", "positions", "notes", "format", "version")
     to_fields(fields, "The network", ("arcs",), optional)
     draft.stated = {field: fields[field] for field in PROBLEM_FIELDS if field in fields}
     if "inflow" in fields:
         draft.stated["inflow"] = draft.rate(fields["inflow"], "inflow")
+    if "trips" in fields:
+        draft.state_trips(fields["trips"])
     for position, entry in enumerate(to_list(fields["arcs"], "arcs"), 1):
         where = f"Entry {position} of arcs"
         draft.arcs.append(arc := arc_from_document(entry, where))

@@ -8,10 +8,11 @@ from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, shor
 from exactflow._exact.rational import mpq
 from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
+from exactflow._formats.text.units import SECONDS
 from exactflow._formats.text.xml_elements import XmlElement, elements
 from exactflow._model.assumptions import storage_bounds, usable_arcs
-from exactflow._model.fields import greatest
 from exactflow._model.network import Network
+from exactflow._model.trips import Demand
 
 _PERIOD = re.compile(r"([0-9]{1,9}):([0-5]?[0-9])(?::([0-5]?[0-9](?:\.[0-9]{1,9})?))?")
 _SHORT_DECIMAL = re.compile(r"[0-9]{1,20}(?:\.[0-9]{0,20})?")
@@ -34,28 +35,28 @@ class _OpenLink(NamedTuple):
 
 def read_matsim(text: str, draft: Draft) -> Network:
     links, group = _parse(text, draft)
-    source = draft.problem("source")
     unit = roads.chosen_unit(draft, "time_unit", "second")
     period = _header_value(group, "capperiod", draft)
     draft.notes.append(
         f"Transit times are length / freespeed, in {unit}s (option time_unit). Capacities and the "
         f"inflow were taken as vehicles per {short_text(period)} seconds, the capperiod."
     )
-    per_unit = roads.SECONDS[unit] / period
+    per_unit = SECONDS[unit] / period
     roads.scale_inflow(draft, per_unit, unit)
     model = roads.chosen_model(draft)
-    arcs = [(link.where, _fields(link, per_unit, roads.SECONDS[unit])) for link in links]
+    arcs = [(link.where, _fields(link, per_unit, SECONDS[unit])) for link in links]
     roads.bound_capacities(draft, arcs)
     storages: dict[str, Number] = {}
     if model != "point-queue":
         cell, wave_speed = _rule(draft, group, model)
+        source = draft.source
         for link, (_, fields) in zip(links, arcs, strict=True):
             if link.seconds and link.tail != source and link.lanes is not INFINITY:
                 storages[link.id] = link.length * link.lanes / cell
                 fields["storage"] = storages[link.id] or ONE
                 fields["inflow_capacity"] = fields["outflow_capacity"]
                 if wave_speed:
-                    fields["gap_time"] = link.length / wave_speed / roads.SECONDS[unit]
+                    fields["gap_time"] = link.length / wave_speed / SECONDS[unit]
     for where, fields in arcs:
         draft.add_arc(where, fields)
     if storages:
@@ -153,15 +154,15 @@ def _rule(draft: Draft, group: XmlElement, model: str) -> tuple[Number, Number]:
         "Assumed: inflow capacity = capacity, storage = length x permlanes / "
         f"({short_text(cell)} m) (option cell_size)"
         + (f", gap time = length / ({short_text(speed)} km/h) (option wave_speed)" if speed else "")
-        + ". Links that leave the source or take no time have no such limits."
+        + f". {roads.unlimited_links(draft)}"
     )
     return cell, speed * _KM_PER_HOUR
 
 
 def _enlarge_storage(draft: Draft, storages: dict[str, Number]) -> None:
-    source = draft.problem("source")
-    usable = usable_arcs(draft.arcs, [source], [draft.problem("sink")])
-    bounds = storage_bounds(usable, {source: greatest(draft.problem("inflow"))})
+    demand = Demand(draft.trips)
+    usable = usable_arcs(draft.arcs, demand.origins, demand.destinations)
+    bounds = storage_bounds(usable, demand.entry_capacities)
     enlarged = 0
     for position, arc in enumerate(draft.arcs):
         bound = bounds.get(arc.id, ZERO)

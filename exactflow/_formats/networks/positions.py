@@ -5,6 +5,7 @@ from typing import Final
 
 from exactflow._errors import InputError, counted, quote
 from exactflow._formats.networks.draft import Draft
+from exactflow._formats.networks.zones import ARRIVING
 from exactflow._formats.text.cells import NumberStyle, cell_text
 from exactflow._formats.text.files import PathLike, ending, lines_of, naming, path_text, read_text
 from exactflow._formats.text.headers import Headers
@@ -23,7 +24,8 @@ def with_positions(
             _read_table(text, draft, decimal)
         else:
             _read_node_file(text, draft)
-        found = {node: draft.positions[node] for node in network.nodes if node in draft.positions}
+        known = {node + ARRIVING: at for node, at in draft.positions.items()} | draft.positions
+        found = {node: known[node] for node in network.nodes if node in known}
         if not found:
             raise InputError("It places none of the network's nodes. Give the file that does.")
     name, nodes = quote(os.path.basename(path)), counted(len(network.nodes), "node")

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any, Final
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import NumberLike
-from exactflow._formats.networks.draft import Draft
+from exactflow._formats.demand.sheets import TRIP_FIELDS
+from exactflow._formats.networks.draft import DEMAND_OPTIONS, Draft
 from exactflow._formats.text.files import PathLike, decode, ending, naming, read_bytes
 from exactflow._model.fields import NameLike, RateLike
 from exactflow._model.network import Network
@@ -15,7 +16,8 @@ if TYPE_CHECKING:
     import networkx
 
 
-_EVERYWHERE: Final = ("source", "sink", "inflow", "snap", "positions")
+_EVERYWHERE: Final = ("source", "sink", "inflow", "snap", "positions", *DEMAND_OPTIONS)
+_WITH_DEMAND: Final = ("encoding", "decimal_mark", "demand_names")
 _OPTIONS: Final = {
     "JSON": ("encoding",),
     "CSV": ("encoding", "names", "decimal_mark"),
@@ -55,6 +57,11 @@ def read(
     mode: str | None = None,
     cell_size: NumberLike | None = None,
     wave_speed: NumberLike | None = None,
+    demand: PathLike | None = None,
+    origin: NameLike | None = None,
+    destination: NameLike | None = None,
+    scale: NumberLike | None = None,
+    profile: RateLike | None = None,
 ) -> Network:
     r"""Read a network from a file or a networkx graph.
 
@@ -111,6 +118,19 @@ def read(
         default the file says, or else it is 7.5.
     wave_speed : number, optional
         MATSim with waves: the speed at which gaps move upstream, in km/h, by default 15.
+    demand : str or path, optional
+        A table of trips, in place of `source`, `sink` and `inflow`: a TNTP trips file, a list
+        with the columns origin, destination and amount, or a matrix with a row for each origin.
+        `encoding`, `decimal_mark` and `names` apply to it too.
+    origin, destination : str or int, optional
+        Keep only the trips that start, or end, at this node.
+    scale : number, optional
+        Multiply every trip's amount or inflow by this.
+    profile : number, str or schedule, optional
+        When the amounts of `demand` set out. A duration, such as ``60`` or ``"1h"``, spreads them
+        evenly. A schedule of weights that ends with 0, such as ``"0: 1 | 20: 3 | 60: 0"``, spreads
+        them in proportion. The default is the time in which the file counts capacities, which
+        for TNTP is an hour. With ``"constant"`` they set out again in each such time, for ever.
 
     Returns
     -------
@@ -210,6 +230,11 @@ def read_with(thing: Any, options: Mapping[str, object]) -> Network:
     given = {name: value for name, value in options.items() if value is not None}
     if given.get("snap") is False:
         del given["snap"]
+    if "demand" in given and isinstance(names := given.get("names"), Mapping):
+        given["demand_names"] = {field: names[field] for field in names if field in TRIP_FIELDS}
+        given["names"] = {field: names[field] for field in names if field not in TRIP_FIELDS}
+        if not given["names"]:
+            del given["names"]
     draft = Draft(given)
     if isinstance(thing, Network):
         from exactflow._formats.networks.json_network import read_document
@@ -293,8 +318,9 @@ def _read_text(kind: str, text: str, draft: Draft) -> Network:
 
 
 def _check_options(kind: str, draft: Draft) -> None:
+    general = _EVERYWHERE + (_WITH_DEMAND if "demand" in draft.options else ())
     for option in draft.options:
-        if option not in _EVERYWHERE and option not in _OPTIONS[kind]:
+        if option not in general and option not in _OPTIONS[kind]:
             others = [name for name, options in _OPTIONS.items() if option in options]
             raise InputError(
                 f"The option {option} does not apply to a {kind} network, only to "

@@ -5,13 +5,14 @@ from typing import Any, Final
 
 from exactflow._errors import InputError, counted, quote, suggestion
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text, to_number
+from exactflow._formats.demand.profile import Clock
 from exactflow._formats.networks.draft import Draft
-from exactflow._model.fields import as_schedule, greatest, to_amount
+from exactflow._formats.text.units import SECONDS, unit_named
+from exactflow._model.fields import to_amount
 
 MODELS: Final = ("point-queue", "spillback", "waves")
-SECONDS: Final = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
 
-_SHORT_UNITS: Final = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "d": "day"}
+
 _GREATEST_STAND_IN: Final = 10**100
 _NEEDS_STORAGE: Final = ("storage_factor", "inflow_capacity_factor", "cell_size")
 _NEEDS_WAVES: Final = ("gap_factor", "wave_speed")
@@ -41,8 +42,7 @@ def chosen_unit(draft: Draft, option: str, default: str) -> str:
     """A key of `SECONDS`."""
     value = draft.options.get(option, default)
     word = value.lower() if isinstance(value, str) else ""
-    unit = _SHORT_UNITS.get(word, word.removesuffix("s"))
-    if unit not in SECONDS:
+    if not (unit := unit_named(word)):
         raise InputError(f"{option} is {quote(value)}. {suggestion(word, SECONDS)}")
     return unit
 
@@ -59,14 +59,20 @@ def read_amount(draft: Draft, text: object, where: str) -> Extended:
 
 
 def scale_inflow(draft: Draft, factor: Number, unit: str) -> None:
-    """Bring the inflow from the unit of the file's capacities into that of the network."""
-    given = draft.problem("inflow")
-    draft.options["inflow"] = [(time, rate * factor) for time, rate in as_schedule(given)]
+    """Say how the demand comes from the unit of the file's capacities into that of the network."""
+    draft.clock = Clock(unit, 1 / factor)
     if factor != 1:
         draft.notes.append(
             f"Capacities and the inflow were multiplied by {short_text(factor)}, so that every "
             f"rate is in vehicles per {unit}."
         )
+
+
+def unlimited_links(draft: Draft) -> str:
+    """The note on where a rule for storage does not apply. With several origins, links out of
+    them are most of a network, and keep their limits."""
+    leaving = "leave the source or " if draft.source is not None else ""
+    return f"Links that {leaving}take no time have no such limits."
 
 
 def bound_capacities(draft: Draft, links: Sequence[tuple[str, dict[str, Any]]]) -> None:
@@ -79,7 +85,7 @@ def bound_capacities(draft: Draft, links: Sequence[tuple[str, dict[str, Any]]]) 
         return
     capacities = (fields["outflow_capacity"] for _, fields in links)
     total = sum((c for c in capacities if c is not INFINITY), ZERO)
-    stand_in = ONE + (total + greatest(draft.problem("inflow"))) // 1
+    stand_in = ONE + (total + draft.peak_inflow) // 1
     if stand_in > _GREATEST_STAND_IN:
         where, _ = unbounded[0]
         raise InputError(f"{where}: the capacity is unbounded. Give a finite one.")

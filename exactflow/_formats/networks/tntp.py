@@ -10,7 +10,9 @@ from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text
 from exactflow._exact.rational import mpq
 from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
+from exactflow._formats.networks.zones import without_crossing
 from exactflow._formats.text.files import lines_of
+from exactflow._formats.text.units import SECONDS
 from exactflow._model.network import Network
 
 _COLUMNS: Final = ("tail", "head", "capacity", "length", "free-flow time")
@@ -37,20 +39,14 @@ class _StorageRule(NamedTuple):
 
 def read_tntp(text: str, draft: Draft) -> Network:
     metadata, rows = _split(text)
-    source = draft.problem("source")
     per_unit = _units(draft)
+    source = draft.source
     rule = _rule(draft)
     first_thru = _first_thru_node(metadata, draft)
-    links: list[tuple[str, dict[str, Any]]] = []
-    zone_links = 0
-    for row in _aligned(rows):
-        where = f"Line {row.line}"
-        if (link := _link(row, draft, per_unit)) is None:
-            continue
-        if link["tail"] != source and int(link["tail"]) < first_thru:
-            zone_links += 1
-        else:
-            links.append((where, link))
+    links = [
+        (f"Line {r.line}", link) for r in _aligned(rows) if (link := _link(r, draft, per_unit))
+    ]
+    links, zone_notes = without_crossing(links, first_thru, draft)
     roads.bound_capacities(draft, links)
     for where, link in links:
         capacity, time = link["outflow_capacity"], link["transit_time"]
@@ -59,12 +55,7 @@ def read_tntp(text: str, draft: Draft) -> Network:
             link["storage"] = rule.storage * capacity * time
             link["gap_time"] = rule.gap_time * time
         draft.add_arc(where, link)
-    if zone_links:
-        draft.notes.append(
-            f"Nodes below {first_thru} are zones, which no trip may cross (option "
-            f"first_thru_node). Dropped {counted(zone_links, 'link')} out of zones other than "
-            "the source."
-        )
+    draft.notes += zone_notes
     _warn(metadata, rows, draft)
     return draft.network()
 
@@ -86,7 +77,11 @@ def _split(text: str) -> tuple[dict[str, str], list[_LinkRow]]:
             raise InputError(
                 f'Line {number} goes on after its ";". Give each link a line of its own, with '
                 'tabs between its fields, and start a comment with "~".'
-                + (" This looks like a table of trips." if "TOTAL OD FLOW" in metadata else "")
+                + (
+                    " This looks like a table of trips, which goes with the option demand."
+                    if "TOTAL OD FLOW" in metadata
+                    else ""
+                )
             )
         if content.strip():
             rows.append(_LinkRow(number, fields_of(content)))
@@ -170,7 +165,7 @@ def _units(draft: Draft) -> Number:
         f"TNTP states no units. Times were taken as {unit}s (option time_unit), and capacities "
         f"and the inflow as vehicles per {period} (option capacity_period)."
     )
-    factor = mpq(roads.SECONDS[unit], roads.SECONDS[period])
+    factor = mpq(SECONDS[unit], SECONDS[period])
     roads.scale_inflow(draft, factor, unit)
     return factor
 
@@ -193,7 +188,7 @@ def _rule(draft: Draft) -> _StorageRule | None:
         f"inflow_capacity_factor), storage = {short_text(storage)} x capacity x free-flow time "
         "(option storage_factor)"
         + (f", gap time = {short_text(gap)} x free-flow time (option gap_factor)" if gap else "")
-        + ". Links that leave the source or take no time have no such limits."
+        + f". {roads.unlimited_links(draft)}"
     )
     return _StorageRule(inflow, storage, gap)
 

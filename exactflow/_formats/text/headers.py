@@ -21,6 +21,10 @@ _SYNONYMS: Final = {
     "storagecapacity",
     "gap_time": "eta etae η ηe gaptransittime",
     "inflow": "inflowrate",
+    "origin": "from o orig source fromnode fromzone originzone originid ozone ozoneid",
+    "destination": "to d dest sink target tonode tozone destinationzone destinationid dzone "
+    "dzoneid",
+    "amount": "volume trips demand flow vehicles count value",
     "notes": "note",
     "node": "id nodeid name",
     "x": "xcoord lon long longitude",

@@ -1,0 +1,1 @@
+"""Demand from files: tables of trips, and how their amounts become inflows."""
