@@ -1,20 +1,31 @@
 """The whole check, in order: the rates' form, feasibility, and then the equilibrium."""
 
+from dataclasses import replace
 from typing import Final
 
-from exactflow._exact.numbers import INFINITY, short_text
+from exactflow._exact.numbers import INFINITY, ZERO, short_text
 from exactflow._model.claims import Claims
 from exactflow._model.network import Network
 from exactflow._model.rates import Rates
 from exactflow._verification.claims.check import claim_violations
 from exactflow._verification.definitions.arcs import UsedArc, used_arcs
-from exactflow._verification.definitions.equilibrium import NashCheck
+from exactflow._verification.definitions.demand import TripEnds, restricted, trip_ends
+from exactflow._verification.definitions.equilibrium import nash_violations
 from exactflow._verification.definitions.feasibility import feasibility_violations
 from exactflow._verification.verdict import Rejected, Verdict, Violation
 
 # The work spent on saying more about a solution that is already rejected.
 _ARC_VISITS_TO_EXPLAIN: Final = 500_000
 _PIECES_TO_EXPLAIN_A_PHASE: Final = 50
+
+_NEEDS_ROUTES: Final = (
+    "The trips have several origins and several destinations, and rates alone do not say whose "
+    "flow they carry. Give the flow by its routes."
+)
+_NO_NASH_FLOW: Final = (
+    "The rates meet all other conditions of a feasible flow. But from here on they are no Nash "
+    "flow, so they do not show that flow ends at its own destination. Give the flow by its routes."
+)
 
 
 def check(
@@ -26,36 +37,50 @@ def check(
     so nothing else is checked on a flow that is not.
     """
     try:
-        used = used_arcs(network, rates)
-        found = feasibility_violations(network, used.values(), rates.horizon, rates.last_particle)
+        used, ends = used_arcs(network, rates), trip_ends(network)
+        if len(ends.origins) > 1 and len(ends.destinations) > 1:
+            raise Rejected("not proven", ZERO, _NEEDS_ROUTES)
+        ends = restricted(ends, rates)
+        found = feasibility_violations(ends, used.values(), rates.horizon)
         if equilibrium and not found:
-            found = _equilibrium_violations(network, used, rates, claims)
+            found = _equilibrium_violations(network, ends, used, rates, claims)
+        elif len(ends.destinations) > 1 and not found:
+            found = _delivery_violations(network, ends, used, rates)
     except Rejected as rejection:
         found = [rejection.violation]
     return Verdict(tuple(found), _scope(rates, claims, equilibrium))
 
 
 def _equilibrium_violations(
-    network: Network, used: dict[str, UsedArc], rates: Rates, claims: Claims | None
+    network: Network, ends: TripEnds, used: dict[str, UsedArc], rates: Rates, claims: Claims | None
 ) -> list[Violation]:
     if claims is None:
-        NashCheck(network, used, rates.horizon).run()
-        return []
+        return nash_violations(network, ends, used, rates.horizon)
     if rates.horizon is not INFINITY:
         message = "Claims speak of whole trips, but the rates are not known from here on."
         return [Violation("not proven", None, None, rates.horizon, message)]
-    found, are_labels_true = claim_violations(network, used, claims, rates.last_particle)
-    if not are_labels_true:
-        # The answer is settled. What remains is to say whether the flow itself is at fault.
-        pieces = _PIECES_TO_EXPLAIN_A_PHASE * (len(claims.phases) + 1)
-        try:
-            NashCheck(network, used, INFINITY).run(
-                min(pieces, _ARC_VISITS_TO_EXPLAIN // len(network.arcs))
-            )
-        except Rejected as rejection:
-            if rejection.violation.condition != "not proven":
-                found.insert(0, rejection.violation)
-    return found
+    found, are_labels_true = claim_violations(network, ends, used, rates, claims)
+    if are_labels_true:
+        return found
+    # The answer is settled. What remains is to say whether the flow itself is at fault.
+    pieces = min(
+        _PIECES_TO_EXPLAIN_A_PHASE * (len(claims.phases) + 1) * len(ends.origins),
+        _ARC_VISITS_TO_EXPLAIN // len(network.arcs),
+    )
+    of_flow = nash_violations(network, ends, used, INFINITY, pieces)
+    return [violation for violation in of_flow if violation.condition != "not proven"] + found
+
+
+def _delivery_violations(
+    network: Network, ends: TripEnds, used: dict[str, UsedArc], rates: Rates
+) -> list[Violation]:
+    """Feasible flow ends at its own destination. Only in a Nash flow do the rates show that."""
+    return [
+        replace(violation, condition="not proven", message=_NO_NASH_FLOW)
+        if violation.condition == "Nash condition"
+        else violation
+        for violation in nash_violations(network, ends, used, rates.horizon)
+    ]
 
 
 def _scope(rates: Rates, claims: Claims | None, equilibrium: bool) -> str:
@@ -63,7 +88,10 @@ def _scope(rates: Rates, claims: Claims | None, equilibrium: bool) -> str:
     if equilibrium and claims is not None:
         subject += " with the claimed phases"
     reach = []
-    if rates.last_particle is not INFINITY:
+    has_particles = equilibrium and claims is not None and rates.last_particle is not INFINITY
+    if rates.last_departures and not has_particles:
+        reach.append("if each origin's inflow stops at its last departure")
+    elif rates.last_particle is not INFINITY:
         reach.append(f"for the particles before {short_text(rates.last_particle)}")
     if rates.horizon is not INFINITY:
         reach.append(f"until time {short_text(rates.horizon)}")

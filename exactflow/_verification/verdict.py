@@ -16,6 +16,7 @@ Condition: TypeAlias = Literal[
     "no deadlock",
     "no circulation",
     "Nash condition",
+    "delivery",
     "well-formed claims",
     "Bellman equations",
     "claimed flow",
@@ -41,7 +42,7 @@ class Violation:
         verification lists them all. "not proven" means that the check could not decide.
     arc : str or None
         The id of the arc at fault, or None if the condition names no arc. It is None too for
-        the implicit arc in front of a source that is blocked.
+        the implicit arc in front of an origin.
     node : str or None
         The node at which the condition fails, or None if it names no node.
     time : exact number

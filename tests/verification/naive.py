@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from exactflow import INFINITY
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._model.assumptions import find_cycle
-from exactflow._model.fields import as_schedule, least, rate_at
+from exactflow._model.fields import as_schedule, greatest, rate_at
 
 NONE = StepFunction([(mpq(0), mpq(0))])
 
@@ -24,10 +24,7 @@ class Naive:
         last = rates.last_particle
         supply = [step for step in as_schedule(network.inflow) if step[0] < last]
         self.supply = StepFunction(supply + ([] if last is INFINITY else [(last, mpq(0))]))
-        self.can_wait = not isinstance(network.inflow, tuple) and any(
-            arc.storage is not INFINITY or least(arc.inflow_capacity) < network.inflow
-            for arc in network.leaving(network.source)
-        )
+        self.entry_capacity = greatest(network.inflow)
 
     def queue(self, arc, time):
         arrived = at(self.into[arc.id].integral, time - arc.transit_time)
@@ -91,9 +88,9 @@ class Naive:
             if self.queue(arc, time) <= 0:
                 push = min(at(self.into[arc.id], time - arc.transit_time), capacity)
             found.append((self.out_of[arc.id](time), push, capacity))
-        if node == self.network.source and self.can_wait and self.network.inflow:
-            push = self.network.inflow if self.waiting(time) > 0 else self.supply(time)
-            found.append((self.sent(node, time), push, self.network.inflow))
+        if node == self.network.source and self.entry_capacity:
+            push = self.entry_capacity if self.waiting(time) > 0 else self.supply(time)
+            found.append((self.sent(node, time), push, self.entry_capacity))
         return found
 
     def factor(self, node, time):
@@ -111,7 +108,7 @@ class Naive:
         for node in network.nodes:
             sent = self.sent(node, time)
             if node == network.source:
-                if not (self.can_wait and network.inflow) and sent != self.supply(time):
+                if sent and not self.entry_capacity:
                     return False
             elif sent > 0 or (sent and node != network.sink):
                 return False

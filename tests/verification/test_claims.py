@@ -98,7 +98,7 @@ def labelled(**labels):
         (labelled(s=0, v=1, t=2 + TINY), "Bellman equations"),
         (labelled(s=0, v=1, t=2 - TINY), "claimed flow"),
         (labelled(s=TINY, v=1 + TINY, t=2 + TINY), "Bellman equations"),
-        (changed(0, slope={"s": 1 + TINY}), "Bellman equations"),
+        (changed(0, slope={"s": 1 + TINY}), "claimed flow"),
         (changed(1, slope={"v": mpq(3, 2) + TINY}), "claimed flow"),
         (changed(1, slope={"v": -1}), "Bellman equations"),
         (changed(1, flow={"vt": 3 + TINY}), "claimed flow"),
@@ -201,7 +201,7 @@ def test_a_blocked_source_has_the_label_and_factor_of_its_entry():
 
     assert said(2, 2, "1/2") == []
     assert said(2, 2, 1) == ["claimed factor"]
-    assert said(1, 1, 1) == ["Bellman equations"]
+    assert said(1, 1, 1) == ["claimed flow"]
 
 
 def test_an_arc_that_has_been_full_all_along_does_not_fill():

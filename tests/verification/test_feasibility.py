@@ -187,10 +187,14 @@ class TestBlockedSource:
         flow = rates(last_particle=3, st=({0: 1, 4: 2, stop: 0}, {1: 1, 5: 2, stop + 1: 0}))
         assert conditions(check(self.NET, flow))[-1:] == expected
 
-    def test_nothing_waits_under_an_inflow_schedule(self):
+    def test_under_a_schedule_it_enters_at_the_greatest_inflow_rate(self):
         net = self.NET.replace(inflow=[(0, 2), (3, 0)])
         flow = rates(st=({0: 1, 4: 2, 5: 0}, {1: 1, 5: 2, 6: 0}))
-        assert first(feasible(net, flow)) == ("flow conservation", None, "s", 0)
+        assert check(net, flow)
+        slow = rates(st=({0: 1, 6: 0}, {1: 1, 7: 0}))
+        assert first(feasible(net, slow)) == ("no slack", None, "s", 4)
+        fast = rates(st=({0: 1, 4: 3, "14/3": 0}, {1: 1, 5: 3, "17/3": 0}))
+        assert first(feasible(net, fast)) == ("flow conservation", None, "s", 4)
 
 
 def test_what_the_rates_hold_past_their_horizon_means_nothing():

@@ -188,7 +188,7 @@ def test_flow_that_is_known_for_all_time_cannot_stay_in_a_dead_end():
 def test_an_arc_that_could_block_the_source_but_has_no_flow_lets_nothing_wait():
     net = network(3, arc("st", 1, 3), arc("sa", 1, 1, inflow_capacity=1, storage=TINY))
     assert ef.verify(ef.solve(net))
-    assert first(check(net, rates(st=({0: 2}, {1: 2})))) == ("no slack", None, "s", 0)
+    assert first(check(net, rates(st=({0: 2}, {1: 2})))) == ("flow conservation", None, "s", 0)
 
 
 def test_claims_may_not_send_flow_round_through_the_sink():

@@ -10,15 +10,15 @@ the head's label when the arc last carried flow. So in a phase an arc is of one 
 - It is *vacant*. It offers no earlier arrival if its `slack` is at least 0, and is active at 0.
 
 The labels are the true ones if no vacant arc has negative slack, and a tree of active arcs leads
-from the source to every node. Both are kept up from phase to phase, looking only at what changed.
+from the departure nodes to all others. Both are kept up from phase to phase, looking only at what
+changed.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 
 from exactflow._exact.numbers import INFINITY, Extended, Number, short_text
 from exactflow._model.arc import Arc
-from exactflow._model.network import Network
 from exactflow._verification.claims.labels import ClaimedLabels
 from exactflow._verification.verdict import Rejected
 
@@ -40,11 +40,15 @@ class _Border:
 
 class BellmanCheck:
     def __init__(
-        self, network: Network, labels: ClaimedLabels, carrying: Mapping[str, object]
+        self,
+        arcs: Iterable[Arc],
+        roots: Container[str],
+        labels: ClaimedLabels,
+        carrying: Mapping[str, object],
     ) -> None:
-        """`carrying` has the ids of the arcs with flow. The caller keeps it up to date."""
-        self.labels, self.carrying, self.source = labels, carrying, network.source
-        self.arcs = {arc.id: arc for arc in network.arcs if arc.tail in labels.leader}
+        """`roots` are the departure nodes. The caller keeps `carrying`, the arcs with flow."""
+        self.labels, self.carrying, self.roots = labels, carrying, roots
+        self.arcs = {arc.id: arc for arc in arcs if arc.tail in labels.leader}
         self.entering: dict[str, list[Arc]] = {node: [] for node in labels.leader}
         self.leaving: dict[str, list[Arc]] = {node: [] for node in labels.leader}
         for arc in self.arcs.values():
@@ -60,7 +64,7 @@ class BellmanCheck:
         self._border_of: dict[str, _Border] = {}
         self._parent: dict[str, Arc] = {}
         self._watched: dict[str, Arc] = {}
-        self._orphans = dict.fromkeys(node for node in self.labels.leader if node != self.source)
+        self._orphans = dict.fromkeys(node for node in self.labels.leader if node not in self.roots)
         values, leader = self.labels.all(), self.labels.leader
         for arc in self.vacant_arcs():
             if values[arc.tail] + arc.transit_time < values[arc.head]:
@@ -141,7 +145,7 @@ class BellmanCheck:
             node = min(orphans, key=self.labels.at)
             message = (
                 f"The claimed label is {short_text(self.labels.at(node))} with slope "
-                f"{short_text(self.labels.slope(node))}, but no route from the source keeps up "
+                f"{short_text(self.labels.slope(node))}, but no route from an origin keeps up "
                 f"with it{'' if lasts is None else ' in all rounds'}."
             )
             raise Rejected("Bellman equations", self.labels.particle, message, node=node)

@@ -3,22 +3,35 @@
 from collections.abc import Mapping
 
 from exactflow._exact.numbers import Number
+from exactflow._model.arc import Arc
 from exactflow._model.claims import Event
 from exactflow._model.network import Network, topology_of
+from exactflow._verification.claims.entries import Entries
 from exactflow._verification.claims.labels import ClaimedLabels
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.rounds.stored import changes_at, rate_before
 
 
 def happens(
-    event: Event, network: Network, used: Mapping[str, UsedArc], labels: ClaimedLabels
+    event: Event,
+    network: Network,
+    entries: Entries,
+    used: Mapping[str, UsedArc],
+    labels: ClaimedLabels,
 ) -> bool:
     """`labels` stand at the phase's end, and still have its slopes."""
     if event.kind == "inflow changes":
-        return event.arc is None and _is_scheduled(network.inflow, labels.particle)
-    arc = None if event.arc is None else topology_of(network).arcs_by_id.get(event.arc)
-    if arc is None or arc.tail not in labels.leader:
-        return False
+        return event.arc is None and any(
+            _is_scheduled(trip.inflow, labels.at(entries.arcs[trip.origin].tail))
+            for trip in network.trips
+        )
+    if event.arc is None:
+        return any(_happens_on(arc, event, used, labels) for arc in entries.arcs.values())
+    arc = topology_of(network).arcs_by_id.get(event.arc)
+    return arc is not None and arc.tail in labels.leader and _happens_on(arc, event, used, labels)
+
+
+def _happens_on(arc: Arc, event: Event, used: Mapping[str, UsedArc], labels: ClaimedLabels) -> bool:
     at_tail, at_head = labels.at(arc.tail), labels.at(arc.head)
     if event.kind == "capacity changes":
         at_entrance = _is_scheduled(arc.inflow_capacity, at_tail)

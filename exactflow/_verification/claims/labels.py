@@ -12,15 +12,15 @@ from exactflow._verification.verdict import Rejected
 class ClaimedLabels:
     """Each node's label is its leader's plus an offset. A leader's is brought up to date on demand.
 
-    Before the first phase, every node follows the source.
+    Before the first phase, every node follows `first`.
     """
 
-    def __init__(self, initial: Mapping[str, Number], source: str) -> None:
+    def __init__(self, initial: Mapping[str, Number], first: str) -> None:
         self.particle = ZERO
-        self.leader = dict.fromkeys(initial, source)
-        self.slopes = {source: ONE}
+        self.leader = dict.fromkeys(initial, first)
+        self.slopes = {first: ONE}
         self.offset: dict[str, Number] = {}
-        self._members = Counter({source: len(initial)})
+        self._members = Counter({first: len(initial)})
         self.reset(ZERO, initial)
 
     def reset(self, particle: Number, values: Mapping[str, Number]) -> None:
@@ -97,7 +97,7 @@ class ClaimedLabels:
     def _check_names(self, change: PhaseChange) -> None:
         for node in (*change.label_slope, *change.follows, *change.follows.values()):
             if node not in self.leader:
-                raise self._malformed(node, "The source reaches no such node.")
+                raise self._malformed(node, "No origin reaches such a node.")
         for node, followed in change.follows.items():
             if node in change.label_slope or node == followed:
                 raise self._malformed(node, f"The node leads, and also follows {quote(followed)}.")

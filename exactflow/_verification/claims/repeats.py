@@ -145,6 +145,8 @@ class RepeatCheck:
                     if span := self.values[place + 1][node] - self.values[place][node]:
                         particles = self.marks[place + 1] - self.marks[place]
                         steps.append((span, flow.get(name, ZERO) * particles / span))
+                # Where a label stands still in all rounds, they are empty and would end nothing.
+                implied.add(name, self.values[0][node], ZERO)
                 implied.add(name, self.values[0][node], Rounds(steps, self.repeat.ratio))
                 if limit is not None:
                     implied.add(name, limit[node], ZERO)

@@ -17,8 +17,13 @@ class PhaseStretch(NamedTuple):
     ends: list[Extended]
     repeat: Repeat | None
 
+    @property
+    def end(self) -> Extended:
+        """Where the phase ends, or the last round."""
+        return self.ends[-1] if self.repeat is None else self.repeat.end
 
-def stretches_of(network: Network, claims: Claims, last_particle: Extended) -> list[PhaseStretch]:
+
+def stretches_of(claims: Claims, last_particle: Extended) -> list[PhaseStretch]:
     """Raises `Rejected` unless the phases cover the particles before the horizon, once each."""
     if claims.horizon != last_particle:
         raise _malformed(
@@ -26,7 +31,6 @@ def stretches_of(network: Network, claims: Claims, last_particle: Extended) -> l
             f"The claims end at {short_text(claims.horizon)}, but the flow's last particle is "
             f"{short_text(last_particle)}.",
         )
-    _check_nodes(network, claims)
     stretches = []
     phases, repeats = claims.phases, list(reversed(claims.repeats))
     reached: Extended = ZERO
@@ -74,12 +78,13 @@ def _check_repeat(repeat: Repeat) -> None:
         )
 
 
-def _check_nodes(network: Network, claims: Claims) -> None:
+def check_nodes(network: Network, claims: Claims) -> None:
+    """Raises `Rejected` unless the nodes that the origins reach have labels, and no others."""
     heads = defaultdict(list)
     for arc in network.arcs:
         heads[arc.tail].append(arc.head)
-    frontier = [network.source]
-    reached = {network.source}
+    origins = dict.fromkeys(trip.origin for trip in network.trips)
+    frontier, reached = list(origins), set(origins)
     for node in frontier:
         for head in heads[node]:
             if head not in reached:
@@ -87,7 +92,7 @@ def _check_nodes(network: Network, claims: Claims) -> None:
                 frontier.append(head)
     for node in claims.initial_labels:
         if node not in reached:
-            raise _malformed(ZERO, "The source reaches no such node.", node)
+            raise _malformed(ZERO, "No origin reaches such a node.", node)
     for node in frontier:
         if node not in claims.initial_labels:
             raise _malformed(ZERO, "The node has no label.", node)
@@ -95,7 +100,7 @@ def _check_nodes(network: Network, claims: Claims) -> None:
             if node not in first.label_slope and node not in first.follows:
                 raise _malformed(ZERO, "The first phase gives the node no slope.", node)
     for node, label in claims.initial_labels.items():
-        if label < 0 or (label and node == network.source):
+        if label < 0 or (label and node in origins):
             message = f"The label is {short_text(label)}, but the particle sets out at time 0."
             raise Rejected("Bellman equations", ZERO, message, node=node)
 

@@ -8,9 +8,9 @@ from exactflow._model.claims import PhaseChange
 from exactflow._model.fields import rate_at
 from exactflow._model.network import Network, topology_of
 from exactflow._verification.claims.bellman import BellmanCheck
+from exactflow._verification.claims.entries import Entries
 from exactflow._verification.claims.implied import ImpliedRates
 from exactflow._verification.claims.labels import ClaimedLabels
-from exactflow._verification.definitions.arcs import entry_capacity
 from exactflow._verification.verdict import Rejected, Violation, contrast
 
 
@@ -21,12 +21,12 @@ class PhaseSweep:
     and flows turn out to be true.
     """
 
-    def __init__(self, network: Network, labels: ClaimedLabels) -> None:
-        self.source, self.labels = network.source, labels
-        self.entry_capacity = entry_capacity(network)
+    def __init__(self, network: Network, entries: Entries, labels: ClaimedLabels) -> None:
+        self.labels = labels
         self.flow: dict[str, Number] = {}
         self.factors: dict[str, Number] = {}
-        self.bellman = BellmanCheck(network, labels, self.flow)
+        arcs = [*network.arcs, *entries.arcs.values()]
+        self.bellman = BellmanCheck(arcs, entries.origin_of, labels, self.flow)
         self.carrying_into: dict[str, dict[str, Arc]] = {}
         self.carrying_out_of: dict[str, dict[str, Arc]] = {}
         self.inflow, self.outflow = ImpliedRates("inflow"), ImpliedRates("outflow")
@@ -65,7 +65,6 @@ class PhaseSweep:
             at_tail.update(self.carrying_out_of.get(node, ()))
             at_head.update(self.carrying_into.get(node, ()))
         self._check_nodes_with_flow([*moved, *resloped], switched)
-        self._check_source()
         self.bellman.begin_phase(switched, moved, resloped)
         self.bellman.check_attained(end, lasts)
         if record:
@@ -82,6 +81,11 @@ class PhaseSweep:
 
     def doubt(self, violation: Violation) -> None:
         self.doubts.setdefault(violation.condition, violation)
+
+    def kept_at(self, node: str) -> Number:
+        """The flow x′ that ends at the node."""
+        received = sum((self.flow[name] for name in self.carrying_into.get(node, ())), ZERO)
+        return received - sum((self.flow[n] for n in self.carrying_out_of.get(node, ())), ZERO)
 
     def queued_arc(self, node: str) -> Arc | None:
         """An arc with flow into the node that has a queue just after the node's label."""
@@ -127,22 +131,6 @@ class PhaseSweep:
                 message = "The node has flow, but no positive slope of its own."
                 raise Rejected("well-formed claims", self.labels.particle, message, node=node)
 
-    def _check_source(self) -> None:
-        """The source's label is the particle, or the time at which it gets in."""
-        source, slope = self.source, self.labels.slope(self.source)
-        if self.entry_capacity is None:
-            if slope == 1:
-                return
-            message = f"The source's label has slope {short_text(slope)}, but no flow waits there."
-        else:
-            sent = sum((self.flow[name] for name in self.carrying_out_of.get(source, ())), ZERO)
-            sent -= sum((self.flow[name] for name in self.carrying_into.get(source, ())), ZERO)
-            if sent == self.entry_capacity:
-                return
-            message = "The source's label lets in {} for each unit of particles, and not {}."
-            message = message.format(*contrast(sent, self.entry_capacity))
-        raise Rejected("Bellman equations", self.labels.particle, message, node=source)
-
     def _record(self, implied: ImpliedRates, ends: Iterable[tuple[str, str]]) -> None:
         labels, flow, steps = self.labels, self.flow, implied.steps
         for name, node in ends:
@@ -160,18 +148,14 @@ class PhaseSweep:
                 self._has_queue.pop(name, None)
         self.factors.update(change.spillback_factor)
         heads = [arc.head for arc in touched.values()]
-        for node in dict.fromkeys(
-            (self.source, *heads, *change.spillback_factor, *self._scheduled)
-        ):
+        for node in dict.fromkeys((*heads, *change.spillback_factor, *self._scheduled)):
             if node not in labels.leader:
                 if node in change.spillback_factor:
-                    message = "The source reaches no such node."
+                    message = "No origin reaches such a node."
                     raise Rejected("well-formed claims", labels.particle, message, node=node)
                 continue
             true = ONE
-            if node == self.source:
-                true = 1 / labels.slope(node)
-            elif queued := self.queued_arc(node):
+            if queued := self.queued_arc(node):
                 capacity = queued.outflow_capacity
                 if isinstance(capacity, tuple):
                     capacity = rate_at(capacity, labels.at(node))[0]

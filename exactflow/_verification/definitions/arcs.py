@@ -1,9 +1,8 @@
 """The arcs that carry flow: their rates, and the queue and the load that follow from them."""
 
 from exactflow._exact.functions.steps import StepFunction
-from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, short_text
 from exactflow._model.arc import Arc
-from exactflow._model.fields import least
 from exactflow._model.network import Network
 from exactflow._model.rates import Rates
 from exactflow._verification.definitions.amounts import Amount
@@ -38,18 +37,6 @@ class UsedArc:
         self.free_storage: Amount | None = None
         if arc.storage is not INFINITY:
             self.free_storage = load(arc, inflow, outflow).subtracted_from(arc.storage)
-
-
-def entry_capacity(network: Network) -> Number | None:
-    """The outflow capacity r of the paper's arc s*s, if the source can be blocked (section 3)."""
-    rate = network.inflow
-    if isinstance(rate, tuple) or not rate:
-        return None
-    can_be_blocked = any(
-        arc.storage is not INFINITY or least(arc.inflow_capacity) < rate
-        for arc in network.leaving(network.source)
-    )
-    return rate if can_be_blocked else None
 
 
 def used_arcs(network: Network, rates: Rates) -> dict[str, UsedArc]:

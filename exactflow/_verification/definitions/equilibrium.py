@@ -1,52 +1,98 @@
 """Taking the Nash condition through all of time, from the rates alone.
 
-The sweep runs over the time at which a particle is at the source, which leaves waiting to enter
-out of the picture. It meets all flow. A label is continuous and grows without end, and a feasible
-flow has nothing at a node before particle 0 can be there: that could only be a circulation.
+There is one sweep for each origin. It runs over the time at which a particle gets in there, and
+follows the flow that then leaves the origin, through every arc by which some of it may go on.
+Together the sweeps meet all flow: what comes from no origin could only be a circulation.
+
+Where the flows of several origins mix, it does not matter whose flow takes which arc. They have
+one destination, so an arc that is a detour for one of them is a detour for all.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Final
 
-from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
+from exactflow._errors import quote
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._model.network import Network
 from exactflow._verification.definitions.arcs import UsedArc
+from exactflow._verification.definitions.delivery import can_be_delivered, delivery, kept_flow
+from exactflow._verification.definitions.demand import TripEnds
 from exactflow._verification.definitions.nash import (
     ArcPassage,
     LinearTime,
     bellman,
+    carried_from,
+    exit_time,
     nash_condition,
     no_quicker_unused_arc,
     time_until,
 )
 from exactflow._verification.rounds.guessing import RoundGuess, RoundGuesser
 from exactflow._verification.rounds.limits import StepBudget
+from exactflow._verification.rounds.reading import DelayedRate
+from exactflow._verification.rounds.stored import step_at, step_passing
 from exactflow._verification.rounds.trial import RoundTrial, Undecided, find_round, in_round_zero
-from exactflow._verification.verdict import Rejected
+from exactflow._verification.verdict import Rejected, Violation
 
 _STEPS_PER_PIECE: Final = 10
 
 
-class NashCheck:
-    """The Nash condition on a feasible flow, for one linear piece of the labels after another."""
+def nash_violations(
+    network: Network,
+    ends: TripEnds,
+    used: Mapping[str, UsedArc],
+    horizon: Extended,
+    most_pieces: int | None = None,
+) -> list[Violation]:
+    """The first violation that each origin meets, within its share of `most_pieces` pieces.
 
-    def __init__(self, network: Network, used: Mapping[str, UsedArc], horizon: Extended) -> None:
+    The flow is feasible, and the trips have one origin or one destination.
+    """
+    found = []
+    pieces = None if most_pieces is None else most_pieces // len(ends.origins)
+    for origin in ends.origins:
+        try:
+            _NashCheck(network, ends, origin, used, horizon).run(pieces)
+        except Rejected as rejection:
+            violation = rejection.violation
+            if len(ends.origins) > 1:
+                message = f"{violation.message} This holds for the flow from {quote(origin)}."
+                violation = replace(violation, message=message)
+            found.append(violation)
+    return sorted(found, key=lambda each: (each.condition == "not proven", each.time))
+
+
+class _NashCheck:
+    """The Nash condition from one origin, for one linear piece of the labels after another."""
+
+    def __init__(
+        self,
+        network: Network,
+        ends: TripEnds,
+        origin: str,
+        used: Mapping[str, UsedArc],
+        horizon: Extended,
+    ) -> None:
         self._network, self._used, self._horizon = network, used, horizon
-        self._sinks = [network.sink]
+        self._origin, self._supply = origin, ends.origins[origin].supply
+        self._destinations = ends.destinations
         self._rates = [rate for each in used.values() for rate in (each.inflow, each.outflow)]
         self._used_out_of: dict[str, list[UsedArc]] = defaultdict(list)
         self._unused_out_of: dict[str, list[tuple[str, Number]]] = defaultdict(list)
         goals = [each.arc.head for each in used.values()]
-        relevant = _leading_to(network, goals if horizon is INFINITY else goals + self._sinks)
+        relevant = _leading_to(
+            network, goals if horizon is INFINITY else [*goals, *self._destinations]
+        )
         for arc in network.arcs:
             if arc.id in used:
                 self._used_out_of[arc.tail].append(used[arc.id])
             elif arc.head in relevant:
                 self._unused_out_of[arc.tail].append((arc.head, arc.transit_time))
-        self._leading_to_sink: set[str] = set()
+        self._open_ways: dict[str, set[str]] = defaultdict(set)
 
-    def run(self, most_pieces: int | None = None) -> None:
+    def run(self, most_pieces: int | None) -> None:
         """Raises `Rejected` at the first violation, unless `most_pieces` pieces come before it."""
         has_repeats = any(rate.accumulation_points for rate in self._rates)
         budget, guesser = StepBudget(self._rates), RoundGuesser()
@@ -97,21 +143,72 @@ class NashCheck:
 
     def _check_piece(self, time: Number) -> tuple[Extended, list[ArcPassage]]:
         """Check the particles from `time` on. Returns for how many of them all stays linear."""
+        setting_out = [
+            exit_time(used, LinearTime(time, ONE), self._horizon)
+            for used in self._used_out_of[self._origin]
+        ]
+        if not any(e.flow for e in setting_out):
+            return min([e.lasts for e in setting_out], default=INFINITY), setting_out
         labels, passages = bellman(
-            self._network.source, time, self._used_out_of, self._unused_out_of, self._horizon
+            self._origin, time, self._used_out_of, self._unused_out_of, self._horizon
         )
-        nash_condition(passages, labels, lambda node: self._leads_to_sink(node, labels))
-        length = self._length_of_piece(labels, passages)
+        carried = carried_from(self._origin, passages, labels)
+        due, lasts = self._due(time, sum((e.flow for e in setting_out), ZERO))
+        goals = [node for node, amount in due.items() if amount]
+        nash_condition(
+            carried, labels, lambda node: any(self._leads(node, goal, labels) for goal in goals)
+        )
+        if len(due) > 1:
+            self._check_delivery(time, carried, due, labels)
+        lengths = [lasts, self._length_of_piece(labels, passages)]
         if self._horizon is not INFINITY:
-            length = min([length, *self._check_past_horizon(labels, passages)])
-        return length, passages
+            lengths += self._check_past_horizon(labels, carried)
+        return min(lengths), passages
+
+    def _due(self, time: Number, sent: Number) -> tuple[dict[str, Number], Extended]:
+        """How the flow that gets in at `time` is bound for the destinations, and for how long.
+
+        It may have waited on the entry arc, which it leaves in the order of departure. No flow
+        has come back to the origin so far, since that would have broken the Nash condition.
+        """
+        if len(self._destinations) == 1:
+            return dict.fromkeys(self._destinations, sent), INFINITY
+        leaving = self._used_out_of[self._origin]
+        entered = sum((DelayedRate(used.inflow).cumulative(time) for used in leaving), ZERO)
+        total = step_passing(self._supply, entered)
+        if total is None:
+            raise AssertionError("A feasible flow has let in more than its supply.")
+        departure = LinearTime(total.start + (entered - total.area) / total.rate, sent / total.rate)
+        steps = {node: step_at(rate, departure.time) for node, rate in self._destinations.items()}
+        due = {node: step.rate * departure.slope for node, step in steps.items()}
+        return due, time_until(departure, min(step.end for step in steps.values()))
+
+    def _check_delivery(
+        self,
+        time: Number,
+        carried: list[ArcPassage],
+        due: dict[str, Number],
+        labels: dict[str, LinearTime],
+    ) -> None:
+        kept = kept_flow(carried)
+        delivery(kept, due, labels)
+        under_way = {node: amount for node, amount in kept.items() if amount and node not in labels}
+        awaited = {node: amount for node, amount in due.items() if amount and node not in labels}
+        if len(awaited) > 1 and not can_be_delivered(
+            under_way, awaited, lambda goal: _leading_to(self._network, [goal], avoiding=labels)
+        ):
+            message = (
+                "The flow that gets in now can no longer reach its destinations by quickest "
+                "routes, each in its own amount."
+            )
+            raise Rejected("Nash condition", in_round_zero(time), message, node=self._origin)
 
     def _check_past_horizon(
         self, labels: dict[str, LinearTime], passages: list[ArcPassage]
     ) -> Iterator[Extended]:
         """Compare flow that is still under way at the horizon with the unused arcs beside it."""
         for e in passages:
-            if e.flow > 0 and e.arc.head not in labels:
+            if e.arc.head not in labels:
                 for arc in self._network.entering(e.arc.head):
                     if arc.id not in self._used and arc.tail in labels:
                         reached, slope = labels[arc.tail]
@@ -137,11 +234,11 @@ class NashCheck:
             lengths += [time_until(label, self._horizon) for label in labels.values()]
         return min([length for length in lengths if length is not INFINITY], default=INFINITY)
 
-    def _leads_to_sink(self, node: str, labelled: Collection[str]) -> bool:
+    def _leads(self, node: str, goal: str, labelled: Collection[str]) -> bool:
         # Labels only pass the horizon, and never come back. So a path that was found stays open.
-        if node not in self._leading_to_sink:
-            self._leading_to_sink = _leading_to(self._network, self._sinks, avoiding=labelled)
-        return node in self._leading_to_sink
+        if node not in self._open_ways[goal]:
+            self._open_ways[goal] = _leading_to(self._network, [goal], avoiding=labelled)
+        return node in self._open_ways[goal]
 
 
 def _pattern(passages: list[ArcPassage]) -> Hashable:

@@ -6,14 +6,11 @@ through 0. A condition holds on a piece if it holds just after the piece's start
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, Final, TypeVar
 
-from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._model.assumptions import find_cycle
-from exactflow._model.fields import as_schedule
-from exactflow._model.network import Network
-from exactflow._verification.definitions.arcs import UsedArc, entry_capacity
+from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.definitions.conditions import (
     Breach,
     ExitState,
@@ -26,6 +23,7 @@ from exactflow._verification.definitions.conditions import (
     no_slack,
     push_rate,
 )
+from exactflow._verification.definitions.demand import EntryArc, TripEnds
 from exactflow._verification.definitions.states import ArcStates, check_states, entry_exit
 from exactflow._verification.rounds.reading import (
     NO_FLOW,
@@ -40,19 +38,22 @@ from exactflow._verification.rounds.windows import WindowResult, first_violation
 from exactflow._verification.verdict import Violation
 
 _State = TypeVar("_State")
+_NO_ENTRY: Final = EntryArc(NO_FLOW, ZERO)
 
 
 def feasibility_violations(
-    network: Network, used: Iterable[UsedArc], horizon: Extended, last_particle: Extended
+    ends: TripEnds, used: Iterable[UsedArc], horizon: Extended
 ) -> list[Violation]:
-    """The first violations at each node and on each group of cycles, in order of time."""
+    """The first violations at each node and on each group of cycles, in order of time.
+
+    No origin is a destination. A destination may keep any flow, whoever it is meant for.
+    """
     used = list(used)
-    source = _NodeCheck(network.source, _supply(network, last_particle), entry_capacity(network))
-    nodes = {network.source: source}
+    nodes = {node: _NodeCheck(node, entry) for node, entry in ends.origins.items()}
     for each in used:
         for node in each.arc.tail, each.arc.head:
             if node not in nodes:
-                nodes[node] = _NodeCheck(node, is_sink=node == network.sink)
+                nodes[node] = _NodeCheck(node, is_sink=node in ends.destinations)
         nodes[each.arc.tail].leaving.append(each)
         if each.has_bound:
             nodes[each.arc.tail].bounded.append(each)
@@ -70,23 +71,12 @@ def feasibility_violations(
     return first_violations(on_cycles) + found
 
 
-def _supply(network: Network, last_particle: Extended) -> StepFunction:
-    steps = [(start, rate) for start, rate in as_schedule(network.inflow) if start < last_particle]
-    return StepFunction(steps if last_particle is INFINITY else [*steps, (last_particle, ZERO)])
-
-
 class _NodeCheck:
     """The conditions that speak of one node: all but those on cycles."""
 
-    def __init__(
-        self,
-        node: str,
-        supply: StepFunction = NO_FLOW,
-        entry_capacity: Number | None = None,
-        is_sink: bool = False,
-    ) -> None:
+    def __init__(self, node: str, entry: EntryArc = _NO_ENTRY, is_sink: bool = False) -> None:
         self.node, self.is_sink = node, is_sink
-        self.supply, self.entry_capacity = DelayedRate(supply), entry_capacity
+        self.supply, self.entry_capacity = DelayedRate(entry.supply), entry.capacity
         self.entering: list[UsedArc] = []
         self.leaving: list[UsedArc] = []
         self.bounded: list[UsedArc] = []
@@ -105,10 +95,11 @@ class _NodeCheck:
         inflows = [DelayedRate(used.inflow).steps(window) for used in self.leaving]
         found: list[Violation] = []
         at_entrances: list[Violation] = []
-        if self.entry_capacity is None:
+        # By the no slack condition, nothing waits to get in where no arc with flow has a bound.
+        if not (self.entry_capacity and self.bounded):
             found += self._conservation(outflows, inflows, self.supply.steps(window))
         else:
-            entry = self._entry(outflows, inflows, self.entry_capacity, window)
+            entry = self._entry(outflows, inflows, window)
             at_entrances += _first_breach(entry_conservation, entry)
             exits = [*exits, entry]
         for used, entrance in zip(self.bounded, entrances, strict=True):
@@ -136,7 +127,6 @@ class _NodeCheck:
         self,
         outflows: list[Steps[Number]],
         inflows: list[Steps[Number]],
-        capacity: Number,
         window: TimeWindow,
     ) -> Steps[ExitState]:
         waiting = self.supply.cumulative(window.start)
@@ -145,7 +135,7 @@ class _NodeCheck:
         for used in self.leaving:
             waiting -= DelayedRate(used.inflow).cumulative(window.start)
         supply = self.supply.steps(window)
-        return entry_exit(waiting, supply, outflows, inflows, capacity, window.end)
+        return entry_exit(waiting, supply, outflows, inflows, self.entry_capacity, window.end)
 
 
 def _allocation(

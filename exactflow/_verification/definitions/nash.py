@@ -4,6 +4,7 @@ All speak of the particles from one on, for as long as everything stays linear. 
 with its slope, and two times compare by value first and then by slope. The flow is feasible.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from exactflow._verification.verdict import Rejected, contrast
 
 
 class LinearTime(NamedTuple):
-    """A time, and how fast it grows with the time at the source."""
+    """A time, and how fast it grows with the time at the origin."""
 
     time: Number
     slope: Number
@@ -99,24 +100,39 @@ def bellman(
     return labels, passages
 
 
+def carried_from(
+    origin: str, passages: Sequence[ArcPassage], labels: Mapping[str, LinearTime]
+) -> list[ArcPassage]:
+    """The passages with flow whose tails the origin's own flow reaches, over active arcs."""
+    with_flow = [e for e in passages if e.flow]
+    heads = defaultdict(list)
+    for e in with_flow:
+        if e.exit is not None and e.exit == labels[e.arc.head]:
+            heads[e.arc.tail].append(e.arc.head)
+    frontier = [origin]
+    for node in frontier:
+        frontier += heads.pop(node, ())
+    reached = set(frontier)
+    return [e for e in with_flow if e.arc.tail in reached]
+
+
 def nash_condition(
-    passages: Iterable[ArcPassage],
+    carried: Iterable[ArcPassage],
     labels: Mapping[str, LinearTime],
-    leads_to_sink: Callable[[str], bool],
+    leads_on: Callable[[str], bool],
 ) -> None:
     """f⁺_e(ℓ_u) > 0 only if e = uv is active: ℓ_v = T_e(ℓ_u)  (section 4, "Nash flows over time").
 
     Raises `Rejected` if not. Where ℓ_v is not before the horizon, the equation cannot be tested.
-    But the flow must still be able to go on to the sink by active arcs, along which no label
-    falls. `leads_to_sink` says if a node has a path there on which no label is before the horizon.
+    But the flow must still be able to go on to a destination by active arcs, along which no label
+    falls. `leads_on` says if a node has a path there on which no label is before the horizon.
     """
-    for e in passages:
-        if e.flow > 0:
-            if e.arc.head not in labels:
-                if not leads_to_sink(e.arc.head):
-                    raise _rejection(e, "can no longer reach the sink by a quickest route")
-            elif e.exit != labels[e.arc.head]:
-                raise _rejection(e, _detour(e.exit, labels[e.arc.head]))
+    for e in carried:
+        if e.arc.head not in labels:
+            if not leads_on(e.arc.head):
+                raise _rejection(e, "can no longer reach its destination by a quickest route")
+        elif e.exit != labels[e.arc.head]:
+            raise _rejection(e, _detour(e.exit, labels[e.arc.head]))
 
 
 def no_quicker_unused_arc(e: ArcPassage, rival: LinearTime) -> Extended:

@@ -1,0 +1,73 @@
+"""What the trips ask for: the flow that sets out from each origin, and for each destination."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from exactflow._exact.functions.steps import StepFunction
+from exactflow._exact.numbers import INFINITY, ZERO, Number
+from exactflow._model.fields import Schedule, as_schedule
+from exactflow._model.network import Network
+from exactflow._model.rates import Rates
+from exactflow._verification.rounds.stored import stored_steps
+from exactflow._verification.verdict import Rejected
+
+
+class EntryArc(NamedTuple):
+    """An origin's entry arc, which is the paper's arc s*s  (start of section 3).
+
+    It has transit time 0 and no bounds. `supply` is its inflow rate, the total of the origin's
+    trips. Its outflow capacity is the greatest value of that total.
+    """
+
+    supply: StepFunction
+    capacity: Number
+
+
+class TripEnds(NamedTuple):
+    """`destinations` has the rate at which flow sets out for each, by the time of departure."""
+
+    origins: dict[str, EntryArc]
+    destinations: dict[str, StepFunction]
+
+
+def trip_ends(network: Network) -> TripEnds:
+    leaving, bound_for = defaultdict(list), defaultdict(list)
+    for trip in network.trips:
+        leaving[trip.origin].append(as_schedule(trip.inflow))
+        bound_for[trip.destination].append(as_schedule(trip.inflow))
+    supplies = {node: _total(schedules) for node, schedules in leaving.items()}
+    return TripEnds(
+        {node: EntryArc(supply, max(stored_steps(supply)[1])) for node, supply in supplies.items()},
+        {node: _total(schedules) for node, schedules in bound_for.items()},
+    )
+
+
+def restricted(ends: TripEnds, rates: Rates) -> TripEnds:
+    """The demand of a partial flow, in which nobody sets out after an origin's last departure."""
+    origins = {}
+    for node, (supply, capacity) in ends.origins.items():
+        last = rates.last_departure(node)
+        if last < 0:
+            raise Rejected("well-formed rates", ZERO, "The flow ends before time 0.", node=node)
+        origins[node] = EntryArc(supply if last is INFINITY else _until(supply, last), capacity)
+    return TripEnds(origins, ends.destinations)
+
+
+def _until(supply: StepFunction, end: Number) -> StepFunction:
+    steps = zip(*stored_steps(supply), strict=True)
+    return StepFunction([*[step for step in steps if step[0] < end], (end, ZERO)])
+
+
+def _total(schedules: Iterable[Schedule]) -> StepFunction:
+    jumps: dict[Number, Number] = defaultdict(lambda: ZERO)
+    for schedule in schedules:
+        before = ZERO
+        for time, rate in schedule:
+            jumps[time] += rate - before
+            before = rate
+    steps, total = [], ZERO
+    for time in sorted(jumps):
+        total += jumps[time]
+        steps.append((time, total))
+    return StepFunction(steps)
