@@ -4,6 +4,7 @@ import random
 
 import exactflow as ef
 from exactflow._model.assumptions import storage_bounds, usable_arcs
+from exactflow._model.trips import Demand
 
 MODELS = ("point-queue", "inflow-capacities", "spillback", "waves")
 
@@ -125,3 +126,45 @@ _CHANGES = [
     ("storage", range(1, 12)),
     ("gap_time", range(4)),
 ]
+
+
+def trip_network(seed, model, shared, *, one_profile=False, untidy=False):
+    """Trips that share their "origin" or their "destination", with demand that pauses and ends.
+
+    Flow passes through other trips' ends, and origins can be blocked. With `one_profile`, the
+    trips keep their shares. With `untidy`, there are zones on zero-time connectors, loops, dead
+    ends, and capacities that change.
+    """
+    draw = random.Random(f"{seed} {model} {shared}")
+    count = draw.randint(3, 7)
+    links = [(node, node + 1, draw.randint(0, 3)) for node in range(count - 1)]
+    for _ in range(draw.randint(1, 2 * count)):
+        tail, head = sorted(draw.sample(range(count), 2))
+        time = draw.randint(0, 2 * (head - tail) + 3)
+        links.append((head, tail, time + 1) if draw.random() < 0.25 else (tail, head, time))
+    common, others = (0, range(1, count)) if shared == "origin" else (count - 1, range(count - 1))
+    ends = draw.sample(others, draw.randint(2, min(4, count - 1)))
+    if untidy:
+        node = draw.randrange(count)
+        links += [(node, node, 0), (node, "end", 1), ("nowhere", node, 1)]
+        for index, end in enumerate([*ends, common]):
+            if draw.random() < 0.5:
+                links += [(end, f"z{index}", 0), (f"z{index}", end, 0)]
+                *ends, common = (f"z{index}" if v == end else v for v in [*ends, common])
+    profile = _schedule(draw, [0, 1, 1, 2])
+    trips = []
+    for end in ends:
+        size = draw.randint(1, 3)
+        if not one_profile:
+            profile = _schedule(draw, [0, 0, 1, 2]) if draw.random() < 0.8 else [(0, 1)]
+        pair = (common, end) if shared == "origin" else (end, common)
+        trips.append(ef.Trip(*pair, inflow=[(time, size * rate) for time, rate in profile]))
+    demand = Demand(trips)
+    arcs = _dressed(draw, links, str(count - 1), model, 0, schedules=untidy)
+    usable = usable_arcs(arcs, demand.origins, demand.destinations)
+    bounds = storage_bounds(usable, demand.entry_capacities)
+    arcs = [
+        arc.replace(storage=bounds[arc.id] + draw.randint(1, 4)) if arc.id in bounds else arc
+        for arc in arcs
+    ]
+    return ef.Network(arcs=arcs, trips=trips)

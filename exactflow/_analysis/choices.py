@@ -9,8 +9,8 @@ from typing import Literal, overload
 
 from exactflow._errors import InputError, LimitReached, NotKnownError, quote
 from exactflow._exact.limits import Deadline, to_count
-from exactflow._exact.numbers import INFINITY, Extended, Number, NumberLike, short_text
-from exactflow._results.nash import NashFlow
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, NumberLike, short_text
+from exactflow._results.nash import NashFlow, record_of
 from exactflow._results.phase import Phase, index_of
 from exactflow._solvers.nash.core import Posed
 from exactflow._solvers.nash.extension import Extension
@@ -198,8 +198,19 @@ class _Replay:
     def __call__(self, posed: Posed, state: Extension) -> ThinSolution:
         self.particles.append(state.particle)
         phase, network = self._nash.phase_at(state.particle), state.network
-        flow = [phase.flow[network.arcs[arc].id] for arc in posed.arcs]
-        slope = [phase.label_slope[network.node_names[node]] for node in posed.nodes]
+        history, own = record_of(self._nash).history, network.original
+        added_flows, added_slopes = {}, {network.entries.source: ONE}
+        for origin, entry in network.entries.entry_arcs.items():
+            sent = sum((phase.flow[arc.id] for arc in own.leaving(origin)), ZERO)
+            sent -= sum((phase.flow[arc.id] for arc in own.entering(origin)), ZERO)
+            added_flows[entry.id] = sent
+            added_flows[network.entries.demand_arcs.get(origin, entry).id] = sent
+            added_slopes[entry.tail] = history.departure_slope(origin, index_of(phase))
+        ids = [network.arcs[arc].id for arc in posed.arcs]
+        names = [network.node_names[node] for node in posed.nodes]
+        flow = [added_flows[arc] if arc in added_flows else phase.flow[arc] for arc in ids]
+        slopes = phase.label_slope
+        slope = [slopes[node] if node in slopes else added_slopes[node] for node in names]
         solution = with_maximal_factors(posed.graph, flow, slope)
         if not is_thin_flow(posed.graph, solution):
             raise InputError(

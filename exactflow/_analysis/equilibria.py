@@ -13,6 +13,7 @@ from exactflow._exact.numbers import Number, NumberLike
 from exactflow._model.network import Network, check_network
 from exactflow._results.nash import NashFlow, record_of
 from exactflow._solvers.nash.core import Posed
+from exactflow._solvers.nash.entries import check_solvable
 from exactflow._solvers.nash.extension import Extension
 from exactflow._solvers.nash.methods import Selecting
 from exactflow._solvers.nash.run import Limits, run
@@ -97,6 +98,7 @@ def equilibria(
     iterator of NashFlow
     """
     check_network(network)
+    check_solvable(network)
     return _walk(network, to_limits(horizon, max_phases, time_limit), time_limit)
 
 

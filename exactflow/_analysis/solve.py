@@ -41,9 +41,10 @@ def solve(
     Parameters
     ----------
     network : Network
-        The arcs and the demand.
+        The arcs and the demand. Several trips must share their origin or their destination.
     horizon : number, optional
-        Stop at this particle.
+        Stop at this particle. With one origin, that is a time of departure. With several, particles
+        count the flow in its order of arrival, and ``departure_time`` turns them into clock time.
     max_phases : int, optional
         Stop after this many phases.
     time_limit : number, optional

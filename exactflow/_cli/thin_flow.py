@@ -125,6 +125,8 @@ def _set_lines(flows: ThinFlowSet, max_vertices: int) -> Iterator[str]:
     elif flows.has_unique_labels:
         yield "Complete: the flow is not unique, but the labels are."
     else:
-        least, greatest = map(short_text, flows.slope_range(problem.sink))
         yield "Complete: neither the flow nor the labels are unique."
-        yield f"The sink's least slope is {least}, and its greatest {greatest}."
+        for sink in problem.demands:
+            least, greatest = map(short_text, flows.slope_range(sink))
+            owner = "The sink" if len(problem.demands) == 1 else f"Sink {sink}"
+            yield f"{owner}'s least slope is {least}, and its greatest {greatest}."

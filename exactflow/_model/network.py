@@ -273,6 +273,16 @@ def demand_of(network: Network) -> Demand:
     return topology_of(network).demand
 
 
+def needs_entry_arcs(network: Network) -> bool:
+    """Whether the paper's source falls short: of several origins, or a schedule that may wait."""
+    topology = topology_of(network)
+    (origin, inflow), *others = topology.demand.origins.items()
+    if others or not isinstance(inflow, tuple):
+        return bool(others)
+    peak = topology.demand.entry_capacities[origin]
+    return assumptions.arc_that_can_block(topology.usable_arcs, origin, peak) is not None
+
+
 def check_one_trip(network: Network, subject: str, remedy: str = "") -> None:
     """Refuse several trips. `subject` starts the sentence, as in "The social optimum"."""
     if len(network.trips) > 1:

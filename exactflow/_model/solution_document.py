@@ -5,10 +5,9 @@ from typing import Any, Final, get_args
 
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import INFINITY, Number, to_extended, to_number
-from exactflow._model.assumptions import arc_that_can_block
 from exactflow._model.claims import EVENT_KINDS, Claims, Event, Outcome, PhaseChange, Repeat, Status
-from exactflow._model.fields import check_format, greatest, to_fields, to_list, to_mapping
-from exactflow._model.network import Network, demand_of, topology_of
+from exactflow._model.fields import check_format, to_fields, to_list, to_mapping
+from exactflow._model.network import Network, demand_of, needs_entry_arcs, topology_of
 
 FORMAT: Final = "exactflow-solution"
 VERSION: Final = 2
@@ -36,11 +35,7 @@ def solution_document(network: Network, outcome: Outcome) -> dict[str, Any]:
 
 def _fits_version_1(network: Network) -> bool:
     """Version 1 knows one trip, and no scheduled inflow that has to wait at the source."""
-    if len(network.trips) > 1:
-        return False
-    return not isinstance(network.inflow, tuple) or not arc_that_can_block(
-        topology_of(network).usable_arcs, network.source, greatest(network.inflow)
-    )
+    return len(network.trips) == 1 and not needs_entry_arcs(network)
 
 
 def _texts(values: Mapping[str, object]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from typing import Literal
 
 from exactflow._errors import NotKnownError
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text
+from exactflow._model.fields import as_schedule
 from exactflow._results.record import NashRecord
 
 
@@ -17,13 +18,14 @@ class LongRun:
     kind : {"settles", "repeats"}
         Whether the figures are those of a last phase, or averages over a round of a repeat.
     throughput : number
-        The flow that reaches the sink per unit of time.
+        The flow that reaches the destinations per unit of time.
     travel_time_growth : number
-        How much longer the trip gets per unit of entry time.
+        How much longer the trip gets per unit of entry time. Of several trips, the greatest
+        among those whose demand never ends.
     growing_queues : tuple of str
         The arcs whose queue has no bound.
     entry_queue_grows : bool
-        Whether the flow that waits at a blocked source has no bound.
+        Whether the flow that waits at a blocked origin has no bound.
     """
 
     kind: Literal["settles", "repeats"]
@@ -61,13 +63,20 @@ def long_run_of(nash: NashRecord) -> LongRun:
                 return True
         return False
 
-    duration = sum(lengths.values(), ZERO)
-    entering = network.entering(network.sink)
-    amount = sum((history.flow(a.id, i) * n for a in entering for i, n in lengths.items()), ZERO)
+    def departure_rise(origin: str) -> Number:
+        return sum((history.departure_slope(origin, i) * n for i, n in lengths.items()), ZERO)
+
+    throughput, growths, entry_queue_grows = ZERO, [], False
+    for trip in network.trips:
+        if inflow := as_schedule(trip.inflow)[-1][1]:
+            duration = departure_rise(trip.origin)
+            throughput += inflow * duration / rise(trip.destination)
+            growths.append(rise(trip.destination) / duration - 1)
+            entry_queue_grows |= rise(trip.origin) > duration
     return LongRun(
         kind="repeats" if repeats else "settles",
-        throughput=amount / rise(network.sink) if amount else ZERO,
-        travel_time_growth=rise(network.sink) / duration - 1,
+        throughput=throughput,
+        travel_time_growth=max(growths, default=ZERO),
         growing_queues=tuple(a.id for a in nash.used_arcs if grows(a.id, a.tail, a.head)),
-        entry_queue_grows=rise(network.source) > duration,
+        entry_queue_grows=entry_queue_grows,
     )

@@ -9,13 +9,15 @@ from functools import cached_property
 from typing import Any
 
 from exactflow._display import shown
-from exactflow._errors import InputError, NotKnownError, counted
+from exactflow._errors import InputError, NotKnownError, counted, quote, suggestion
+from exactflow._exact.functions.function import Function
 from exactflow._exact.functions.rounds import round_at
 from exactflow._exact.numbers import INFINITY, Extended, NumberLike, short_text, to_number
 from exactflow._flow.flow import FlowOverTime
 from exactflow._flow.quantities import Quantities
 from exactflow._model.claims import Outcome, Repeat, Status
-from exactflow._model.network import Network
+from exactflow._model.fields import NameLike, to_name
+from exactflow._model.network import Network, demand_of
 from exactflow._model.solution_document import solution_document, solution_from
 from exactflow._results.long_run import LongRun, long_run_of
 from exactflow._results.phase import Phase
@@ -83,6 +85,17 @@ class NashFlow(Quantities):
     def flow(self) -> FlowOverTime:
         """The bare rates. For a partial result, those of an inflow that stops at the horizon."""
         return self._forms.flow
+
+    def departure_time(self, origin: NameLike) -> Function:
+        """By particle, the time at which it sets out from ``origin``.
+
+        With one origin that is the particle itself. With several, this turns the ``horizon`` and
+        the start of a phase into clock time.
+        """
+        name, origins = to_name(origin, "origin"), demand_of(self.network).origins
+        if name not in origins:
+            raise InputError(f"No trip starts at {quote(name)}. {suggestion(name, origins)}")
+        return Function(self._forms.history.departure(name))
 
     def phase_at(self, particle: NumberLike) -> Phase:
         """The phase that holds ``particle``, in whichever round of a repeat."""

@@ -1,5 +1,6 @@
 """One phase of a Nash flow."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from exactflow._display import shown
 from exactflow._errors import quote, suggestion
-from exactflow._exact.numbers import INFINITY, Extended, Number, short_text
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
 from exactflow._model.arc import Arc
 from exactflow._model.claims import Event
-from exactflow._model.network import Network, topology_of
+from exactflow._model.network import Network, demand_of, topology_of
 from exactflow._results.record import NashRecord
 
 if TYPE_CHECKING:
@@ -76,7 +77,7 @@ class Phase:
 
     @property
     def label_slope(self) -> Mapping[str, Number]:
-        """l', for every node that the source reaches."""
+        """l', for every node that an origin reaches."""
         history = self._nash.history
         return LazyValues(
             history.claims.initial_labels, lambda node: history.slope(node, self._index)
@@ -84,7 +85,7 @@ class Phase:
 
     @property
     def spillback_factor(self) -> Mapping[str, Number]:
-        """The maximal c, for every node that the source reaches."""
+        """The maximal c, for every node that an origin reaches."""
         history = self._nash.history
         return LazyValues(history.claims.initial_labels, lambda n: history.factor(n, self._index))
 
@@ -98,7 +99,7 @@ class Phase:
         """The arcs that lie on a quickest route to their head."""
         from exactflow._solvers.nash.problems import active_arcs
 
-        return tuple(arc.id for arc in active_arcs(self._nash.network, self._labels()))
+        return tuple(arc.id for arc in active_arcs(self._nash.network.arcs, self._labels()))
 
     @cached_property
     def resetting(self) -> tuple[str, ...]:
@@ -121,32 +122,53 @@ class Phase:
 
     @property
     def problem(self) -> "ThinFlowProblem":
-        """The thin flow problem that was posed at the phase's start."""
+        """The thin flow problem that was posed at the phase's start.
+
+        With several origins, or a schedule that may have to wait at its origin, it also holds
+        each origin's entry arc, from a node with a star in its name.
+        """
+        from exactflow._solvers.nash.entries import Entries
         from exactflow._solvers.nash.problems import whole_problem
 
-        network, labels = self._nash.network, self._labels()
+        network, labels, history = self._nash.network, self._labels(), self._nash.history
         gaps = {a: self._nash.flow.gap_flow(a)(labels[network.arc(a).tail]) for a in self.full}
-        return whole_problem(network, self.start, labels, gaps, self.label_slope.__getitem__)
+        entries, slopes = Entries(network), {}
+        for origin, arc in entries.entry_arcs.items():
+            labels[arc.tail] = history.departure(origin)(self.start)
+            slopes[arc.tail] = history.departure_slope(origin, self._index)
+
+        def slope(node: str) -> Number:
+            return slopes[node] if node in slopes else self.label_slope[node]
+
+        return whole_problem(network, entries, self.start, labels, gaps, slope)
 
     def paths(self) -> dict[tuple[str, ...], Number]:
-        """x' as rates on paths, each a tuple of arc ids.
+        """x' as rates on paths from an origin to a destination, each a tuple of arc ids.
 
         Of the possible decompositions, this one always takes the first listed arc with flow left.
         """
         network, flow = self._nash.network, self.flow
         left = {arc.id: flow[arc.id] for arc in self._nash.used_arcs if flow[arc.id]}
+        surplus: dict[str, Number] = defaultdict(lambda: ZERO)
+        for arc in map(network.arc, left):
+            surplus[arc.tail] += left[arc.id]
+            surplus[arc.head] -= left[arc.id]
         paths = {}
-        while left:
-            path: list[Arc] = []
-            node = network.source
-            while node != network.sink:
-                path.append(next(arc for arc in network.leaving(node) if arc.id in left))
-                node = path[-1].head
-            rate = paths[tuple(arc.id for arc in path)] = min(left[arc.id] for arc in path)
-            for arc in path:
-                left[arc.id] -= rate
-                if not left[arc.id]:
-                    del left[arc.id]
+        for origin in demand_of(network).origins:
+            while surplus[origin] > 0:
+                path: list[Arc] = []
+                node = origin
+                while surplus[node] >= 0:
+                    path.append(next(arc for arc in network.leaving(node) if arc.id in left))
+                    node = path[-1].head
+                rate = min(surplus[origin], -surplus[node], *(left[arc.id] for arc in path))
+                paths[tuple(arc.id for arc in path)] = rate
+                surplus[origin] -= rate
+                surplus[node] += rate
+                for arc in path:
+                    left[arc.id] -= rate
+                    if not left[arc.id]:
+                        del left[arc.id]
         return paths
 
     def __repr__(self) -> str:

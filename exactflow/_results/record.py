@@ -50,11 +50,20 @@ class NashRecord:
             inflow={arc.id: rate(arc, arc.tail) for arc in self.used_arcs},
             outflow={arc.id: rate(arc, arc.head) for arc in self.used_arcs},
             last_particle=self.claims.horizon,
+            last_departures=self._last_departures(),
         )
+
+    def _last_departures(self) -> dict[str, Number]:
+        origins, horizon = demand_of(self.network).origins, self.claims.horizon
+        if len(origins) == 1 or horizon is INFINITY:
+            return {}
+        return {origin: self.history.departure(origin)(horizon) for origin in origins}
 
     def label(self, node: str) -> PiecewiseLinear:
         if node not in self.claims.initial_labels:
-            raise InputError(f"The source does not reach {quote(node)}, so it has no label.")
+            several = len(demand_of(self.network).origins) > 1
+            fails = "No origin reaches" if several else "The source does not reach"
+            raise InputError(f"{fails} {quote(node)}, so it has no label.")
         return self.history.label(node)
 
     def arrival_time(self, origin: str, destination: str) -> Form:

@@ -83,7 +83,7 @@ class ThinNetwork(NamedTuple):
     """A thin flow problem less its inflow: what a thin flow is drawn on."""
 
     source: str
-    sink: str
+    sinks: tuple[str, ...]
     arcs: tuple[ThinArc, ...]
 
 

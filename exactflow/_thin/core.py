@@ -5,14 +5,14 @@ from exactflow._thin.graph import SOURCE, ThinGraph, ThinPoint, ThinSolution, co
 
 
 class ThinCore:
-    """The nodes from which the sink can be reached, and the arcs between them, as `graph`.
+    """The nodes from which a sink can be reached, and the arcs between them, as `graph`.
 
     No other arc carries flow. `nodes` and `arcs` give their indices in `whole`. Inflow bounds
     that cannot bind are left out.
     """
 
     def __init__(self, whole: ThinGraph) -> None:
-        reaches = {whole.sink}
+        reaches = set(whole.demands)
         for tail, head in zip(reversed(whole.tails), reversed(whole.heads), strict=True):
             if head in reaches:
                 reaches.add(tail)
@@ -22,8 +22,7 @@ class ThinCore:
         index = {node: rank for rank, node in enumerate(self.nodes)}
         graph = ThinGraph(
             node_count=len(index),
-            sink=index[whole.sink],
-            inflow=whole.inflow,
+            demands={index[sink]: demand for sink, demand in whole.demands.items()},
             tails=[index[whole.tails[arc]] for arc in self.arcs],
             heads=[index[whole.heads[arc]] for arc in self.arcs],
             outflow_capacities=[whole.outflow_capacities[arc] for arc in self.arcs],

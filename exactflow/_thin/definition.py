@@ -38,7 +38,10 @@ def rho(
 
 
 def conservation(graph: ThinGraph, solution: ThinSolution) -> list[ThinBreach]:
-    """x′(δ⁺(v)) − x′(δ⁻(v)) is r at s, −r at t and 0 elsewhere (section 4: an s-t-flow)."""
+    """x′(δ⁺(v)) − x′(δ⁻(v)) is r at s, −r at t and 0 elsewhere (section 4: an s-t-flow).
+
+    With several sinks, each takes its own part of r.
+    """
     surplus = graph.supplies()
     for tail, head, flow in zip(graph.tails, graph.heads, solution.flow, strict=True):
         if flow:

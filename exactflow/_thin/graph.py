@@ -11,23 +11,29 @@ class ThinGraph(NamedTuple):
     """An acyclic network in which the node `SOURCE` reaches every node.
 
     Nodes are numbered in topological order, and arcs are sorted by head. The five lists are
-    indexed by arc. An inflow bound of None is unbounded.
+    indexed by arc. An inflow bound of None is unbounded. `demands` has what each sink takes out
+    of x′. The paper has one sink, which takes the whole inflow.
     """
 
     node_count: int
-    sink: int
-    inflow: Number
+    demands: dict[int, Number]
     tails: list[int]
     heads: list[int]
     outflow_capacities: list[Number]
     inflow_bounds: list[Number | None]
     resetting: list[bool]
 
+    @property
+    def inflow(self) -> Number:
+        """r, the value of x′."""
+        return sum(self.demands.values(), ZERO)
+
     def supplies(self) -> list[Number]:
-        """What each node puts into x′: the inflow at the source, and its negative at the sink."""
+        """What each node puts into x′: the inflow at the source, less its demand at a sink."""
         supplies = [ZERO] * self.node_count
-        supplies[SOURCE] += self.inflow
-        supplies[self.sink] -= self.inflow
+        for sink, demand in self.demands.items():
+            supplies[SOURCE] += demand
+            supplies[sink] -= demand
         return supplies
 
 

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import INFINITY, ZERO, Number
-from exactflow._model.fields import to_name
+from exactflow._model.fields import to_amount, to_mapping, to_name
 from exactflow._thin.arc import ThinNetwork
 from exactflow._thin.check import ThinCheck, ThinViolation
 from exactflow._thin.definition import breaches, with_maximal_factors
@@ -74,24 +74,41 @@ class Numbering(NamedTuple):
         )
 
 
-def number(network: ThinNetwork, inflow: Number) -> Numbering:
+def to_demands(sink: object, inflow: object, demands: object) -> dict[str, Number]:
+    """Read what the sinks of a problem take, given in one of the two ways."""
+    if demands is None and sink is not None and inflow is not None:
+        name = to_name(sink, "sink")
+        return {name: to_amount(inflow, "inflow", positive=False, unbounded=False)}
+    if demands is None or sink is not None or inflow is not None:
+        raise InputError("Give the problem either a sink and an inflow, or demands.")
+    taken = {}
+    for key, amount in to_mapping(demands, "demands").items():
+        name = to_name(key, "demands")
+        if name in taken:
+            raise InputError(f"demands names {quote(name)} twice. Remove one of the two.")
+        taken[name] = to_amount(amount, f"demands: {quote(name)}", positive=False, unbounded=False)
+    if not taken:
+        raise InputError("demands is empty. Give at least one sink.")
+    return taken
+
+
+def number(network: ThinNetwork, demands: Mapping[str, Number]) -> Numbering:
     """Raises `InputError` unless the arcs are acyclic and the source reaches every node."""
-    source, sink, arcs = network
+    source, sinks, arcs = network
     leaving: dict[str, list[str]] = {end: [] for arc in arcs for end in (arc.tail, arc.head)}
     for arc in arcs:
         leaving[arc.tail].append(arc.head)
-    for role, node in (("source", source), ("sink", sink)):
+    for role, node in (("source", source), *(("sink", sink) for sink in sinks)):
         if node not in leaving:
             known = suggestion(node, leaving)
             raise InputError(f"{role}: no arc starts or ends at {quote(node)}. {known}")
-    if source == sink:
-        raise InputError(f"Source and sink are both {quote(sink)}. Name two nodes.")
+    if source in sinks:
+        raise InputError(f"Source and sink are both {quote(source)}. Name two nodes.")
     index = {node: rank for rank, node in enumerate(_topological_order(source, leaving))}
     ordered = sorted(arcs, key=lambda arc: index[arc.head])
     graph = ThinGraph(
         node_count=len(index),
-        sink=index[sink],
-        inflow=inflow,
+        demands={index[sink]: demand for sink, demand in demands.items()},
         tails=[index[arc.tail] for arc in ordered],
         heads=[index[arc.head] for arc in ordered],
         outflow_capacities=[arc.outflow_capacity for arc in ordered],

@@ -15,7 +15,6 @@ from exactflow._exact.numbers import Number, NumberLike
 from exactflow._model.fields import (
     NameLike,
     check_format,
-    to_amount,
     to_fields,
     to_list,
     to_mapping,
@@ -27,8 +26,8 @@ from exactflow._thin.check import ThinCheck
 from exactflow._thin.core import ThinCore
 from exactflow._thin.definition import checked
 from exactflow._thin.limits import DEFAULT_MAX_STEPS, DEFAULT_MAX_VERTICES
-from exactflow._thin.numbering import Numbering, number
-from exactflow._thin.thin_flow import ThinFlow
+from exactflow._thin.numbering import Numbering, number, to_demands
+from exactflow._thin.thin_flow import ByName, ThinFlow
 
 if TYPE_CHECKING:
     from exactflow._thin.find_all.polytope import ThinFlowPolytope
@@ -38,7 +37,7 @@ __all__ = ["ThinArc", "ThinFlow", "ThinFlowProblem", "ThinFlowSet", "thin_flows"
 
 PROBLEM_FORMAT: Final = "exactflow-thin-flow-problem"
 SET_FORMAT: Final = "exactflow-thin-flow-set"
-VERSION: Final = 1
+VERSION: Final = 2
 
 SelectLike: TypeAlias = (
     Literal["greatest", "least"] | Callable[["ThinFlowSet"], ThinFlow | Mapping[str, Any]]
@@ -46,7 +45,7 @@ SelectLike: TypeAlias = (
 Selector: TypeAlias = Callable[["ThinFlowProblem", Deadline], ThinFlow]
 
 
-@dataclass(frozen=True, init=False, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class ThinFlowProblem:
     """An acyclic network with resetting arcs and inflow bounds, and the value of a flow.
 
@@ -59,6 +58,8 @@ class ThinFlowProblem:
         The nodes s and t. The source must reach every node.
     inflow : number
         r, the value of the flow. It may be 0.
+    demands : mapping
+        In place of ``sink`` and ``inflow``: what each of several sinks takes out of the flow.
     arcs : iterable of ThinArc
         The active arcs E′. Dead ends and arcs out of the sink carry no flow.
 
@@ -89,16 +90,36 @@ class ThinFlowProblem:
     _numbering: Numbering = field(compare=False)
 
     def __init__(
-        self, *, source: NameLike, sink: NameLike, inflow: NumberLike, arcs: Iterable[ThinArc]
+        self,
+        *,
+        source: NameLike,
+        sink: NameLike | None = None,
+        inflow: NumberLike | None = None,
+        demands: Mapping[Any, NumberLike] | None = None,
+        arcs: Iterable[ThinArc],
     ) -> None:
+        start, taken = to_name(source, "source"), to_demands(sink, inflow, demands)
+        network = ThinNetwork(start, tuple(taken), with_ids(arcs, ThinArc))
+        numbering = number(network, taken)
         vars(self).update(
-            source=to_name(source, "source"),
-            sink=to_name(sink, "sink"),
-            inflow=to_amount(inflow, "inflow", positive=False, unbounded=False),
-            arcs=with_ids(arcs, ThinArc),
+            source=start, inflow=numbering.graph.inflow, arcs=network.arcs, _numbering=numbering
         )
-        network = ThinNetwork(self.source, self.sink, self.arcs)
-        vars(self)["_numbering"] = number(network, self.inflow)
+        if len(taken) == 1:
+            vars(self)["sink"] = network.sinks[0]
+
+    if not TYPE_CHECKING:  # A type checker would take every misspelt name for an attribute.
+
+        def __getattr__(self, name: str) -> Any:
+            if name == "sink":
+                raise InputError("This problem has several sinks. See problem.demands.")
+            message = f"'ThinFlowProblem' object has no attribute {name!r}"
+            raise AttributeError(message, name=name, obj=self)
+
+    @property
+    def demands(self) -> Mapping[str, Number]:
+        """What each sink takes out of the flow."""
+        network, graph, nodes, _ = self._numbering
+        return ByName({sink: graph.demands[nodes[sink]] for sink in network.sinks})
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -171,29 +192,35 @@ class ThinFlowProblem:
         """
         where = "The thin flow problem"
         check_format(to_mapping(document, where), PROBLEM_FORMAT, VERSION)
-        to_fields(document, where, ("source", "sink", "inflow", "arcs"), ("format", "version"))
+        ends = ("source", "demands") if "demands" in document else ("source", "sink", "inflow")
+        to_fields(document, where, (*ends, "arcs"), ("format", "version"))
         arcs = [
             arc_from_document(arc, f"Entry {position} of arcs")
             for position, arc in enumerate(to_list(document["arcs"], "arcs"), 1)
         ]
-        return cls(
-            source=document["source"], sink=document["sink"], inflow=document["inflow"], arcs=arcs
-        )
+        return cls(**{key: document[key] for key in ends}, arcs=arcs)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a problem's file, with every number as a string."""
-        return {
-            "format": PROBLEM_FORMAT,
-            "version": VERSION,
-            "source": self.source,
-            "sink": self.sink,
-            "inflow": str(self.inflow),
-            "arcs": [arc_document(arc) for arc in self.arcs],
-        }
+        document: dict[str, Any] = {"format": PROBLEM_FORMAT, "version": 1, "source": self.source}
+        if len(self.demands) == 1:
+            document.update(sink=self.sink, inflow=str(self.inflow))
+        else:
+            document.update(version=VERSION, demands={n: str(r) for n, r in self.demands.items()})
+        return document | {"arcs": [arc_document(arc) for arc in self.arcs]}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, ThinFlowProblem):
+            return NotImplemented
+        return (self.source, self.demands, self.arcs) == (other.source, other.demands, other.arcs)
+
+    def __hash__(self) -> int:
+        return hash((self.source, self.inflow, self.arcs))
 
     def __repr__(self) -> str:
+        end = repr(self.sink) if len(self.demands) == 1 else f"{len(self.demands)} sinks"
         return (
-            f"<thin flow problem from {self.source!r} to {self.sink!r}: {len(self.nodes)} nodes, "
+            f"<thin flow problem from {self.source!r} to {end}: {len(self.nodes)} nodes, "
             f"{len(self.arcs)} arcs, {sum(arc.resetting for arc in self.arcs)} resetting>"
         )
 
@@ -269,6 +296,7 @@ class ThinFlowSet:
         """The thin flow with the greatest slope at the sink, then the greatest sum of slopes.
 
         Of those, it has the most flow on the problem's first arc, then on its second, and so on.
+        Several sinks count by the sum of their slopes.
         """
         return self._union.extreme("greatest")
 
@@ -303,12 +331,13 @@ class ThinFlowSet:
         max_vertices : int, default 20
             How many vertices to list for each piece, at most.
         """
+        problem = self.problem.to_dict()
         return {
             "format": SET_FORMAT,
-            "version": VERSION,
+            "version": problem["version"],
             "status": self.status,
             "reason": self.reason,
-            "problem": self.problem.to_dict(),
+            "problem": problem,
             "pieces": self._union.documents(to_count(max_vertices, "max_vertices")),
         }
 

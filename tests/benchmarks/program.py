@@ -41,7 +41,7 @@ class Problem:
         unit = graph.inflow or 1
         self.nodes = range(graph.node_count)
         self.inflow = float(graph.inflow / unit)
-        self.demand = [self.inflow * ((v == graph.sink) - (v == 0)) for v in self.nodes]
+        self.demand = [self.inflow * ((v in graph.demands) - (v == 0)) for v in self.nodes]
         columns = (
             graph.tails,
             graph.heads,

@@ -13,7 +13,9 @@ pytest.importorskip("pyscipopt")
 from tests.benchmarks import program
 
 # The paper's introductory example once its second arc is full: s -> v -> t.
-SPILLBACK = ThinGraph(3, 2, mpq(3), [0, 1], [1, 2], [mpq(3), mpq(2)], [None, mpq(2)], [False, True])
+SPILLBACK = ThinGraph(
+    3, {2: mpq(3)}, [0, 1], [1, 2], [mpq(3), mpq(2)], [None, mpq(2)], [False, True]
+)
 GRAPHS = [
     graph
     for family, size in (("braess", 1), ("grid", 3), ("random", 6), ("chain", 2))
@@ -55,7 +57,7 @@ def test_no_bound_cuts_off_an_exact_thin_flow():
 
 def test_nodes_without_flow_are_settled():
     one = mpq(1)
-    path = ThinGraph(3, 2, mpq(0), [0, 1], [1, 2], [one, one], [None, None], [False, True])
+    path = ThinGraph(3, {2: mpq(0)}, [0, 1], [1, 2], [one, one], [None, None], [False, True])
     assert program.attempt(path).answer.slope == pytest.approx([1, 1, 0])
 
 

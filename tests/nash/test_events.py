@@ -1,6 +1,5 @@
 """Each kind of event, on a network small enough to work out on paper."""
 
-import pytest
 from gmpy2 import mpq
 
 import exactflow as ef
@@ -73,10 +72,16 @@ def test_flow_waits_at_a_blocked_source():
     assert nash.long_run == ef.LongRun("settles", 2, mpq(1, 2), (), True)
 
 
-def test_a_schedule_at_a_source_that_can_be_blocked_needs_an_entry_arc():
-    with pytest.raises(ef.InputError, match=r"Arc 'st' can block the source.*Add a new source"):
-        solved([(0, 3), (1, 1)], road("st", 1, 5, inflow_capacity=2))
-    assert solved([(0, 3), (1, 1)], road("st", 1, 5, inflow_capacity=3)).status == "complete"
+def test_a_schedule_waits_at_a_blocked_source_until_its_queue_is_gone():
+    nash = solved([(0, 3), (1, 1)], road("st", 1, 5, inflow_capacity=2))
+    assert [(p.start, p.label_slope["s"]) for p in nash.phases] == [
+        (0, mpq(3, 2)),
+        (1, mpq(1, 2)),
+        (2, 1),
+    ]
+    assert nash.phases[1].ended_by == (ef.Event("queue empties", None),)
+    assert nash.to_dict()["version"] == 2
+    assert solved([(0, 3), (1, 1)], road("st", 1, 5, inflow_capacity=3)).to_dict()["version"] == 1
 
 
 def test_a_change_of_slope_at_an_unused_node_starts_a_phase():

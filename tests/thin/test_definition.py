@@ -13,8 +13,7 @@ from exactflow._thin.graph import ThinGraph, ThinSolution
 # s = 0, v = 1, t = 2. Arc 0 is sv. Arc 1 is vt, resetting and bounded. Arc 2 is vt, and free.
 GRAPH = ThinGraph(
     node_count=3,
-    sink=2,
-    inflow=mpq(3),
+    demands={2: mpq(3)},
     tails=[0, 1, 1],
     heads=[1, 2, 2],
     outflow_capacities=[mpq(3), mpq(1), mpq(3)],

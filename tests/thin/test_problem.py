@@ -36,7 +36,7 @@ def posed(*ends, **fields):
         (lambda: ef.ThinArc("s", "t", outflow_capacity=0), "'s->t': outflow_capacity is 0"),
         (lambda: ef.ThinArc("s", "t", outflow_capacity=1, inflow_bound=0), "inflow_bound is 0"),
         (lambda: ef.ThinArc("s", "t", outflow_capacity=1, resetting="no"), "true or false"),
-        (lambda: ef.ThinFlowProblem.from_dict(segment().to_dict() | {"version": 2}), "version"),
+        (lambda: ef.ThinFlowProblem.from_dict(segment().to_dict() | {"version": 3}), "version"),
         (lambda: ef.ThinFlowProblem.from_dict(segment().to_dict() | {"sinc": 1}), "mean 'sink'"),
         (lambda: segment().check(MIDDLE | {"flow": {"e4": 1}}), "no arc 'e4'"),
         (lambda: segment().check(MIDDLE | {"label_slope": {"s": 1}}), "lacks the node 'v'"),

@@ -1,14 +1,14 @@
-"""The active arcs from which the sink is reached: the only ones that can carry flow."""
+"""The active arcs from which a sink is reached: the only ones that can carry flow."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from exactflow._exact.numbers import INFINITY, ZERO, Number
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
 from exactflow._model.fields import rate_at
 from exactflow._solvers.feasibility import inflow_bound
 from exactflow._solvers.nash.labels import UNREACHED, LinearLabels
-from exactflow._solvers.nash.numbered import NumberedNetwork
-from exactflow._thin.graph import ThinGraph
+from exactflow._solvers.nash.numbered import NumberedNetwork, NumberedOrigin
+from exactflow._thin.graph import SOURCE, ThinGraph
 
 
 class Posed(NamedTuple):
@@ -26,17 +26,17 @@ class ActiveCore:
         self._network = network
         self._labels = labels
         self.resetting: set[int] = set()
-        self._returns_to_sink = network.zero_time_returns_to_sink()
-        labels.promote([network.sink])
-        self.admit(network.entering[network.sink], ZERO)
+        self._returns = network.zero_time_returns()
+        labels.promote(network.sinks)
+        self.admit([arc for sink in network.sinks for arc in network.entering[sink]], ZERO)
 
     def admit(self, arcs: Iterable[int], particle: Number) -> bool:
         """Take in those arcs that have no slack and end in the core, with the routes to them."""
         network, labels = self._network, self._labels
-        # A node that follows the sink can return to it without slack, and is then not watched.
+        # A follower can return to its leader without slack, and that arc is then not watched.
         found = [
             arc
-            for arc in dict.fromkeys([*arcs, *self._returns_to_sink])
+            for arc in dict.fromkeys([*arcs, *self._returns])
             if labels.is_core(network.heads[arc]) and self._is_new_and_tight(arc, particle)
         ]
         nodes: dict[int, None] = {}
@@ -45,7 +45,7 @@ class ActiveCore:
             if not labels.is_core(tail) and tail not in nodes:
                 nodes[tail] = None
                 found += [a for a in network.entering[tail] if self._is_new_and_tight(a, particle)]
-        if self._returns_to_sink:
+        if self._returns:
             found = self._reached_from_core(found)
         if not found:
             return False
@@ -64,7 +64,7 @@ class ActiveCore:
         )
 
     def _reached_from_core(self, arcs: list[int]) -> list[int]:
-        """Leave out the nodes whose label is attained only through the sink."""
+        """Leave out the nodes whose label is attained only through an arc that is set aside."""
         tails, heads = self._network.tails, self._network.heads
         kept = [arc for arc in arcs if self._labels.is_core(tails[arc])]
         rest = set(arcs) - set(kept)
@@ -74,8 +74,33 @@ class ActiveCore:
             kept += following
         return kept
 
-    def pose(self, particle: Number, inflow: Number, gap_rates: Mapping[int, Number]) -> Posed:
-        """The thin flow problem of `particle`. `gap_rates` are those of the full arcs."""
+    def pose(self, particle: Number, gap_rates: Mapping[int, Number]) -> Posed:
+        """The thin flow problem of `particle`. `gap_rates` are those of the full arcs.
+
+        One of several origins may have no demand at its time of departure. It leaves the core at
+        once if the others reach the sink and every queue. If not, the problem has no flow, and
+        only the clocks of such origins go on.
+        """
+        posed = self._problem(particle, gap_rates)
+        if not self._network.origins:
+            return posed
+        graph = posed.graph
+        arcs = list(zip(graph.tails, graph.heads, graph.resetting, strict=True))
+        supplied = {head for tail, head, has_demand in arcs if tail == SOURCE and has_demand}
+        for tail, head, _ in arcs:
+            if tail in supplied:
+                supplied.add(head)
+        supplied.add(SOURCE)
+        if len(supplied) == graph.node_count:
+            return posed
+        if supplied >= {*graph.demands, *(tail for tail, _, is_resetting in arcs if is_resetting)}:
+            self.reclassify(
+                posed, [ZERO if v in supplied else ONE for v in range(graph.node_count)]
+            )
+            return self._problem(particle, gap_rates)
+        return posed._replace(graph=graph._replace(demands=dict.fromkeys(graph.demands, ZERO)))
+
+    def _problem(self, particle: Number, gap_rates: Mapping[int, Number]) -> Posed:
         network, labels = self._network, self._labels
         tails, heads = network.tails, network.heads
         nodes, arcs = self._in_topological_order()
@@ -93,18 +118,23 @@ class ActiveCore:
             bounds.append(None if bound is INFINITY else bound)
         graph = ThinGraph(
             node_count=len(nodes),
-            sink=number[network.sink],
-            inflow=inflow,
+            demands={number[v]: rate_at(rate, particle)[0] for v, rate in network.sinks.items()},
             tails=[number[tails[arc]] for arc in arcs],
             heads=[number[heads[arc]] for arc in arcs],
             outflow_capacities=capacities,
             inflow_bounds=bounds,
             resetting=[arc in self.resetting for arc in arcs],
         )
+        for local, origin in enumerate(self._origins_in_core()):
+            if inflow := origin.inflow_at(labels.at(origin.departure, particle)):
+                graph.outflow_capacities[local], graph.resetting[local] = inflow, True
         return Posed(graph, nodes, arcs)
 
+    def _origins_in_core(self) -> list[NumberedOrigin]:
+        return [o for o in self._network.origins if o.entry_arc in self._labels.active]
+
     def _in_topological_order(self) -> tuple[list[int], list[int]]:
-        """The core's nodes, and its arcs by head."""
+        """The core's nodes, and its arcs by head. The demand arcs are the first."""
         network, labels = self._network, self._labels
         tails, heads = network.tails, network.heads
         entering: dict[int, list[int]] = {node: [] for node in labels.slope}
@@ -113,7 +143,9 @@ class ActiveCore:
             entering[heads[arc]].append(arc)
             leaving[tails[arc]].append(heads[arc])
         waiting = {node: len(arcs) for node, arcs in entering.items()}
-        nodes, arcs = [network.source], []
+        origins = self._origins_in_core()
+        nodes = [network.source, *(origin.departure for origin in origins)]
+        arcs = [origin.demand_arc for origin in origins]
         for node in nodes:
             for head in leaving[node]:
                 waiting[head] -= 1
@@ -125,9 +157,9 @@ class ActiveCore:
     def reclassify(self, posed: Posed, slope: list[Number]) -> None:
         """Pass from the arc classes at a particle to those just after it."""
         graph, nodes, arcs = posed
-        kept, labels = [], self._labels
+        kept, labels, demand_arcs = [], self._labels, self._network.demand_arcs
         for local, (arc, tail, head) in enumerate(zip(arcs, graph.tails, graph.heads, strict=True)):
-            if slope[tail] == slope[head] or arc in self.resetting:
+            if slope[tail] == slope[head] or arc in self.resetting or arc in demand_arcs:
                 kept.append(local)
             elif slope[tail] < slope[head]:
                 kept.append(local)
@@ -136,12 +168,12 @@ class ActiveCore:
                 labels.set_active(arc, False)
         if len(kept) == len(arcs):
             return
-        reaches_sink = [node == graph.sink for node in range(graph.node_count)]
+        reaches_sink = [node in graph.demands for node in range(graph.node_count)]
         for local in reversed(kept):
             if reaches_sink[graph.heads[local]]:
                 reaches_sink[graph.tails[local]] = True
         for local in kept:
-            if not reaches_sink[graph.heads[local]]:
+            if not reaches_sink[graph.heads[local]] and arcs[local] not in demand_arcs:
                 if labels.is_core(nodes[graph.heads[local]]):
                     labels.demote(nodes[graph.heads[local]], arcs[local])
                 labels.set_active(arcs[local], False)

@@ -8,7 +8,6 @@ from collections.abc import Callable, Mapping
 from typing import Protocol
 
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
-from exactflow._model.fields import rate_at
 from exactflow._solvers.nash.core import ActiveCore, Posed
 from exactflow._solvers.nash.labels import LinearLabels
 from exactflow._solvers.nash.numbered import NumberedNetwork
@@ -45,16 +44,18 @@ class Extension:
         self._method = method
         self._step_size = StepSize(network, self.labels)
         self._problem_changed = True
+        self._outrunning_slope = ONE
         self._maybe_full: set[int] = set()
         self._storages_with_flow: dict[int, ArcStorage] = {}
 
     def begin(self) -> None:
         if self._problem_changed or self._method.asked_at_every_event:
             self._find_full_arcs()
-            inflow, _ = rate_at(self.network.inflow, self.particle)
-            posed = self.core.pose(self.particle, inflow, self.gap_rates)
+            posed = self.core.pose(self.particle, self.gap_rates)
             solution = self._method(posed, self)
             self._adopt(posed, solution)
+            if self.network.origins:
+                self._pace_origins_outside_core(posed, solution)
             self.core.reclassify(posed, solution.label_slope)
             self._step_size.start_thin_flow(self.particle, self.core.resetting)
             self._problem_changed = False
@@ -129,6 +130,24 @@ class Extension:
                 self._record_outflow(arc, storage)
             elif self.network.heads[arc] in with_new_slope:
                 self._record_outflow(arc, storage)
+
+    def _pace_origins_outside_core(self, posed: Posed, solution: ThinSolution) -> None:
+        """An origin with demand waits until its flow is due. One without runs on ahead.
+
+        Any slope above all others keeps it out of the core. One that seldom changes keeps the
+        numbers short.
+        """
+        labels, particle = self.labels, self.particle
+        greatest_slope = max(solution.label_slope)
+        while self._outrunning_slope <= greatest_slope:
+            self._outrunning_slope *= 2
+        slope_without_demand = self._outrunning_slope if posed.graph.inflow else ONE
+        for origin in self.network.origins:
+            if origin.entry_arc not in labels.active:
+                time = labels.at(origin.departure, particle)
+                slope = ZERO if origin.inflow_at(time) else slope_without_demand
+                if slope != labels.slope[origin.departure]:
+                    labels.set_line(origin.departure, slope, time - slope * particle)
 
     def _add_storage(self, arc: int) -> ArcStorage:
         given = self.network.arcs[arc]

@@ -1,6 +1,6 @@
 """The solver's labels, kept so that a phase costs nothing where nothing changes.
 
-A *core* node reaches the sink along active arcs. Its label is a line in the particle, with the
+A *core* node reaches a sink along active arcs. Its label is a line in the particle, with the
 slope that the thin flow gives it. Every other node *follows* a core node, its leader, at a fixed
 offset. An arc between two nodes with one leader keeps its slack, so it needs no look. The other
 arcs are watched, and those from one leader's nodes to another's are watched together.
@@ -77,8 +77,9 @@ class _Following(NamedTuple):
 
 
 class LinearLabels:
-    """Starts with the free-flow distances, the source as the only core node, and no active arc.
+    """Starts with the free-flow distances, and no active arc.
 
+    The source and the departure nodes of several origins lead from the start, and for good.
     `active` holds the active arcs among core nodes, which the thin flow governs and which are
     not watched. `touched` gathers the nodes whose leader or own slope was set.
     """
@@ -87,24 +88,30 @@ class LinearLabels:
         self._network = network
         self.leader = [UNREACHED] * len(network.node_names)
         self.offset = [ZERO] * len(network.node_names)
+        leaders = [network.source, *(origin.departure for origin in network.origins)]
+        self.slope = dict.fromkeys(leaders, ONE)
+        self.intercept = dict.fromkeys(leaders, ZERO)
+        self._members: dict[int, set[int]] = {leader: set() for leader in leaders}
         self._find_free_flow_distances()
-        self.slope = {network.source: ONE}
-        self.intercept = {network.source: ZERO}
         self.active: set[int] = set()
         self.watched = WatchedArcs()
         self.touched = {node for node, leader in enumerate(self.leader) if leader != UNREACHED}
-        self._members = {network.source: set(self.touched)}
+        if network.origins:
+            for arcs in network.entering:
+                for arc in arcs:
+                    self._watch(arc)
 
     def _find_free_flow_distances(self) -> None:
         network = self._network
-        queue = [(ZERO, network.source)]
+        queue = sorted((ZERO, leader, leader) for leader in self.slope)
         while queue:
-            distance, node = heappop(queue)
+            distance, node, leader = heappop(queue)
             if self.leader[node] == UNREACHED:
-                self.leader[node], self.offset[node] = network.source, distance
+                self.leader[node], self.offset[node] = leader, distance
+                self._members[leader].add(node)
                 for arc in network.leaving[node]:
                     if self.leader[head := network.heads[arc]] == UNREACHED:
-                        heappush(queue, (distance + network.transit_times[arc], head))
+                        heappush(queue, (distance + network.transit_times[arc], head, leader))
 
     def at(self, node: int, particle: Number) -> Number:
         leader = self.leader[node]
@@ -112,7 +119,7 @@ class LinearLabels:
         return label if leader == node else label + self.offset[node]
 
     def by_name(self, particle: Number) -> dict[str, Number]:
-        """The labels of all nodes that the source reaches."""
+        """The labels of all nodes that an origin reaches."""
         return {
             name: self.at(node, particle)
             for node, name in enumerate(self._network.node_names)

@@ -7,6 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 from exactflow._exact.numbers import ONE, ZERO, Extended, Number
 from exactflow._model.claims import EVENT_KINDS, Claims, Event, PhaseChange, Repeat
 from exactflow._solvers.nash.extension import Extension
+from exactflow._solvers.nash.numbered import NumberedNetwork
 from exactflow._solvers.nash.step_size import NumberedEvent
 
 _Value = TypeVar("_Value")
@@ -144,24 +145,55 @@ class PhaseLog:
 
     def claims(self) -> Claims:
         count, repeats, horizon = self.settled
-        phases = tuple(self._named(phase) for phase in self.phases[:count])
-        return Claims(self._initial_labels, phases, repeats, horizon)
+        network = self._state.network
+        naming = _Naming(network)
+        phases = tuple(naming.named(phase) for phase in self.phases[:count])
+        labels = self._initial_labels
+        own_labels = {node: labels[node] for node in network.original.nodes if node in labels}
+        return Claims(own_labels, phases, repeats, horizon)
 
-    def _named(self, phase: LoggedPhase) -> PhaseChange:
-        arcs, names = self._state.network.arcs, self._state.network.node_names
-        flow, factors = phase.flow, phase.spillback_factors
-        events = sorted(set(phase.ended_by), key=lambda e: (EVENT_KINDS.index(e.kind), e.arc or 0))
+
+class _Naming:
+    """Puts phases, taken in order, in terms of the network's own nodes and arcs."""
+
+    def __init__(self, network: NumberedNetwork) -> None:
+        self._network = network
+        self._origin_of = {origin.departure: origin.node for origin in network.origins}
+        self._whole = WholePhase({}, {}, {}, {})
+
+    def named(self, phase: LoggedPhase) -> PhaseChange:
+        arcs, names = self._network.original.arcs, self._network.original.nodes
+        flow, factors, origin_of = phase.flow, phase.spillback_factors, self._origin_of
+        slopes = {node: slope for node, slope in phase.slopes.after.items() if node < len(names)}
+        leaders = {node: lead for node, lead in phase.leaders.after.items() if node < len(names)}
+        if origin_of:
+            # All that follows a departure node does so by way of its origin, which stands in.
+            self._whole.apply(phase)
+            leaders = {node: origin_of.get(leader, leader) for node, leader in leaders.items()}
+            for departure, node in origin_of.items():
+                is_new = node in leaders or departure in phase.slopes.after
+                if is_new and self._whole.leaders[node] == departure:
+                    slopes[node] = self._whole.slopes[departure]
+        events = {(k, a if a is not None and a < len(arcs) else -1) for k, a in phase.ended_by}
         return PhaseChange(
             start=phase.start,
-            flow={arcs[arc].id: flow.after.get(arc, ZERO) for arc in sorted(flow.keys())},
-            label_slope={names[node]: slope for node, slope in sorted(phase.slopes.after.items())},
+            flow={
+                arcs[a].id: flow.after.get(a, ZERO) for a in sorted(flow.keys()) if a < len(arcs)
+            },
+            label_slope={names[node]: slope for node, slope in sorted(slopes.items())},
             follows={
-                names[node]: names[leader]
-                for node, leader in sorted(phase.leaders.after.items())
-                if leader != node
+                names[n]: names[leader] for n, leader in sorted(leaders.items()) if leader != n
             },
             spillback_factor={names[n]: factors.after.get(n, ONE) for n in sorted(factors.keys())},
-            ended_by=tuple(Event(kind, None if a is None else arcs[a].id) for kind, a in events),
+            ended_by=tuple(
+                Event(kind, None if arc < 0 else arcs[arc].id)
+                for kind, arc in sorted(events, key=lambda e: (EVENT_KINDS.index(e[0]), e[1]))
+            ),
+            departure_slope={
+                names[node]: phase.slopes.after[departure]
+                for departure, node in origin_of.items()
+                if departure in phase.slopes.after
+            },
         )
 
 

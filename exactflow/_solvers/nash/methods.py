@@ -70,7 +70,9 @@ class Selecting:
         network, names = state.network, state.network.node_names
         labels = state.labels.by_name(state.particle)
         gap_rates = {network.arcs[arc].id: rate for arc, rate in state.gap_rates.items()}
-        problem = whole_problem(network.original, state.particle, labels, gap_rates)
+        problem = whole_problem(
+            network.original, network.entries, state.particle, labels, gap_rates
+        )
         chosen = self._selector(problem, self._deadline)
         flow = [chosen.flow.get(network.arcs[arc].id, ZERO) for arc in posed.arcs]
         slope = [chosen.label_slope[names[node]] for node in posed.nodes]

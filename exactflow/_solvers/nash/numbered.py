@@ -1,28 +1,63 @@
 """The network with numbered nodes and arcs, as the extension loop reads it."""
 
-from exactflow._errors import InputError, quote
-from exactflow._exact.numbers import short_text
-from exactflow._model.assumptions import arc_that_can_block
-from exactflow._model.fields import greatest
-from exactflow._model.network import Network, check_one_trip, topology_of
+from typing import NamedTuple
+
+from exactflow._exact.numbers import ZERO, Number
+from exactflow._model.fields import Rate, rate_at
+from exactflow._model.network import Network, demand_of, topology_of
+from exactflow._solvers.nash.entries import Entries
+
+
+class NumberedOrigin(NamedTuple):
+    """One of several origins."""
+
+    node: int
+    departure: int
+    entry_arc: int
+    demand_arc: int
+    inflow: Rate
+
+    def inflow_at(self, time: Number) -> Number:
+        inflow: Number = rate_at(self.inflow, time)[0]
+        return inflow
 
 
 class NumberedNetwork:
-    """`entering` and `leaving` leave out loops and arcs into the source, which set no label."""
+    """The network's own nodes and arcs come first, and then those of its `Entries`.
+
+    `entering` and `leaving` leave out what sets no label: loops, arcs into the only origin, and
+    demand arcs. `origins` is empty unless there are several. `sinks` has what each destination
+    takes out of x′, by particle. With several origins, that sets the pace of the particle.
+    """
 
     def __init__(self, network: Network) -> None:
-        check_one_trip(network, "Solving")
-        _refuse_blocked_schedule(network)
         self.original = network
-        self.inflow = network.inflow
-        self.arcs = network.arcs
-        self.node_names = network.nodes
-        number = {name: index for index, name in enumerate(network.nodes)}
-        self.source, self.sink = number[network.source], number[network.sink]
+        entries = self.entries = Entries(network)
+        demand = demand_of(network)
+        added = [*entries.entry_arcs.values(), *entries.demand_arcs.values()]
+        self.arcs = (*network.arcs, *added)
+        self.node_names = (*network.nodes, *dict.fromkeys(arc.tail for arc in added))
+        self.demand_arcs = range(len(self.arcs) - len(entries.demand_arcs), len(self.arcs))
+        number = {name: index for index, name in enumerate(self.node_names)}
         self.tails = [number[arc.tail] for arc in self.arcs]
         self.heads = [number[arc.head] for arc in self.arcs]
         self.transit_times = [arc.transit_time for arc in self.arcs]
-        usable_ids = {arc.id for arc in topology_of(network).usable_arcs}
+        self.source = number[entries.source]
+        self.sinks = {number[node]: inflow for node, inflow in demand.destinations.items()}
+        self.origins = [
+            NumberedOrigin(number[name], self.heads[arc], arc - len(self.demand_arcs), arc, inflow)
+            for arc, (name, inflow) in zip(self.demand_arcs, demand.origins.items(), strict=False)
+        ]
+        if self.origins:
+            self.sinks = dict.fromkeys(self.sinks, sum(demand.entry_capacities.values(), ZERO))
+        # Each inflow schedule, with the node on whose label it is read. None is the particle.
+        inflows = [(o.departure, o.inflow) for o in self.origins]
+        self.inflow_schedules: list[tuple[int | None, Rate]] = [
+            (clock, inflow)
+            for clock, inflow in inflows or [(None, inflow) for inflow in self.sinks.values()]
+            if isinstance(inflow, tuple)
+        ]
+        usable_ids = {arc.id for arc in (*topology_of(network).usable_arcs, *added)}
         self.usable = [arc.id in usable_ids for arc in self.arcs]
         self.scheduled = {
             index
@@ -31,16 +66,28 @@ class NumberedNetwork:
         }
         self.entering: list[list[int]] = [[] for _ in number]
         self.leaving: list[list[int]] = [[] for _ in number]
-        for arc, (tail, head) in enumerate(zip(self.tails, self.heads, strict=True)):
-            if head not in (tail, self.source):
+        only_origin = None if self.origins else number[network.source]
+        for arc in range(self.demand_arcs.start):
+            tail, head = self.tails[arc], self.heads[arc]
+            if head not in (tail, only_origin) or arc >= len(network.arcs):
                 self.entering[head].append(arc)
                 self.leaving[tail].append(arc)
 
-    def zero_time_returns_to_sink(self) -> list[int]:
-        """The usable zero-time arcs whose tail the sink reaches in no time."""
-        reached = [self.sink]
+    def zero_time_returns(self) -> list[int]:
+        """The usable zero-time arcs that may close a zero-time cycle with arcs that are set aside.
+
+        Such a cycle leaves the only sink, or enters an origin that no route passes through.
+        """
+        reached = list(self.sinks) if len(self.sinks) == 1 else []
+        reached += [
+            origin.node
+            for origin in self.origins
+            if any(
+                not (self.usable[a] or self.transit_times[a]) for a in self.entering[origin.node]
+            )
+        ]
         found: list[int] = []
-        seen = {self.sink}
+        seen = set(reached)
         for node in reached:
             for arc in self.leaving[node]:
                 if not self.transit_times[arc]:
@@ -50,15 +97,3 @@ class NumberedNetwork:
                         seen.add(self.heads[arc])
                         reached.append(self.heads[arc])
         return found
-
-
-def _refuse_blocked_schedule(network: Network) -> None:
-    if isinstance(network.inflow, tuple):
-        peak = greatest(network.inflow)
-        if arc := arc_that_can_block(topology_of(network).usable_arcs, network.source, peak):
-            raise InputError(
-                f"Arc {quote(arc.id)} can block the source, and with an inflow schedule the "
-                "answer depends on how fast waiting flow may enter. Add a new source with an "
-                f"entry arc to {quote(network.source)}: transit_time 0, no storage or "
-                f"inflow_capacity, and an outflow_capacity of your choice, say {short_text(peak)}."
-            )

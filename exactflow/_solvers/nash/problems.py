@@ -6,24 +6,26 @@ from heapq import heappop, heappush
 
 from exactflow._exact.numbers import ZERO, Number
 from exactflow._model.arc import Arc
-from exactflow._model.assumptions import find_cycle
+from exactflow._model.assumptions import find_cycle, reached
 from exactflow._model.fields import rate_at
-from exactflow._model.network import Network, topology_of
+from exactflow._model.network import Network, demand_of, topology_of
 from exactflow._solvers.feasibility import inflow_bound
+from exactflow._solvers.nash.entries import Entries
 from exactflow._thin.problem import ThinArc, ThinFlowProblem
 
 
-def active_arcs(network: Network, labels: Mapping[str, Number]) -> list[Arc]:
+def active_arcs(arcs: Iterable[Arc], labels: Mapping[str, Number]) -> list[Arc]:
     """E′: the arcs uv with ℓ_v ≥ ℓ_u + τ (section 4)."""
     return [
         arc
-        for arc in network.arcs
+        for arc in arcs
         if arc.tail in labels and labels[arc.head] >= labels[arc.tail] + arc.transit_time
     ]
 
 
 def whole_problem(
     network: Network,
+    entries: Entries,
     particle: Number,
     labels: Mapping[str, Number],
     gap_rates: Mapping[str, Number],
@@ -31,13 +33,23 @@ def whole_problem(
 ) -> ThinFlowProblem:
     """The problem on all active arcs. `gap_rates` are those of the full ones.
 
+    `labels` and `slope` cover the departure nodes of `entries` too.
     Arcs that were set aside can close zero-time cycles, which a problem may not have. Those
     are opened so that each node is still reached from where its `slope` comes from.
     """
-    arcs = [a for a in active_arcs(network, labels) if a.head not in (a.tail, network.source)]
-    if find_cycle(arc for arc in arcs if not arc.transit_time):
-        arcs = _acyclic_part(network, arcs, slope)
+    demand = demand_of(network)
+    only_origin = None if entries.demand_arcs else network.source
+    arcs = [a for a in active_arcs(network.arcs, labels) if a.head not in (a.tail, only_origin)]
+    arcs += active_arcs(entries.entry_arcs.values(), labels)
+    demands = {node: rate_at(inflow, particle)[0] for node, inflow in demand.destinations.items()}
     thin_arcs = []
+    if entries.demand_arcs:
+        arcs, thin_arcs, value = _from_several_origins(network, entries, arcs, labels)
+        demands = dict.fromkeys(demands, value)
+    if find_cycle(arc for arc in arcs if not arc.transit_time):
+        usable = {a.id for a in (*topology_of(network).usable_arcs, *entries.entry_arcs.values())}
+        starts = [arc.head for arc in thin_arcs] or [entries.source]
+        arcs = _acyclic_part(arcs, starts, usable, slope)
     for arc in arcs:
         inflow_capacity, _ = rate_at(arc.inflow_capacity, labels[arc.tail])
         outflow_capacity, _ = rate_at(arc.outflow_capacity, labels[arc.head])
@@ -48,24 +60,53 @@ def whole_problem(
                 id=arc.id,
                 outflow_capacity=outflow_capacity,
                 inflow_bound=inflow_bound(inflow_capacity, gap_rates.get(arc.id)),
-                resetting=labels[arc.head] > labels[arc.tail] + arc.transit_time,
+                resetting=_is_resetting(arc, labels),
             )
         )
-    inflow, _ = rate_at(network.inflow, particle)
-    return ThinFlowProblem(source=network.source, sink=network.sink, inflow=inflow, arcs=thin_arcs)
+    return ThinFlowProblem(source=entries.source, demands=demands, arcs=thin_arcs)
 
 
-def _acyclic_part(network: Network, arcs: list[Arc], slope: Callable[[str], Number]) -> list[Arc]:
-    usable = {arc.id for arc in topology_of(network).usable_arcs}
+def _is_resetting(arc: Arc, labels: Mapping[str, Number]) -> bool:
+    return labels[arc.head] > labels[arc.tail] + arc.transit_time
+
+
+def _from_several_origins(
+    network: Network, entries: Entries, active: list[Arc], labels: Mapping[str, Number]
+) -> tuple[list[Arc], list[ThinArc], Number]:
+    """The active arcs that count, the demand arcs, and the value of the flow.
+
+    The origins that have no demand just now are left out if the others reach the sink and every
+    queue. If not, there is no flow, and only the clocks of the former go on.
+    """
+    demand = demand_of(network)
+    demand_arcs = []
+    for origin, arc in entries.demand_arcs.items():
+        inflow, _ = rate_at(demand.origins[origin], labels[arc.head])
+        capacity = inflow or arc.outflow_capacity
+        demand_arcs.append(
+            ThinArc(arc.tail, arc.head, id=arc.id, outflow_capacity=capacity, resetting=inflow > 0)
+        )
+    with_demand = [arc for arc in demand_arcs if arc.resetting]
+    supplied = reached((a.head for a in with_demand), ((a.tail, a.head) for a in active))
+    if supplied >= {network.sink, *(arc.tail for arc in active if _is_resetting(arc, labels))}:
+        value = sum(demand.entry_capacities.values(), ZERO)
+        return [arc for arc in active if arc.tail in supplied], with_demand, value
+    return active, demand_arcs, ZERO
+
+
+def _acyclic_part(
+    arcs: list[Arc], starts: list[str], usable: set[str], slope: Callable[[str], Number]
+) -> list[Arc]:
     leaving = defaultdict(list)
     for index, arc in enumerate(arcs):
         leaving[arc.tail].append((slope(arc.tail), arc.id not in usable, index))
-    queue, reached, tree = sorted(leaving[network.source]), {network.source}, []
+    queue = sorted(entry for start in starts for entry in leaving[start])
+    in_tree, tree = set(starts), []
     while queue:
         *_, index = heappop(queue)
         arc = arcs[index]
-        if arc.head not in reached:
-            reached.add(arc.head)
+        if arc.head not in in_tree:
+            in_tree.add(arc.head)
             tree.append(arc)
             for entry in leaving[arc.head]:
                 heappush(queue, entry)
@@ -81,9 +122,9 @@ def _acyclic_part(network: Network, arcs: list[Arc], slope: Callable[[str], Numb
 
 
 def _descendants(following: Mapping[str, Iterable[str]], start: str) -> set[str]:
-    reached, frontier = {start}, [start]
+    found, frontier = {start}, [start]
     for node in frontier:
-        new = [head for head in following.get(node, ()) if head not in reached]
-        reached.update(new)
+        new = [head for head in following.get(node, ()) if head not in found]
+        found.update(new)
         frontier += new
-    return reached
+    return found

@@ -160,7 +160,7 @@ class _NashRun:
 
 
 def _numbers(network: Network) -> Iterator[Number]:
-    rates: list[Extended | UnboundedSchedule] = [network.inflow]
+    rates: list[Extended | UnboundedSchedule] = [trip.inflow for trip in network.trips]
     for arc in topology_of(network).usable_arcs:
         rates += (arc.transit_time, arc.outflow_capacity, arc.inflow_capacity)
         rates += (arc.storage, arc.gap_time)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from exactflow._exact.functions.form import Piece
-from exactflow._exact.numbers import INFINITY, Extended, Number
+from exactflow._exact.numbers import INFINITY, ONE, Extended, Number
 from exactflow._model.claims import EventKind
 from exactflow._model.fields import UnboundedSchedule, rate_at
 from exactflow._solvers.nash.labels import LeaderPair, LinearLabels
@@ -84,7 +84,7 @@ def alpha_storage(
 def alpha_schedule(
     schedule: Extended | UnboundedSchedule, label: Number, slope: Number
 ) -> Extended:
-    """The greatest α with the capacity constant from the time ℓ to the time ℓ + α·ℓ′."""
+    """The greatest α with the schedule constant from the time ℓ to the time ℓ + α·ℓ′."""
     _, change = rate_at(schedule, label)
     if change is INFINITY or not slope:
         return INFINITY
@@ -92,7 +92,7 @@ def alpha_schedule(
 
 
 class NumberedEvent(NamedTuple):
-    """`arc` is None where the network's inflow changes."""
+    """`arc` is None where an inflow changes."""
 
     kind: EventKind
     arc: int | None
@@ -131,8 +131,13 @@ class StepSize:
         """Find the bounds that change only with the thin flow: resetting arcs and schedules."""
         network, slope, intercept = self._network, self._labels.slope, self._labels.intercept
         end = self._end_of_thin_flow = StepEnd()
-        _, inflow_changes = rate_at(network.inflow, particle)
-        end.offer(inflow_changes, "inflow changes", None)
+        for clock, inflow in network.inflow_schedules:
+            if clock is None:
+                alpha = alpha_schedule(inflow, particle, ONE)
+            else:
+                alpha = alpha_schedule(inflow, self._labels.at(clock, particle), slope[clock])
+            if alpha is not INFINITY:
+                end.offer(particle + alpha, "inflow changes", None)
         for arc in resetting:
             u, v = network.tails[arc], network.heads[arc]
             transit_time = network.transit_times[arc]

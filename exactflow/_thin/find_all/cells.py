@@ -149,11 +149,11 @@ def move_to_extreme(
 ) -> list[Number]:
     """Shrink a cell to the point that maximizes, in this order, the values returned.
 
-    They are `sign` times the sink's slope, `sign` times the sum of all slopes, and the flow on
+    They are `sign` times the sinks' slopes, `sign` times the sum of all slopes, and the flow on
     each arc of the core in `arc_order`.
     """
     goals = [
-        [(relaxation.label_slope[relaxation.graph.sink], sign)],
+        relaxation.sink_slopes(sign),
         [(leader, sign * count) for leader, count in Counter(cell.leaders.values()).items()],
         *([(relaxation.flow[arc], ONE)] for arc in arc_order),
     ]

@@ -33,7 +33,7 @@ def extreme_thin_flow(numbering: Numbering, which: str, deadline: Deadline) -> T
     relaxation, sign = Relaxation(numbering.graph), SIGNS[which]
     search = PatternSearch(relaxation, DEFAULT_MAX_STEPS, deadline)
     arc_order = core_arc_order(numbering, relaxation)
-    sink_goal = [(relaxation.label_slope[relaxation.graph.sink], sign)]
+    sink_goal = relaxation.sink_slopes(sign)
     best: list[Number] = []
     for pattern in all_patterns(relaxation, search, deadline):
         program = relaxation.polytope(pattern, deadline)

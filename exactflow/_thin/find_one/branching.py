@@ -2,7 +2,7 @@
 
 from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.disjunctions import ClauseSearch
-from exactflow._exact.numbers import ONE, ZERO, Number
+from exactflow._exact.numbers import ZERO, Number
 from exactflow._thin.find_one.patterns import ThinPattern
 from exactflow._thin.find_one.relaxation import Relaxation
 from exactflow._thin.graph import ThinGraph, ThinSolution
@@ -15,7 +15,7 @@ class PatternSearch:
     def __init__(self, relaxation: Relaxation, max_steps: int, deadline: Deadline) -> None:
         self._relaxation = relaxation
         program = relaxation.program.copy()
-        self._sink_slope = program.variable([(relaxation.label_slope[relaxation.graph.sink], ONE)])
+        self._sink_slope = program.variable(relaxation.sink_slopes())
         for variable in (*relaxation.throttled_slope, *relaxation.label_slope):
             program.forget(variable)
         self._search = ClauseSearch(program, max_steps, deadline)
@@ -40,7 +40,7 @@ class PatternSearch:
         self._search.require(c.negation for c in self._relaxation.conditions(pattern))
 
     def bound_sink_slope(self, limit: Number, *, is_upper: bool) -> None:
-        """Look no further for thin flows whose slope at the sink is beyond `limit`."""
+        """Look no further for thin flows whose sum of slopes at the sinks is beyond `limit`."""
         self._search.restart()
         self._search.program.bound(self._sink_slope, (limit, ZERO), is_upper=is_upper)
 

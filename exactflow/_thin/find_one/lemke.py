@@ -62,7 +62,8 @@ def cold_start(graph: ThinGraph, deadline: Deadline) -> ThinSolution | None:
 def _complementarity_problem(graph: ThinGraph) -> _LinearForms:
     slacks: list[Terms] = []
     balance: list[Terms] = [[] for _ in range(graph.node_count)]
-    balance[graph.sink].append((CONSTANT, -graph.inflow))
+    for sink, demand in graph.demands.items():
+        balance[sink].append((CONSTANT, -demand))
     throttled_slope = [
         [(CONSTANT, ONE)] if node == SOURCE else add_pair(slacks, slack)
         for node, slack in enumerate(balance)

@@ -100,7 +100,8 @@ def solve_pattern(graph: ThinGraph, pattern: ThinPattern) -> PatternSolution | N
 
     # The balance of the source's group follows from the others, and is left out.
     balances: list[Row] = [{} for _ in range(groups.size + 1)]
-    add_term(balances[group[graph.sink]], CONSTANT_TERM, -graph.inflow)
+    for sink, demand in graph.demands.items():
+        add_term(balances[group[sink]], CONSTANT_TERM, -demand)
     for arc, (unknown, coefficient) in forms.items():
         into, out_of = group[heads[arc]], group[tails[arc]]
         if into != out_of:
@@ -115,8 +116,9 @@ def solve_pattern(graph: ThinGraph, pattern: ThinPattern) -> PatternSolution | N
     flow = [ZERO] * len(states)
     # A root's surplus is never needed.
     surplus = {node: ZERO for node, _ in groups.tree}
-    if graph.sink in surplus:
-        surplus[graph.sink] = -graph.inflow * values[CONSTANT_TERM]
+    for sink, demand in graph.demands.items():
+        if sink in surplus:
+            surplus[sink] = -demand * values[CONSTANT_TERM]
     for arc, (unknown, coefficient) in forms.items():
         flow[arc] = amount = coefficient * values[unknown]
         if heads[arc] in surplus:

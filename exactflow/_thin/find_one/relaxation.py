@@ -80,7 +80,11 @@ class Relaxation:
             if node != SOURCE:
                 terms = [(self.flow[arc], ONE) for arc in self.entering[node]]
                 terms += [(self.flow[arc], -ONE) for arc in self.leaving[node]]
-                program.fix(program.variable(terms), graph.inflow if node == graph.sink else ZERO)
+                program.fix(program.variable(terms), graph.demands.get(node, ZERO))
+
+    def sink_slopes(self, weight: Number = ONE) -> list[tuple[int, Number]]:
+        """The sum of ℓ′ over the sinks, times `weight`, as a linear form."""
+        return [(self.label_slope[sink], weight) for sink in self.graph.demands]
 
     def clauses(self) -> Iterator[list[SignCondition]]:
         """What the program leaves out. Its points that satisfy these are the thin flows.

@@ -27,7 +27,7 @@ def find_thin_flow(
 ) -> tuple[ThinSolution, ThinPattern]:
     """A thin flow, checked against its definition, and the pattern to start from next time.
 
-    The sink is reached from every node of `graph`. `near` is the pattern of a similar problem.
+    A sink is reached from every node of `graph`. `near` is the pattern of a similar problem.
     """
     effort = effort or Effort()
     effort.problems += 1

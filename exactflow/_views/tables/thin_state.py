@@ -50,7 +50,9 @@ def thin_state(subject: object) -> ThinState:
     classes: dict[str, ArcClass] = {
         arc.id: "resetting" if arc.resetting else "active" for arc in problem.arcs
     }
-    return ThinState("Thin flow", problem.source, problem.sink, problem.arcs, {}, classes, subject)
+    return ThinState(
+        "Thin flow", problem.source, problem.sinks[0], problem.arcs, {}, classes, subject
+    )
 
 
 def _of_phase(phase: Phase) -> ThinState:

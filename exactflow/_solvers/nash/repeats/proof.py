@@ -22,7 +22,10 @@ from exactflow._solvers.nash.repeats.block import Block
 def recurs_for_ever(block: Block) -> bool:
     state = block.state
     return (
-        _is_constant(block, state.network.inflow, block.particles)
+        all(
+            _is_constant(block, inflow, block.particles if clock is None else block.labels(clock))
+            for clock, inflow in state.network.inflow_schedules
+        )
         and all(_keeps_signs(block, block.slacks(arc)) for arc in _arcs_whose_slack_varies(block))
         and all(_keeps_capacities(block, arc) for arc in state.network.scheduled)
         and all(_keeps_free_storage(block, arc) for arc in state.storages)
