@@ -27,7 +27,11 @@ _NANOSECONDS_BETWEEN_REPORTS: Final = 2 * 10**9
 
 def add_limit_arguments(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("limits")
-    group.add_argument("--horizon", metavar="PARTICLE", help="stop at this time of entry")
+    group.add_argument(
+        "--horizon",
+        metavar="PARTICLE",
+        help="stop at this particle: with one origin, a time of entry",
+    )
     group.add_argument(
         "--max-phases", type=int, metavar="N", help="default: 10,000 unless there is a time limit"
     )

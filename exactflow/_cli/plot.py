@@ -35,7 +35,9 @@ def register(commands: options.Commands) -> None:
         return kind
 
     times = add("times", _times, "arrival and travel times, with the phases marked")
-    times.add_argument("--nodes", nargs="+", metavar="NODE", help="the times at these nodes")
+    times.add_argument(
+        "--nodes", nargs="+", metavar="NODE", help="the times at these nodes, or from these origins"
+    )
     pictures.add_window_arguments(times, "PARTICLE")
     arc = add("arc", _arc, "an arc's cumulative flows, and its queue and load against its storage")
     arc.add_argument("--arc", required=True, metavar="ARC", help="the arc's id")

@@ -15,7 +15,7 @@ def register(commands: options.Commands) -> None:
     summary = "compute a Nash flow, print its phases and verify it"
     parser = commands.add_parser("solve", help=summary, description=summary)
     parser.add_argument("-o", "--output", metavar="SOLUTION.json", help="save the exact solution")
-    parser.add_argument("--all-phases", action="store_true", help="print a long table whole")
+    parser.add_argument("--all-phases", action="store_true", help="print long tables whole")
     options.add_select_argument(parser)
     parser.add_argument(
         "--method", choices=("pivot", "enumerate"), default="pivot", help="how to find thin flows"

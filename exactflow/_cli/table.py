@@ -16,6 +16,7 @@ from exactflow._results.nash import NashFlow
 from exactflow._views.tables.remarks import describe_status
 
 _OF_NODES: Final = ("label", "spillback_factor")
+_OF_TRIPS: Final = ("arrival_time", "travel_time")
 _OF_ARCS: Final = (
     *("inflow", "outflow", "cumulative_inflow", "cumulative_outflow", "queue", "load"),
     *("waiting_time", "exit_time", "inflow_bound", "push_rate", "gap_flow", "gap_volume"),
@@ -23,16 +24,22 @@ _OF_ARCS: Final = (
 
 
 def register(commands: options.Commands) -> None:
-    summary = "write a solution's phases, or the breakpoints of one function, as CSV"
+    summary = "write a solution's phases or trips, or the breakpoints of one function, as CSV"
     parser = commands.add_parser("table", help=summary, description=summary)
     parser.add_argument("solution", metavar="SOLUTION.json", help="a solution file or a flow file")
     parser.add_argument(
         "function",
         metavar="FUNCTION",
         nargs="?",
-        help=f"of a node: {', '.join(_OF_NODES)}; of an arc: {', '.join(_OF_ARCS)}",
+        help=f"trips, for a row to each; arrivals; of a trip: {', '.join(_OF_TRIPS)}; "
+        f"of a node: {', '.join(_OF_NODES)}; of an arc: {', '.join(_OF_ARCS)}",
     )
-    parser.add_argument("name", metavar="NAME", nargs="?", help="the function's node or arc")
+    parser.add_argument(
+        "names",
+        metavar="NAME",
+        nargs="*",
+        help="the function's node or arc, or its origin and destination",
+    )
     parser.add_argument("-o", "--output", metavar="TABLE.csv", help="default: standard output")
     parser.add_argument("--start", metavar="TIME", help="the first particle or time (default 0)")
     parser.add_argument("--end", metavar="TIME", help="the last; repeats are written out up to it")
@@ -54,19 +61,31 @@ def _run(arguments: Namespace) -> int:
     result: Any = read_result(arguments.solution)
     if isinstance(result, NashFlow) and result.horizon is not INFINITY:
         print(describe_status(result), file=sys.stderr)
-    if arguments.function is not None:
-        result = _function(result, arguments.function, arguments.name)
+    by_trip = arguments.function == "trips" and not arguments.names
+    if arguments.function is not None and not by_trip:
+        result = _function(result, arguments.function, arguments.names)
     elif not isinstance(result, NashFlow):
-        raise InputError("A flow file has no phases. Name a function and an arc, like: queue e1")
+        raise InputError("A flow file has no phases or trip table. Name a function, like: queue e1")
     selection = {key: getattr(arguments, key) for key in ("start", "end", "arcs", "nodes")}
-    write_result(table_csv(result, **selection), arguments.output)
+    write_result(table_csv(result, by_trip=by_trip, **selection), arguments.output)
     return options.DONE
 
 
-def _function(result: object, word: str, name: str | None) -> object:
-    function, known = word.replace("-", "_"), _OF_NODES + _OF_ARCS
+def _function(result: Any, word: str, names: list[str]) -> object:
+    function, known = (
+        word.replace("-", "_"),
+        ("trips", "arrivals", *_OF_TRIPS, *_OF_NODES, *_OF_ARCS),
+    )
     if function not in known:
         raise InputError(f"There is no function {quote(word)}. {suggestion(function, known)}")
-    if name is None:
-        raise InputError(f"Name {'a node' if function in _OF_NODES else 'an arc'} after {word}.")
-    return getattr(result, function)(name)
+    if function in ("trips", "arrivals"):
+        if names:
+            raise InputError(f"{word} is of the whole flow. Leave out {quote(names[0])}.")
+        return result.arrivals
+    if function in _OF_TRIPS:
+        if len(names) != 2 and (names or len(result.network.trips) > 1):
+            raise InputError(f"Name an origin and a destination after {word}.")
+    elif len(names) != 1:
+        one = "one" if names else "a" if function in _OF_NODES else "an"
+        raise InputError(f"Name {one} {'node' if function in _OF_NODES else 'arc'} after {word}.")
+    return getattr(result, function)(*names)

@@ -189,5 +189,11 @@ def index_of(phase: Phase) -> int:
     return phase._index  # noqa: SLF001
 
 
+def labels_of(phase: Phase, node: str) -> tuple[Number, Extended]:
+    """The node's label at the phase's start and at its end."""
+    label = phase._nash.label(node)  # noqa: SLF001
+    return label(phase.start), INFINITY if phase.end is INFINITY else label(phase.end)
+
+
 def network_of_phase(phase: Phase) -> Network:
     return phase._nash.network  # noqa: SLF001

@@ -11,6 +11,7 @@ from exactflow._views.tables import tex
 from exactflow._views.tables.content import Cell, Symbol, Table, phase_table, shortened
 from exactflow._views.tables.remarks import remarks
 from exactflow._views.tables.thin_state import thin_state
+from exactflow._views.tables.trips import trip_table
 
 _MOST_LINES_ON_A_PAGE: Final = 26
 _MOST_LETTERS_IN_A_LINE: Final = 32
@@ -23,8 +24,9 @@ def to_latex(subject: NashFlow | Phase | ThinFlow, *, fragment: bool = False) ->
     Parameters
     ----------
     subject : NashFlow, Phase or ThinFlow
-        A Nash flow gives the table of its phases. A phase, or a thin flow that exactflow
-        computed, gives a picture of the thin flow on its network.
+        A Nash flow gives the table of its phases, after that of its trips if it has several. A
+        phase, or a thin flow that exactflow computed, gives
+        a picture of the thin flow on its network.
     fragment : bool, default False
         Give only the table or the picture, for ``\input``. Its first line is a comment that
         names the package that it needs, if any.
@@ -50,11 +52,13 @@ def to_latex(subject: NashFlow | Phase | ThinFlow, *, fragment: bool = False) ->
     """
     is_wide = False
     if isinstance(subject, NashFlow):
-        table = phase_table(subject)
-        lines_needed = sum(1 + len(str(row[-1])) // _MOST_LETTERS_IN_A_LINE for row in table.rows)
+        trips = [trip_table(subject)] if len(subject.network.trips) > 1 else []
+        tables = [*trips, phase_table(subject)]
+        rows = [row for table in tables for row in table.rows]
+        lines_needed = sum(1 + len(str(row[-1])) // _MOST_LETTERS_IN_A_LINE for row in rows)
         package = "longtable" if lines_needed > _MOST_LINES_ON_A_PAGE else None
-        body = _table(table, package or "tabular")
-        is_wide = len(table.headings) > _MOST_COLUMNS_UPRIGHT
+        body = "\n\n\\bigskip\n".join(_table(table, package or "tabular") for table in tables)
+        is_wide = any(len(table.headings) > _MOST_COLUMNS_UPRIGHT for table in tables)
         caption = " ".join(remarks(subject)).replace("~", "\N{ALMOST EQUAL TO}")
     elif isinstance(subject, Phase | ThinFlow):
         state = thin_state(subject)

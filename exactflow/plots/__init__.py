@@ -10,10 +10,11 @@ if find_spec("matplotlib") is None:
         "that exactflow was installed from, or: pip install matplotlib"
     )
 
-from exactflow.plots._curves import arrival_times, cumulative_flows, load, travel_times
+from exactflow.plots._curves import cumulative_flows, load
 from exactflow.plots._files import save
 from exactflow.plots._thin_flow import thin_flow
 from exactflow.plots._time_space import time_space
+from exactflow.plots._times import arrival_times, travel_times
 
 __all__ = [
     "arrival_times",

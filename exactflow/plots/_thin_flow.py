@@ -84,6 +84,10 @@ def draw_thin_flow(drawing: ThinDrawing, ax: Axes) -> Axes:
         for kind in CLASS_COLOURS
         if kind in present
     ]
+    for role, fill in colours.END_COLOURS.items():
+        if any(drawing.state.marked_as(node) == role for node in drawing.state.ends):
+            look = {"marker": "o", "markersize": 8, "mfc": fill, "mec": colours.INK, "mew": 1.5}
+            entries.append(Line2D([], [], linestyle="none", label=role, **look))  # type: ignore[arg-type]
     if not drawing.is_small:
         entries.append(Line2D([], [], linestyle="none", label=f"on arcs: {LETTERS['flow']}"))
     heading(ax, drawing.state.title, entries)
@@ -132,9 +136,10 @@ class _ThinOverlay(Overlay):
             if stroke.tip:
                 yield from _arrow(stroke)
         for node, centre, radius, holds_name in scene.discs:
-            is_end = node in (self._drawing.state.source, self._drawing.state.sink)
+            is_end = node in self._drawing.state.ends
             width = (1.8 if is_end else 0.8) if radius > 4 else (3 if is_end else 0.5)
-            yield Circle(_pairs([centre])[0], radius, fc="white", ec=colours.INK, linewidth=width)
+            fill = colours.END_COLOURS.get(self._drawing.state.marked_as(node) or "", "white")
+            yield Circle(_pairs([centre])[0], radius, fc=fill, ec=colours.INK, linewidth=width)
             if holds_name:
                 yield self._text(node, centre, fontsize=font_size, color=colours.INK)
         for centre, caption, place in scene.captions:

@@ -1,4 +1,4 @@
-"""Results as tables: a Nash flow's phases, or a function's breakpoints."""
+"""Results as tables: a Nash flow's phases or trips, or a function's breakpoints."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Final, NamedTuple
@@ -21,7 +21,8 @@ from exactflow._exact.numbers import (
 from exactflow._formats.text.cells import csv_text, exact_cell, text_cell
 from exactflow._formats.text.files import PathLike, write_atomically
 from exactflow._model.fields import NameLike
-from exactflow._model.network import topology_of
+from exactflow._model.network import demand_of, topology_of
+from exactflow._results.delivery import trip_figures
 from exactflow._results.nash import NashFlow, record_of
 from exactflow._results.phase import Phase, index_of
 
@@ -30,6 +31,13 @@ MAX_UNROLLED_ROWS: Final = 20_000
 MAX_UNROLLED_BITS: Final = 2**25
 
 _DECIMAL_DIGITS: Final = 15
+_TRIP_FIGURES: Final = (
+    "amount",
+    "free_flow_time",
+    "mean_travel_time",
+    "longest_travel_time",
+    "last_arrival",
+)
 
 
 class _Exact(NamedTuple):
@@ -48,6 +56,7 @@ def records(
     end: NumberLike | None = None,
     arcs: Iterable[NameLike] | None = None,
     nodes: Iterable[NameLike] | None = None,
+    by_trip: bool = False,
 ) -> list[dict[str, Any]]:
     """List the phases of a Nash flow, or the linear pieces of a function, as dictionaries.
 
@@ -64,7 +73,9 @@ def records(
         of its first round, and a function with endless breakpoints is refused.
     arcs, nodes : iterable of str, optional
         The arcs and nodes that get columns in a table of phases. By default they are the
-        source, the sink, and those that ever carry flow.
+        origins, the destinations, and those that ever carry flow.
+    by_trip : bool, default False
+        List the trips of a Nash flow in place of its phases.
 
     Returns
     -------
@@ -73,7 +84,11 @@ def records(
         has ``phase`` (its number, from 1), ``start``, ``end``, ``travel_time`` (of its first
         particle), ``ended_by``, ``repeat_ratio`` and ``repeat_end``, then ``flow:ARC`` for each
         arc, and ``label:NODE``, ``label_slope:NODE`` and ``spillback_factor:NODE`` for each
-        node.
+        node. With several destinations each has its ``travel_time:NODE``. With several origins
+        the clock times ``arrival`` and ``departure:NODE`` stand in place of the travel time. A
+        trip has ``origin``, ``destination``, ``amount``, ``free_flow_time``,
+        ``mean_travel_time``, ``longest_travel_time`` and ``last_arrival``, with None for a
+        figure that does not exist or is not known.
 
     Raises
     ------
@@ -95,7 +110,7 @@ def records(
     """
     return [
         dict(entry for name, cell in row.items() for entry in _record_entries(name, cell))
-        for row in _rows(thing, start, end, arcs, nodes)
+        for row in _rows(thing, start, end, arcs, nodes, by_trip)
     ]
 
 
@@ -111,12 +126,13 @@ def table_csv(
     end: object = None,
     arcs: Iterable[object] | None = None,
     nodes: Iterable[object] | None = None,
+    by_trip: bool = False,
 ) -> str:
     rows = [
         dict(entry for name, cell in row.items() for entry in _csv_entries(name, cell))
-        for row in _rows(thing, start, end, arcs, nodes)
+        for row in _rows(thing, start, end, arcs, nodes, by_trip)
     ]
-    kind = "phases" if isinstance(thing, NashFlow) else "function"
+    kind = "trips" if by_trip else "phases" if isinstance(thing, NashFlow) else "function"
     first, *others = rows or [{}]
     first |= {"format": f"exactflow-{kind}", "version": str(VERSION)}
     return csv_text([list(first), list(first.values()), *([*r.values(), "", ""] for r in others)])
@@ -150,7 +166,15 @@ def _float(value: Extended | None) -> float:
         return float(decimal_text(value or ZERO))
 
 
-def _rows(thing: object, start: object, end: object, arcs: Any, nodes: Any) -> Iterable[_Row]:
+def _rows(
+    thing: object, start: object, end: object, arcs: Any, nodes: Any, by_trip: bool
+) -> Iterable[_Row]:
+    if by_trip:
+        if not isinstance(thing, NashFlow):
+            raise InputError(f"{quote(thing)} has no table of trips. Give a Nash flow.")
+        if any(choice is not None for choice in (start, end, arcs, nodes)):
+            raise InputError("A table of trips is whole. Leave out start, end, arcs and nodes.")
+        return _trip_rows(thing)
     if isinstance(thing, NashFlow):
         return _phase_rows(thing, _phases(thing, start, end), arcs, nodes)
     if not isinstance(thing, Function):
@@ -194,11 +218,16 @@ def _phases(nash: NashFlow, start: object, end: object) -> Iterable[Phase]:
 
 def _phase_rows(nash: NashFlow, phases: Iterable[Phase], arcs: Any, nodes: Any) -> Iterator[_Row]:
     network, used = nash.network, record_of(nash).used_arcs
-    ends = {network.source, network.sink, *(node for arc in used for node in (arc.tail, arc.head))}
+    demand = demand_of(network)
+    ends = {
+        *demand.origins,
+        *demand.destinations,
+        *(node for arc in used for node in (arc.tail, arc.head)),
+    }
     arc_ids = [network.arc(id).id for id in _chosen(arcs, [arc.id for arc in used])]
     names = _chosen(nodes, [node for node in network.nodes if node in ends])
     labels = {node: nash.label(node) for node in map(topology_of(network).node, names)}
-    arrival = nash.label(network.sink)
+    times = _time_columns(nash)
     for phase in phases:
         repeat = next((r for r in nash.repeats if r.start <= phase.start < r.end), None)
         flow, slope, factor = phase.flow, phase.label_slope, phase.spillback_factor
@@ -206,7 +235,7 @@ def _phase_rows(nash: NashFlow, phases: Iterable[Phase], arcs: Any, nodes: Any) 
             "phase": index_of(phase) + 1,
             "start": _Exact(phase.start),
             "end": _Exact(phase.end),
-            "travel_time": _Exact(arrival(phase.start) - phase.start),
+            **{name: _Exact(time(phase.start)) for name, time in times.items()},
             "ended_by": _ending(nash, phase),
             "repeat_ratio": _Exact(repeat.ratio if repeat else None),
             "repeat_end": _Exact(repeat.end if repeat else None),
@@ -215,6 +244,27 @@ def _phase_rows(nash: NashFlow, phases: Iterable[Phase], arcs: Any, nodes: Any) 
             **{f"label_slope:{node}": _Exact(slope[node]) for node in labels},
             **{f"spillback_factor:{node}": _Exact(factor[node]) for node in labels},
         }
+
+
+def _time_columns(nash: NashFlow) -> dict[str, Callable[[Number], Number]]:
+    """What puts a phase's first particle on the clock."""
+
+    def travel_time(node: str) -> Callable[[Number], Number]:
+        return lambda particle: nash.label(node)(particle) - particle
+
+    network, demand = nash.network, demand_of(nash.network)
+    if len(network.trips) == 1:
+        return {"travel_time": travel_time(network.sink)}
+    if len(demand.origins) == 1:
+        return {f"travel_time:{node}": travel_time(node) for node in demand.destinations}
+    departures = {f"departure:{o}": record_of(nash).history.departure(o) for o in demand.origins}
+    return {"arrival": nash.label(network.sink), **departures}
+
+
+def _trip_rows(nash: NashFlow) -> Iterator[_Row]:
+    for figures in trip_figures(nash):
+        row: _Row = {"origin": figures.trip.origin, "destination": figures.trip.destination}
+        yield row | {name: _Exact(getattr(figures, name)) for name in _TRIP_FIGURES}
 
 
 def _ending(nash: NashFlow, phase: Phase) -> str:

@@ -12,5 +12,11 @@ GREY: Final = "#8C8C8C"
 PALE: Final = "#D9D9D9"
 PALE_BLUE: Final = "#B5D9F0"
 DARK_GREEN: Final = "#00664B"
+ORIGIN: Final = "#A8E0CF"
+DESTINATION: Final = "#F0E442"
 
-ON_THE_PAGE: Final = ("BLUE", "ORANGE", "VERMILION", "GREEN", "PURPLE", "INK", "GREY", "PALE")
+END_COLOURS: Final = {"origin": ORIGIN, "destination": DESTINATION}
+ON_THE_PAGE: Final = (
+    *("BLUE", "ORANGE", "VERMILION", "GREEN", "PURPLE", "INK", "GREY", "PALE"),
+    *("ORIGIN", "DESTINATION"),
+)

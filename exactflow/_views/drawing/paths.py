@@ -7,7 +7,7 @@ from itertools import pairwise
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import ONE, ZERO, Number
 from exactflow._model.arc import Arc
-from exactflow._model.fields import to_name
+from exactflow._model.fields import as_function, to_name
 from exactflow._model.network import Network, topology_of
 from exactflow._views.drawing.timeline import AnyFlow, Window, bare, used_arcs
 
@@ -50,25 +50,32 @@ def _only_arc(network: Network, tail: str, head: str) -> Arc:
     return arcs[0]
 
 
+def largest_trips(network: Network, window: Window) -> list[tuple[str, str]]:
+    """The trips' ends, by the amount that has set out by the window's end, the greatest first."""
+    trips = sorted(network.trips, key=lambda trip: -as_function(trip.inflow).integral(window.end))
+    return [(trip.origin, trip.destination) for trip in trips]
+
+
 def busiest_path(flow: AnyFlow, window: Window) -> list[Arc]:
-    """The path from source to sink whose least used arc has taken the most by the window's end.
+    """The path of the largest trip whose least used arc has taken the most by the window's end.
 
     Among arcs that have taken nothing it prefers a quick way.
     """
     network, rates = flow.network, bare(flow)
+    origin, destination = largest_trips(network, window)[0]
     time = min(window.end, rates.horizon)
     taken = {arc.id: rates.cumulative_inflow(arc.id)(time) for arc in used_arcs(flow)}
     more_than_any = max(taken.values(), default=ZERO) + ONE
     last_arcs: dict[str, str] = {}
-    heap: list[tuple[Number, Number, str, str]] = [(-more_than_any, ZERO, network.source, "")]
-    while network.sink not in last_arcs:
+    heap: list[tuple[Number, Number, str, str]] = [(-more_than_any, ZERO, origin, "")]
+    while destination not in last_arcs:
         negated, length, node, last = heappop(heap)
         if node not in last_arcs:
             last_arcs[node] = last
             for arc in network.leaving(node):
                 least = max(negated, -taken.get(arc.id, ZERO))
                 heappush(heap, (least, length + arc.transit_time, arc.head, arc.id))
-    path = [network.arc(last_arcs[network.sink])]
-    while path[-1].tail != network.source:
+    path = [network.arc(last_arcs[destination])]
+    while path[-1].tail != origin:
         path.append(network.arc(last_arcs[path[-1].tail]))
     return path[::-1]

@@ -77,7 +77,9 @@ class ThinDrawing:
 
     def __init__(self, state: ThinState) -> None:
         self.state = state
-        self._layout: Layout = lay_out(state.arcs, state.source, state.sink, state.positions)
+        self._layout: Layout = lay_out(
+            state.arcs, state.origins[0], state.destinations[0], state.positions
+        )
         flow = state.values.flow
         self._flow = {arc.id: flow[arc.id] for arc in state.arcs if flow[arc.id]}
         self.is_small = len(state.arcs) <= _MOST_ARCS_IN_FULL
@@ -89,7 +91,7 @@ class ThinDrawing:
             or state.classes[arc.id] in ("resetting", "full")
         ]
         ends = (end for arc in self._main_arcs for end in (arc.tail, arc.head))
-        self._main_nodes = dict.fromkeys([state.source, state.sink, *ends])
+        self._main_nodes = dict.fromkeys([*state.ends, *ends])
         nodes, shapes = self._layout
         is_whole = len(state.arcs) <= _MOST_ARCS_UNCROPPED
         points = [nodes[node] for node in self._main_nodes]
@@ -155,12 +157,12 @@ class ThinDrawing:
     def _captions(
         self, strokes: list[Stroke], discs: list[Disc], canvas: Canvas, measure: Measure
     ) -> tuple[list[Caption], int]:
-        """The source and the sink are placed first, then the flows from the largest down."""
+        """Origins and destinations are placed first, then the flows from the largest down."""
         captions: list[Caption] = []
         texts = Canvas(canvas.size)
         for disc in discs:
             texts.take(disc.centre, 2 * disc.radius * (1 + 1j))
-        ends = [disc for disc in discs if disc.node in (self.state.source, self.state.sink)]
+        ends = [disc for disc in discs if disc.node in self.state.ends]
         inner = [
             disc
             for disc in discs
@@ -237,6 +239,7 @@ class ThinDrawing:
             leaving[stroke.arc.tail].append(stroke)
         is_large = len(self.state.arcs) > _MOST_ARCS_UNCROPPED
         passed = {n for n in entering if is_large and len(entering[n]) == len(leaving[n]) == 1}
+        passed -= set(self.state.ends)
         runs = [[stroke] for stroke in used if stroke.arc.tail not in passed]
         for run in runs:
             while run[-1].arc.head in passed:

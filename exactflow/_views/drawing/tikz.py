@@ -72,7 +72,9 @@ def _at(point: complex) -> str:
 
 def _nodes(state: ThinState, scene: Scene) -> Iterator[str]:
     for number, (node, centre, _, holds_name) in enumerate(scene.discs, 1):
-        style = "terminal" if node in (state.source, state.sink) else "vertex"
+        style = "terminal" if node in state.ends else "vertex"
+        if role := state.marked_as(node):
+            style += f", fill={_colour(colours.END_COLOURS[role])}"
         yield f"\\node[{style}] (n{number}) at {_at(centre)} {{{tex.text(node) * holds_name}}};"
 
 

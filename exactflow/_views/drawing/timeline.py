@@ -9,6 +9,9 @@ from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text, to
 from exactflow._flow.flow import FlowOverTime, rates_of
 from exactflow._model.arc import Arc
 from exactflow._model.claims import Repeat
+from exactflow._model.fields import as_schedule
+from exactflow._model.network import demand_of
+from exactflow._results.delivery import delivery_of
 from exactflow._results.nash import NashFlow, record_of
 from exactflow._views.drawing.curves import FINE, Curve, Detail, trace
 from exactflow._views.tables.content import number_text
@@ -56,10 +59,7 @@ def particle_window(nash: NashFlow, start: object, end: object) -> Window:
 def clock_window(flow: AnyFlow, start: object, end: object) -> Window:
     """By default until the particles of `particle_window` have arrived."""
     if isinstance(flow, NashFlow):
-        last = _last_particle(flow)
-        if flow.horizon is not INFINITY:
-            return _window(start, end, flow.label(flow.network.sink)(flow.horizon) * 21 / 20)
-        return _window(start, end, flow.label(flow.network.sink)(last))
+        return _window(start, end, _last_arrival(flow))
     if flow.horizon is not INFINITY:
         return _window(start, end, flow.horizon * 21 / 20)
     changes = [ZERO]
@@ -70,13 +70,41 @@ def clock_window(flow: AnyFlow, start: object, end: object) -> Window:
     return _window(start, end, max(changes) * 5 / 4)
 
 
+def departure_window(nash: NashFlow, start: object, end: object) -> Window:
+    """With several trips: by default until the demand ends, or else as far as there is news."""
+    origins = demand_of(nash.network).origins
+    changes = [as_schedule(inflow)[-1] for inflow in origins.values()]
+    if not any(rate for _, rate in changes):
+        return _window(start, end, max(time for time, _ in changes))
+    if len(origins) == 1:
+        return particle_window(nash, start, end)
+    last = _last_particle(nash) if nash.horizon is INFINITY else nash.horizon
+    departures = [
+        record_of(nash).history.departure(o)(last)
+        for o in origins
+        if as_schedule(origins[o])[-1][1]
+    ]
+    return _window(start, end, max(*departures, *(time for time, _ in changes)) * 21 / 20)
+
+
+def _last_arrival(nash: NashFlow) -> Number:
+    if len(nash.network.trips) > 1 and (delivery := delivery_of(nash)):
+        return delivery.last_arrival * 21 / 20
+    labels = [nash.label(node) for node in demand_of(nash.network).destinations]
+    if (horizon := nash.horizon) is not INFINITY:
+        return max(label(horizon) for label in labels) * 21 / 20
+    last = _last_particle(nash)
+    return max(label(last) for label in labels)
+
+
 def _last_particle(nash: NashFlow) -> Number:
     if nash.horizon is not INFINITY:
         return nash.horizon * 21 / 20
     if nash.repeats and (repeat := nash.repeats[-1]).end is INFINITY:
         rounds = _ROUNDS_SHOWN if repeat.ratio == 1 else 1 + repeat.ratio
         return repeat.start + rounds * repeat.length
-    return nash.phases[-1].start * 3 / 2 or nash.label(nash.network.sink)(0) or ONE
+    destinations = demand_of(nash.network).destinations
+    return nash.phases[-1].start * 3 / 2 or max(nash.label(n)(0) for n in destinations) or ONE
 
 
 def _window(start: object, end: object, usual_end: Number) -> Window:
@@ -112,6 +140,35 @@ def phase_curve(nash: NashFlow, window: Window, detail: Detail = FINE) -> Curve:
     """Steps whose value is the index of the particle's phase, through all rounds of repeats."""
 
     return trace(Function(record_of(nash).history.phase_index()), *window, detail)
+
+
+def arrival_phase_curve(nash: NashFlow, clock: Function, window: Window) -> Curve:
+    """Like `phase_curve`, for the particle that is next to arrive, by the destination's `clock`."""
+    particles = particles_arriving(clock, window)
+    if not particles.length:
+        known = particles.start < nash.horizon
+        index = record_of(nash).history.phase_index()(particles.start) if known else ZERO
+        return Curve([*window], [index, index], is_steps=True) if known else Curve(is_steps=True)
+    curve = phase_curve(nash, particles)
+    curve.times = [window.start, *map(clock, curve.times[1:])]
+    return curve
+
+
+def particles_arriving(clock: Function, window: Window) -> Window:
+    """The particles that arrive in the window, as far as they are known."""
+
+    def particle(time: Number) -> Number:
+        horizon = clock.horizon
+        found = (
+            horizon
+            if horizon is not INFINITY and clock(horizon) <= time
+            else clock.first_reaching(time)
+        )
+        # Only in a false solution does the clock stop for ever.
+        return ZERO if found is INFINITY else found
+
+    first = particle(window.start)
+    return Window(first, max(first, particle(window.end)))
 
 
 def round_starts(repeat: Repeat, window: Window, most: int = 60) -> list[Number]:

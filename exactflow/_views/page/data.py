@@ -13,15 +13,19 @@ from exactflow._exact.functions.steps import NO_FLOW, StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._flow.flow import rates_of
 from exactflow._model.arc import Arc
-from exactflow._model.fields import UnboundedSchedule
+from exactflow._model.fields import UnboundedSchedule, as_function
+from exactflow._model.network import demand_of
 from exactflow._results.nash import NashFlow, record_of
 from exactflow._views.drawing.curves import Curve, trace
 from exactflow._views.drawing.jam import Traffic, full_spans
 from exactflow._views.drawing.layout import course, lay_out
+from exactflow._views.drawing.paths import largest_trips
 from exactflow._views.drawing.timeline import (
     AnyFlow,
     Window,
+    arrival_phase_curve,
     bare,
+    particles_arriving,
     phase_curve,
     power_of_ten,
     repeat_name,
@@ -30,11 +34,11 @@ from exactflow._views.drawing.timeline import (
     used_arcs,
 )
 from exactflow._views.page.store import Store, affordable_detail
-from exactflow._views.tables.content import ending, number_text
+from exactflow._views.tables.content import arrival_clock, ending, number_text
 from exactflow._views.tables.remarks import remarks
 
 FORMAT: Final = "exactflow-page"
-VERSION: Final = 1
+VERSION: Final = 2
 
 _LEAST_SLIDER_STEPS: Final = 400
 _LONGEST_POINT_QUEUE: Final = ONE * 4 / 5
@@ -51,12 +55,15 @@ class _PageData:
     def __init__(self, flow: AnyFlow, window: Window) -> None:
         self.flow, self.window, self.store = flow, window, Store(window.start)
         network = flow.network
-        self.layout = lay_out(network.arcs, network.source, network.sink, network.positions)
+        first = network.trips[0]
+        self.layout = lay_out(network.arcs, first.origin, first.destination, network.positions)
+        self.demand = demand_of(network)
+        self.clock = arrival_clock(flow) if isinstance(flow, NashFlow) else None
         self.places = {node: place for place, node in enumerate(network.nodes)}
         self.used = {arc.id: arc for arc in used_arcs(flow)}
         # Most nodes follow another one, and their labels differ from its label by a constant.
         self.slopes: dict[str, StepFunction] = {}
-        if isinstance(flow, NashFlow):
+        if isinstance(flow, NashFlow) and self.clock is None:
             self.slopes = {
                 n: record_of(flow).history.label(n).slopes
                 for n in record_of(flow).claims.initial_labels
@@ -89,16 +96,25 @@ class _PageData:
             "mostParallel": max(
                 Counter(frozenset((a.tail, a.head)) for a in network.arcs).values()
             ),
-            "source": self.places[network.source],
-            "sink": self.places[network.sink],
+            "firstChoice": self.places[self._first_choice()],
             "nodes": [self._node(node) for node in network.nodes],
             "arcs": [self._arc(arc, longest / _LONGEST_POINT_QUEUE) for arc in network.arcs],
             "marks": list(self._marks()),
         }
         if isinstance(flow, NashFlow):
-            document["phaseCurve"] = store.curve(phase_curve(flow, self.window))
+            document["phaseCurve"] = store.curve(
+                phase_curve(flow, self.window)
+                if self.clock is None
+                else arrival_phase_curve(flow, self.clock, self.window)
+            )
+            document["isByArrival"] = self.clock is not None
             document["endings"] = [ending(p) if p.ended_by else "" for p in flow.phases]
         return document | {"curves": store.curves, "numbers": store.numbers()}
+
+    def _first_choice(self) -> str:
+        """The end of the largest trip that has its times."""
+        origin, destination = largest_trips(self.flow.network, self.window)[0]
+        return destination if self.clock is None else origin
 
     def _needs(self) -> Iterator[int | None]:
         """For each curve, about how many points it has."""
@@ -115,6 +131,9 @@ class _PageData:
             yield from 2 * [count(entering), count(leaving), count(entering, leaving)]
         for slopes in set(self.slopes.values()):
             yield from 2 * [count(slopes)]
+        if isinstance(self.flow, NashFlow) and self.clock is not None:
+            phases = None if self.flow.repeats else 2 + len(self.flow.phases)
+            yield from 2 * len(self.demand.origins) * [phases]
 
     def _trace(self, function: Function, earlier: Number = ZERO) -> Curve:
         return trace(function, max(ZERO, self.window.start - earlier), self.window.end, self.detail)
@@ -139,18 +158,24 @@ class _PageData:
             if time is not INFINITY and self.window.start <= time <= self.window.end:
                 yield {"time": self.store.time(time), "kind": kind, "text": text}
 
+        horizon, clock = self.flow.horizon, self.clock
         if isinstance(self.flow, NashFlow):
+            particles = self.window if clock is None else particles_arriving(clock, self.window)
             for repeat in self.flow.repeats:
-                yield from mark(repeat.end, "zeno", f"Zeno point {number_text(repeat.end, 11)}")
-                for count, time in enumerate(round_starts(repeat, self.window)):
-                    yield from mark(time, "round", "" if count else repeat_name(repeat))
+                end = self._shown_at(repeat.end)
+                yield from mark(end, "zeno", f"Zeno point {number_text(end, 11)}")
+                name = repeat_name(repeat) if clock is None else "rounds"
+                for count, time in enumerate(round_starts(repeat, particles)):
+                    yield from mark(self._shown_at(time), "round", "" if count else name)
+            horizon = self._shown_at(horizon)
         else:
             rates = rates_of(self.flow).inflow.values()
             for point in sorted({point for rate in rates for point in rate.accumulation_points}):
                 yield from mark(point, "zeno", f"Zeno point {number_text(point, 11)}")
-        yield from mark(
-            self.flow.horizon, "horizon", f"horizon {number_text(self.flow.horizon, 11)}"
-        )
+        yield from mark(horizon, "horizon", f"horizon {number_text(horizon, 11)}")
+
+    def _shown_at(self, particle: Extended) -> Extended:
+        return particle if self.clock is None or particle is INFINITY else self.clock(particle)
 
     def _node(self, node: str) -> dict[str, Any]:
         flow, store = self.flow, self.store
@@ -165,6 +190,27 @@ class _PageData:
                 self.label_curves[slopes] = both
             entry["label"], entry["travel"] = self.label_curves[slopes]
             entry["base"] = store.number(label(0))
+        return entry | self._end(node)
+
+    def _end(self, node: str) -> dict[str, Any]:
+        """What an origin or a destination has beyond any other node."""
+        flow, store, demand = self.flow, self.store, self.demand
+        entry: dict[str, Any] = {}
+        for role, totals in (("origin", demand.origins), ("destination", demand.destinations)):
+            if node in totals:
+                entry[role] = _fact(totals[node])
+        if self.clock is not None and node in demand.origins:
+            arrival = self._trace(flow.arrival_time(node))
+            entry["label"], entry["travel"] = (
+                store.curve(arrival),
+                store.curve(travel_curve(arrival)),
+            )
+            entry["base"] = store.number(ZERO)
+        elif self.clock is not None and node in demand.destinations:
+            entry["setOut"] = store.curve(
+                self._trace(Function(as_function(demand.destinations[node]).integral))
+            )
+            entry["arrived"] = store.curve(self._trace(flow.arrivals))
         return entry
 
     def _arc(self, arc: Arc, point_queue_scale: Number) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from exactflow._results.nash import NashFlow
 from exactflow._views.drawing import colours
 from exactflow._views.drawing.timeline import clock_window, to_flow
 from exactflow._views.page.data import page_data
+from exactflow._views.tables.trips import ends_text
 
 _SCRIPTS: Final = ("numbers.js", "map.js", "panel.js", "controls.js")
 
@@ -35,7 +36,7 @@ def to_html(
     flow : NashFlow or FlowOverTime
         The flow to animate.
     title : str, optional
-        The page's heading. By default it names the source and the sink.
+        The page's heading. By default it says where the flow starts and ends.
     start, end : number, optional
         The stretch of clock time to show. By default it runs from 0 to a little past the last
         change, or through a few rounds of a repeat that goes on for ever.
@@ -61,7 +62,7 @@ def to_html(
     """
     window = clock_window(to_flow(flow), start, end)
     if title is None:
-        title = f"From {flow.network.source} to {flow.network.sink}"
+        title = f"From {ends_text(flow.network)}"
     if not isinstance(title, str):
         raise InputError(f"title is {quote(title)}. Give text.")
     data = json.dumps(page_data(flow, window), separators=(",", ":"), allow_nan=False)

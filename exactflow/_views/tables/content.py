@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Final, Literal, NamedTuple, TypeAlias, TypeVar
 
+from exactflow._exact.functions.function import Function
 from exactflow._exact.numbers import INFINITY, Extended, short_text
 from exactflow._model.fields import UnboundedSchedule
+from exactflow._model.network import demand_of
 from exactflow._results.nash import record_of
 from exactflow._results.phase import index_of
 
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 
 _MOST_FLOW_COLUMNS: Final = 7
 _MOST_LETTERS_IN_FLOW_HEADINGS: Final = 70
+_MOST_DESTINATION_COLUMNS: Final = 3
 _MOST_EVENTS: Final = 2
 
 _Item = TypeVar("_Item")
@@ -68,7 +71,7 @@ def rows_of(
 
 
 def phase_table(nash: "NashFlow", most: int | None = None) -> Table:
-    sink = nash.network.sink
+    times = _time_columns(nash)
     arcs = [arc.id for arc in record_of(nash).used_arcs]
     has_columns = (
         len(arcs) <= _MOST_FLOW_COLUMNS and len("".join(arcs)) <= _MOST_LETTERS_IN_FLOW_HEADINGS
@@ -79,16 +82,41 @@ def phase_table(nash: "NashFlow", most: int | None = None) -> Table:
         flows = [phase.flow[arc] for arc in arcs]
         return [
             f"{index_of(phase) + 1}{'*' if index_of(phase) in repeating else ''}",
-            phase.start,
-            nash.label(sink)(phase.start) - phase.start,
-            phase.label_slope[sink],
+            *(cell(phase) for _, cell in times),
             *(flows if has_columns else [str(sum(map(bool, flows)))]),
             ending(phase),
         ]
 
-    headings: list[Cell] = ["phase", "from particle", "travel time", Symbol("slope", sink)]
+    headings: list[Cell] = ["phase", *(heading for heading, _ in times)]
     headings += [Symbol("flow", arc) for arc in arcs] if has_columns else ["arcs used"]
     return Table([*headings, "ended by"], rows_of(nash.phases, row, "phases", most))
+
+
+def arrival_clock(nash: "NashFlow") -> Function | None:
+    """With several origins, particles are ordered by arrival. This is then when they arrive."""
+    demand = demand_of(nash.network)
+    return nash.label(nash.network.sink) if len(demand.origins) > 1 else None
+
+
+def _time_columns(nash: "NashFlow") -> list[tuple[Cell, Callable[["Phase"], Cell]]]:
+    def travel_time(node: str) -> Callable[["Phase"], Cell]:
+        return lambda phase: nash.label(node)(phase.start) - phase.start
+
+    def start(phase: "Phase") -> Cell:
+        return phase.start
+
+    if len(nash.network.trips) == 1:
+        sink = nash.network.sink
+        return [
+            ("from particle", start),
+            ("travel time", travel_time(sink)),
+            (Symbol("slope", sink), lambda phase: phase.label_slope[sink]),
+        ]
+    if (clock := arrival_clock(nash)) is not None:
+        return [("arriving from", lambda phase: clock(phase.start)), ("from particle", start)]
+    destinations = list(demand_of(nash.network).destinations)
+    listed = destinations if len(destinations) <= _MOST_DESTINATION_COLUMNS else []
+    return [("leaving from", start), *((f"time to {shortened(n)}", travel_time(n)) for n in listed)]
 
 
 def ending(phase: "Phase") -> str:

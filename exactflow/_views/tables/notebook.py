@@ -21,6 +21,7 @@ from exactflow._views.tables.content import (
 )
 from exactflow._views.tables.remarks import remarks
 from exactflow._views.tables.thin_state import thin_state
+from exactflow._views.tables.trips import ends_text, trip_table
 
 _MOST_ROWS: Final = 40
 _MOST_STEPS: Final = 6
@@ -48,13 +49,24 @@ def network_html(network: Network) -> str:
         _MOST_ROWS,
     )
     headings = ["arc", "tail", "head", *(field.replace("_", " ") for field in fields)]
-    title = escape(f"Network {_summary(network)}, inflow ") + _cell(network.inflow)
-    return _block(title, [Table(headings, rows)], network.notes[:_MOST_ROWS])
+    title, tables = escape(f"Network {_summary(network)}"), [Table(headings, rows)]
+    if len(network.trips) == 1:
+        title += f", inflow {_cell(network.inflow)}"
+    else:
+        trips = rows_of(
+            network.trips,
+            lambda trip: [trip.origin, trip.destination, trip.inflow],
+            "trips",
+            _MOST_ROWS,
+        )
+        tables.insert(0, Table(["origin", "destination", "inflow"], trips))
+    return _block(title, tables, network.notes[:_MOST_ROWS])
 
 
 def nash_flow_html(nash: NashFlow) -> str:
     title = escape(f"Nash flow {_summary(nash.network)}")
-    return _block(title, [phase_table(nash, _MOST_ROWS)], remarks(nash))
+    trips = [trip_table(nash, _MOST_ROWS)] if len(nash.network.trips) > 1 else []
+    return _block(title, [*trips, phase_table(nash, _MOST_ROWS)], remarks(nash))
 
 
 def phase_html(phase: Phase) -> str:
@@ -72,7 +84,7 @@ def thin_flow_html(thin_flow: ThinFlow) -> str:
 
 def _summary(network: Network) -> str:
     return (
-        f"from {network.source} to {network.sink}: {network.model} model, "
+        f"from {ends_text(network)}: {network.model} model, "
         f"{len(network.nodes):,} nodes, {len(network.arcs):,} arcs"
     )
 

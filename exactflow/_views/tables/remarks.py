@@ -1,11 +1,13 @@
-"""The sentences below a phase table: repeats, how far the result holds, and its long run."""
+"""The sentences below a phase table: repeats, how far the result holds, and how it ends."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Final
 
-from exactflow._exact.numbers import INFINITY, short_text
+from exactflow._exact.numbers import INFINITY, Number, decimal_text, short_text
 from exactflow._model.claims import Repeat
+from exactflow._results.delivery import Delivery, delivery_of
 from exactflow._results.nash import record_of
+from exactflow._views.tables.content import arrival_clock
 
 if TYPE_CHECKING:
     from exactflow._results.nash import NashFlow
@@ -15,24 +17,52 @@ _MOST_NAMES: Final = 8
 
 def remarks(nash: "NashFlow") -> list[str]:
     repeats = [describe_repeat(nash, repeat) for repeat in nash.repeats]
-    return [*repeats, describe_status(nash), *describe_long_run(nash)]
+    delivery = delivery_of(nash)
+    outcome = describe_long_run(nash) if delivery is None else [describe_delivery(delivery)]
+    return [*repeats, describe_status(nash), *outcome]
 
 
 def describe_repeat(nash: "NashFlow", repeat: Repeat) -> str:
     block = record_of(nash).history.blocks[repeat]
     phases = f"Phases {block.start + 1} to {block.stop} (*) repeat"
+    clock = arrival_clock(nash)
     if repeat.ratio == 1:
+        if clock is not None:
+            period = clock(repeat.start + repeat.length) - clock(repeat.start)
+            return f"{phases} for ever, with period {short_text(period)} in the times of arrival."
         return f"{phases} for ever, with period {short_text(repeat.length)}."
     rounds = f"{phases}, each round {short_text(repeat.ratio)} times as long as the last,"
     if repeat.end is INFINITY:
         return f"{rounds} for ever."
+    if clock is not None:
+        return f"{rounds} up to the Zeno point, which arrives at {short_text(clock(repeat.end))}."
     return f"{rounds} up to the Zeno point {short_text(repeat.end)}."
 
 
 def describe_status(nash: "NashFlow") -> str:
     if nash.horizon is INFINITY:
         return f"Complete: {nash.reason}."
-    return f"Partial, known before particle {short_text(nash.horizon)}: {nash.reason}."
+    known = f"before particle {short_text(nash.horizon)}"
+    if (clock := arrival_clock(nash)) is not None:
+        known = f"for arrivals before time {short_text(clock(nash.horizon))} ({known})"
+    return f"Partial, known {known}: {nash.reason}."
+
+
+def describe_delivery(delivery: Delivery) -> str:
+    amount, last_arrival, travel_time, delay = delivery
+    if not amount:
+        return "No flow ever sets out."
+    return (
+        f"An amount of {short_text(amount)} is delivered, the last of it at time "
+        f"{_with_decimal(last_arrival)}. The total travel time is {_with_decimal(travel_time)}, "
+        f"of which {_with_decimal(delay)} is delay."
+    )
+
+
+def _with_decimal(value: Number) -> str:
+    """Nobody sees the size of a long fraction at a glance."""
+    text = short_text(value)
+    return f"{text} (about {decimal_text(value, 6)})" if "/" in text and text[5:] else text
 
 
 def describe_long_run(nash: "NashFlow") -> Iterator[str]:

@@ -5,25 +5,28 @@ from typing import TYPE_CHECKING, Final
 
 from exactflow._errors import counted
 from exactflow._exact.numbers import short_text
-from exactflow._views.tables.content import Cell, Symbol, phase_table
+from exactflow._views.tables.content import Cell, Symbol, Table, phase_table
 from exactflow._views.tables.remarks import remarks
+from exactflow._views.tables.trips import ends_text, trip_table
 
 if TYPE_CHECKING:
     from exactflow._results.nash import NashFlow
 
-_MOST_PHASES: Final = 50
+_MOST_ROWS: Final = 50
 
 
 def report(nash: "NashFlow", every_phase: bool = False) -> str:
-    """The phase table, the repeats, how far the result holds, and its long run."""
-    network = nash.network
+    """The tables of phases and trips, the repeats, how far the result holds, and how it ends."""
+    network, most = nash.network, None if every_phase else _MOST_ROWS
     lines = [
-        f"Nash flow from {network.source} to {network.sink}: {network.model} model, "
+        f"Nash flow from {ends_text(network)}: {network.model} model, "
         f"{len(network.nodes):,} nodes, {counted(len(network.arcs), 'arc')}",
         "",
     ]
     if nash.phases:
-        lines += [*_phase_table(nash, every_phase), ""]
+        lines += [*_lines(phase_table(nash, most)), ""]
+    if len(network.trips) > 1:
+        lines += [*_lines(trip_table(nash, most)), ""]
     lines += remarks(nash)
     if any("~" in line for line in lines):
         lines.append("Numbers marked ~ are shortened here. The solution holds them exactly.")
@@ -36,8 +39,8 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def _phase_table(nash: "NashFlow", every_phase: bool) -> list[str]:
-    headings, rows = phase_table(nash, None if every_phase else _MOST_PHASES)
+def _lines(table: Table) -> list[str]:
+    headings, rows = table
     return aligned([[_text(*cell) for cell in enumerate(row)] for row in (headings, *rows)])
 
 

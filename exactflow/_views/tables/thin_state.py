@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import Number
-from exactflow._results.phase import Phase, index_of, network_of_phase
+from exactflow._model.network import demand_of
+from exactflow._results.phase import Phase, index_of, labels_of, network_of_phase
 from exactflow._thin.thin_flow import ThinFlow, network_of
 from exactflow._views.tables.content import number_text
 
@@ -25,12 +26,28 @@ class ThinState(NamedTuple):
     """Each arc has the last class that applies. A bare thin flow knows of no full arcs."""
 
     title: str
-    source: str
-    sink: str
+    origins: Sequence[str]
+    destinations: Sequence[str]
     arcs: Sequence[DrawnArc]
     positions: Mapping[str, tuple[Number, Number]]
     classes: Mapping[str, ArcClass]
     values: Phase | ThinFlow
+
+    @property
+    def ends(self) -> list[str]:
+        return [*self.origins, *self.destinations]
+
+    def marked_as(self, node: str) -> Literal["origin", "destination"] | None:
+        """One source and one sink are told apart by the arrows. More need a mark."""
+        if len(self.ends) == 2:
+            return None
+        return (
+            "origin"
+            if node in self.origins
+            else "destination"
+            if node in self.destinations
+            else None
+        )
 
 
 def thin_state(subject: object) -> ThinState:
@@ -51,7 +68,7 @@ def thin_state(subject: object) -> ThinState:
         arc.id: "resetting" if arc.resetting else "active" for arc in problem.arcs
     }
     return ThinState(
-        "Thin flow", problem.source, problem.sinks[0], problem.arcs, {}, classes, subject
+        "Thin flow", [problem.source], problem.sinks, problem.arcs, {}, classes, subject
     )
 
 
@@ -63,6 +80,10 @@ def _of_phase(phase: Phase) -> ThinState:
     classes.update(dict.fromkeys(phase.full, "full"))
     span = f"[{number_text(phase.start, 11)}, {number_text(phase.end, 11)})"
     title = f"Phase {index_of(phase) + 1}: particles {span}"
-    return ThinState(
-        title, network.source, network.sink, network.arcs, network.positions, classes, phase
-    )
+    demand = demand_of(network)
+    if len(demand.origins) > 1:
+        [destination] = demand.destinations
+        span = ", ".join(number_text(time, 11) for time in labels_of(phase, destination))
+        title = f"Phase {index_of(phase) + 1}: arrivals in [{span})"
+    origins, destinations = list(demand.origins), list(demand.destinations)
+    return ThinState(title, origins, destinations, network.arcs, network.positions, classes, phase)

@@ -37,14 +37,14 @@ function pauseAt(time) {
 function phaseText() {
   if (!phases) return "";
   const index = phases.indexAt(state.time);
-  if (index < 0) return "What enters now is past the horizon.";
+  if (index < 0) return `What ${data.isByArrival ? "arrives" : "enters"} now is past the horizon.`;
   if (phases.skips.includes(index)) return "The phases here are too short to be listed.";
   const number = Number(phases.value(index).top);
   const first = index && phases.values[index - 1] === phases.values[index] ? index - 1 : index;
   const since =
     first || !START.top ? ` from ${START.plus(numberAt(phases.times[first])).brief()}` : "";
   const ending = data.endings[number] && `, ended by: ${data.endings[number]}`;
-  return `Entering now: phase ${number + 1}${since}${ending}`;
+  return `${data.isByArrival ? "Arriving" : "Entering"} now: phase ${number + 1}${since}${ending}`;
 }
 
 /** Goes to the nearest of the times after the present, or with direction -1 before it. */
@@ -195,20 +195,21 @@ function fillThePage() {
   byId("last-time").textContent = START.plus(LENGTH).brief();
   byId("legend-gap").hidden = !map.used.some((arc) => arc.gap);
   byId("legend-unknown").hidden = data.arcs.every((arc) => arc.known === undefined);
-  const [withFlow, without, nodes] = ["arcs with flow", "other arcs", "nodes"].map((label) =>
-    element("optgroup", { label }),
-  );
+  const groupOf = (thing) => {
+    if ("id" in thing) return thing.jam ? "arcs with flow" : "other arcs";
+    if (thing.origin !== undefined) return "origins";
+    return thing.destination === undefined ? "other nodes" : "destinations";
+  };
+  const labels = ["origins", "destinations", "arcs with flow", "other nodes", "other arcs"];
+  const groups = new Map(labels.map((label) => [label, element("optgroup", { label })]));
   things.forEach((thing, value) => {
-    const [group, name] =
-      "id" in thing
-        ? [thing.jam ? withFlow : without, `arc ${thing.id}`]
-        : [nodes, `node ${thing.name}`];
-    group.append(element("option", { value }, name));
+    const name = "id" in thing ? `arc ${thing.id}` : `node ${thing.name}`;
+    groups.get(groupOf(thing)).append(element("option", { value }, name));
   });
-  byId("choice").append(...[withFlow, nodes, without].filter((group) => group.firstChild));
+  byId("choice").append(...[...groups.values()].filter((group) => group.firstChild));
 }
 
 fillThePage();
-choose(phases || !map.used.length ? data.nodes[data.sink] : map.used[0]);
+choose(phases || !map.used.length ? data.nodes[data.firstChoice] : map.used[0]);
 listenToTheMap();
 listenToTheControls();

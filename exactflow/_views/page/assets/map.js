@@ -2,13 +2,13 @@
 
 const pageStyle = getComputedStyle(document.documentElement);
 const colour = Object.fromEntries(
-  ["blue", "orange", "vermilion", "green", "purple", "ink", "grey", "pale"].map((name) => [
-    name,
-    pageStyle.getPropertyValue(`--${name}`),
-  ]),
+  "blue orange vermilion green purple ink grey pale origin destination"
+    .split(" ")
+    .map((name) => [name, pageStyle.getPropertyValue(`--${name}`)]),
 );
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+const isEnd = (node) => node.origin !== undefined || node.destination !== undefined;
 const shortName = (name) => ([...name].length > 24 ? `${[...name].slice(0, 23).join("")}…` : name);
 
 /** An arc's line on the screen. A place on it is a share of the way from tail to head. */
@@ -255,23 +255,24 @@ class NetworkMap {
   }
 
   drawNode(node, place, isChosen) {
-    const isEnd = place === data.source || place === data.sink;
-    if (!isEnd && !isChosen && this.scale < 45 && !this.usedNodes.has(place)) return;
-    const radius = isEnd || isChosen ? Math.max(this.radius, 5) : this.radius;
-    this.dot(node.pixel, radius, isChosen ? "#cfe6f7" : "white", colour.ink, isEnd ? 2.5 : 1);
+    if (!isEnd(node) && !isChosen && this.scale < 45 && !this.usedNodes.has(place)) return;
+    const radius = isEnd(node) || isChosen ? Math.max(this.radius, 5) : this.radius;
+    if (isChosen) this.dot(node.pixel, radius + 7, "#cfe6f7");
+    // The two roles differ in shape too, and a node may have both.
+    if (node.destination !== undefined) this.dot(node.pixel, radius + 3.5, "white", colour.ink, 2);
+    const fill = node.origin === undefined ? colour.destination : colour.origin;
+    this.dot(node.pixel, radius, isEnd(node) ? fill : "white", colour.ink, isEnd(node) ? 1.8 : 1);
   }
 
   /** Names of nodes, and in a small network of arcs, wherever they cover no other name or node. */
   placeLabels() {
     const labels = [];
     const isShown = ([x, y]) => x > 0 && x < this.width && y > 0 && y < this.height;
-    const nodes = data.nodes
-      .map((node, place) => ({ node, place }))
-      .filter(({ node }) => isShown(node.pixel));
+    const nodes = data.nodes.filter((node) => isShown(node.pixel));
     const taken =
       this.scale < 45
         ? []
-        : nodes.map(({ node }) => [...node.pixel, 2 * this.radius, 2 * this.radius]);
+        : nodes.map((node) => [...node.pixel, 2 * this.radius, 2 * this.radius]);
     const add = (text, spots, isArc) => {
       const width = this.pen.measureText(text).width + 4;
       const isFree = ([x, y]) =>
@@ -283,13 +284,12 @@ class NetworkMap {
       if (at) taken.push([...at, width, 15]);
       if (at) labels.push({ text, at, isArc });
     };
-    for (const { node, place } of nodes) {
+    for (const node of nodes) {
       const [text, [x, y]] = [shortName(node.name), node.pixel];
-      const isEnd = place === data.source || place === data.sink;
-      const gap = Math.max(this.radius, 5) + 10;
+      const gap = Math.max(this.radius, 5) + 12;
       if (this.radius > 8 && this.pen.measureText(text).width < 1.85 * this.radius) {
         labels.push({ text, at: [x, y + 1] });
-      } else if (isEnd || this.scale >= 45) {
+      } else if (isEnd(node) || this.scale >= 45) {
         add(
           text,
           () => [

@@ -83,11 +83,22 @@ class Panel {
 
   ofNode(node) {
     const [groups, facts] = [[], []];
+    if (node.origin !== undefined) facts.push(["inflow that sets out here", node.origin]);
+    if (node.destination !== undefined) facts.push(["inflow bound for here", node.destination]);
     if (node.label !== undefined) {
       groups.push({ series: [["arrival time", new Curve(node.label, numberAt(node.base))]] });
       groups.push({ series: [["travel time", new Curve(node.travel, numberAt(node.base))]] });
-      facts.push(["note", "The two times are those of the particle that enters now."]);
-    } else if (data.endings) {
+      const whose = data.isByArrival
+        ? "whoever sets out here now, to the destination"
+        : "the particle that enters now";
+      facts.push(["note", `The two times are those of ${whose}.`]);
+    } else if (node.arrived !== undefined) {
+      const amounts = [
+        ["set out", new Curve(node.setOut)],
+        ["arrived", new Curve(node.arrived)],
+      ];
+      groups.push({ series: amounts });
+    } else if (data.endings && !data.isByArrival) {
       facts.push(["note", "The source does not reach this node."]);
     }
     if (node.factor !== undefined)
