@@ -119,3 +119,21 @@ def test_a_long_chain_of_unused_nodes_is_no_burden():
     flows = ef.thin_flows(segment(*chain))
     assert flows.slope_range(3000) == (1, 3)
     assert flows.steps == ef.thin_flows(segment()).steps
+
+
+def test_each_of_several_sinks_takes_its_own_demand():
+    arcs = [
+        ef.ThinArc("s", "v", outflow_capacity=3),
+        ef.ThinArc("v", "t", outflow_capacity=1, inflow_bound=1),
+    ]
+    problem = ef.ThinFlowProblem(source="s", demands={"v": 1, "t": 2}, arcs=arcs)
+    # What ends at v is held back with the rest.
+    answer = ef.ThinFlow(flow={"s->v": 3, "v->t": 2}, label_slope={"s": 1, "v": 2, "t": 2})
+    assert list(ef.thin_flows(problem).vertices()) == [problem.solve()] == [answer]
+    assert (problem.inflow, problem.to_dict()["version"]) == (3, 2)
+    swapped = ef.ThinFlowProblem(source="s", demands={"v": 2, "t": 1}, arcs=arcs)
+    assert "flow conservation fails at node 't'" in str(swapped.check(answer))
+    with pytest.raises(ef.InputError, match="several sinks"):
+        _ = problem.sink
+    with pytest.raises(ef.InputError, match="either a sink and an inflow, or demands"):
+        ef.ThinFlowProblem(source="s", sink="t", demands={"t": 1}, arcs=arcs)
