@@ -186,7 +186,6 @@ def to_question(amount: object, time: object, over: object) -> Question:
         raise InputError(f"Both {given[0]} and {given[1]} are given. Give one of them.")
     if given and given != ["over"]:
         value = to_amount(options[given[0]], given[0], positive=True, unbounded=False)
-        assert value is not INFINITY
         return Question(given[0], value)
     if over is not None and over not in _MEASURES:
         raise InputError(f"over is {quote(over)}. {suggestion(over, _MEASURES)}")

@@ -65,7 +65,6 @@ class SocialOptimum:
     def completion_time(self, amount: NumberLike) -> Number:
         """The time by which a positive ``amount`` has reached the sink."""
         total = to_amount(amount, "amount", positive=True, unbounded=False)
-        assert total is not INFINITY
         time = self._arrival_rate.integral.first_reaching(total)
         if time is not INFINITY:
             return time

@@ -51,12 +51,9 @@ class NumberedNetwork:
         if self.origins:
             self.sinks = dict.fromkeys(self.sinks, sum(demand.entry_capacities.values(), ZERO))
         # Each inflow schedule, with the node on whose label it is read. None is the particle.
-        inflows = [(o.departure, o.inflow) for o in self.origins]
-        self.inflow_schedules: list[tuple[int | None, Rate]] = [
-            (clock, inflow)
-            for clock, inflow in inflows or [(None, inflow) for inflow in self.sinks.values()]
-            if isinstance(inflow, tuple)
-        ]
+        inflows: list[tuple[int | None, Rate]] = [(o.departure, o.inflow) for o in self.origins]
+        inflows = inflows or [(None, inflow) for inflow in self.sinks.values()]
+        self.inflow_schedules = [entry for entry in inflows if isinstance(entry[1], tuple)]
         usable_ids = {arc.id for arc in (*topology_of(network).usable_arcs, *added)}
         self.usable = [arc.id in usable_ids for arc in self.arcs]
         self.scheduled = {

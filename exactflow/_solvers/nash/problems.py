@@ -42,7 +42,7 @@ def whole_problem(
     arcs = [a for a in active_arcs(network.arcs, labels) if a.head not in (a.tail, only_origin)]
     arcs += active_arcs(entries.entry_arcs.values(), labels)
     demands = {node: rate_at(inflow, particle)[0] for node, inflow in demand.destinations.items()}
-    thin_arcs = []
+    thin_arcs: list[ThinArc] = []
     if entries.demand_arcs:
         arcs, thin_arcs, value = _from_several_origins(network, entries, arcs, labels)
         demands = dict.fromkeys(demands, value)
