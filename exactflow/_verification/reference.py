@@ -7,18 +7,17 @@ import gzip
 import json
 import re
 from bisect import bisect_left, bisect_right
-from collections import namedtuple
+from collections import Counter, namedtuple
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 Steps = list[tuple[Fraction, Fraction]]  # A rate, as pairs of a time and the value from then on.
 Phase = namedtuple("Phase", "start flow label_slope spillback_factor is_left_out")
+Entry = namedtuple("Entry", "origin")  # Names the paper's extra node s*, and its arc e*.
 ZERO, ONE, ROUNDS, REPEAT = Fraction(0), Fraction(1), 10, ("start", "length", "ratio", "end")
 INFINITY: Any = Decimal("Infinity")  # It compares with fractions, and refuses arithmetic.
-ENTRY = ""  # The paper's extra source s* and its arc e*. No name in a file is empty.
 
 
 def rate(steps: Steps, time: Fraction) -> Fraction:
@@ -27,12 +26,10 @@ def rate(steps: Steps, time: Fraction) -> Fraction:
 
 class Integral:
     def __init__(self, steps: Steps, first: Fraction = ZERO) -> None:
-        self.steps, self.values = [(ZERO, ZERO)], [first]
-        self.rate = partial(rate, self.steps)
-        for start, value in steps:
-            if value != self.steps[-1][1]:
-                self.values.append(self(start))
-                self.steps.append((start, value))
+        self.steps, self.values = [(ZERO, ZERO), *steps], [first]
+        self.rate = lambda time: rate(self.steps, time)
+        for (start, value), (end, _) in pairwise(self.steps):
+            self.values.append(self.values[-1] + value * (end - start))
 
     def __call__(self, time: Fraction) -> Fraction:
         index = bisect_right(self.steps, max(time, ZERO), key=lambda step: step[0]) - 1
@@ -62,9 +59,9 @@ class Arc:
         self.inflow_capacity = schedule(data.pop("inflow_capacity", "inf"), unbounded=True)
         self.storage = number(data.pop("storage", "inf"), unbounded=True)
         self.gap_time = number(data.pop("gap_time", "0"))
-        expect(not data, f"arc {self.id!r} has unknown keys: {list(data)}")
+        require(not data, f"arc {self.id!r} has unknown keys: {list(data)}")
         sizes = [self.storage, *[nu for _, nu in self.inflow_capacity + self.outflow_capacity]]
-        expect(all(sizes) or self.id == ENTRY, f"arc {self.id!r} has a capacity or storage of 0")
+        require(all(sizes), f"arc {self.id!r} has a capacity or storage of 0")
         self.inflow = self.outflow = Integral([])  # F⁺ and F⁻. Their rates are f⁺ and f⁻.
 
     def queue(self, time: Fraction) -> Fraction:
@@ -85,14 +82,13 @@ class Arc:
         return max(time + self.transit_time, self.outflow.first_reaching(self.inflow(time)))
 
 
-def check(arcs: list[Arc], supply: dict[str, Steps], first: Any, phases: list[Phase]) -> None:
+def check(arcs: list[Arc], trips: list[Any], first: Any, listed: list[Phase]) -> None:
     """Build the flow over time with F⁺(label of u) = x = F⁻(label of v) on each uv; judge it."""
-    for p, after in pairwise(phases):
-        if not p.is_left_out:
-            check_conservation([e for e in arcs if p.flow[e.id]], supply, p, after.start)
-    arcs, phases = [e for e in arcs if e.tail in first], [p for p in phases if p.start < INFINITY]
+    phases = [p for p in listed if p.start < INFINITY]
     label = {v: Integral([(p.start, p.label_slope[v]) for p in phases], first[v]) for v in first}
-    for e in arcs:
+    for p, end in [(p, after.start) for p, after in pairwise(listed) if not p.is_left_out]:
+        check_conservation(arcs, trips, label, p, end)
+    for e in (arcs := [e for e in arcs if e.tail in label]):
         require(e.head in label, "a label is missing", f"node {e.head!r}, particle", ZERO)
         e.inflow, e.outflow = (
             Integral([(label[v](p.start), p.flow[e.id] / (p.label_slope[v] or 1)) for p in phases])
@@ -103,15 +99,22 @@ def check(arcs: list[Arc], supply: dict[str, Steps], first: Any, phases: list[Ph
     check_labels(arcs, label, phases)
 
 
-def check_conservation(used: list[Arc], supply: dict[str, Steps], p: Phase, end: Any) -> None:
-    """The rates at a node are the flows divided by its slope. A demand is a negative supply."""
-    for v in sorted({*supply, *[e.tail for e in used], *[e.head for e in used]}):
-        sent = sum(p.flow[e.id] for e in used if e.tail == v)
-        received = sum(p.flow[e.id] for e in used if e.head == v)
-        steps, place = supply.get(v, [(ZERO, ZERO)]), f"node {v!r}, particle"
-        require(p.label_slope.get(v) or sent == received == 0, "flow takes no time", place, p.start)
-        for particle in [p.start, *[t for t, _ in steps if p.start < t < end]]:
-            require(sent - received == rate(steps, particle), "flow conservation", place, particle)
+def check_conservation(arcs: list[Arc], trips: list[Any], label: Any, p: Phase, end: Any) -> None:
+    """A trip's flow is its inflow times the slope of its departure time, which is s*'s label."""
+    excess: Any = Counter()
+    for entry, destination, inflow in trips:
+        start, stop = label[entry](p.start), label[entry](end) if end < INFINITY else end
+        r, slope, place = rate(inflow, start), p.label_slope[entry], f"{entry}, particle"
+        lasts = all(value == r for time, value in inflow if start < time < stop)
+        require(lasts and (slope or not r or end < INFINITY), "unmet demand", place, p.start)
+        excess.update({entry: r * slope, destination: -r * slope})
+        p.flow[entry] = excess[entry]
+    for e in (used := [e for e in arcs if p.flow[e.id]]):
+        for v, gain in (e.tail, -p.flow[e.id]), (e.head, p.flow[e.id]):
+            require(p.label_slope.get(v), "flow takes no time", f"node {v!r}, particle", p.start)
+            excess[v] += gain
+    for v in excess:
+        require(not excess[v], "flow conservation", f"node {v!r}, particle", p.start)
     while sources := {e.tail for e in used} - {e.head for e in used}:
         used = [e for e in used if e.tail not in sources]
     require(not used, "flow from nowhere runs in a cycle", "particle", p.start)
@@ -122,13 +125,10 @@ def check_feasibility(v: str, arcs: list[Arc], label: Any, phases: list[Phase]) 
     F⁺ > F⁻, so a later particle is at u than at v, and that cannot be so all around a cycle."""
     entering, leaving = [e for e in arcs if e.head == v], [e for e in arcs if e.tail == v]
     reads = [(e.tail, e.transit_time) for e in entering] + [(e.head, e.gap_time) for e in leaving]
-    left_out = [(p.start, after.start) for p, after in pairwise(phases) if p.is_left_out]
-    skipped = [(label[w](a) + d, label[w](b) + d) for w, d in [(v, 0), *reads] for a, b in left_out]
-    marks, place = {ZERO, *[t for stretch in skipped for t in stretch]}, f"node {v!r}, time"
-    for e in entering + leaving:
-        marks |= {t + delay for t, _ in e.inflow.steps for delay in (0, e.transit_time)}
-        marks |= {t + delay for t, _ in e.outflow.steps for delay in (0, e.gap_time)}
-        marks |= {t for t, _ in e.inflow_capacity + e.outflow_capacity}
+    clocks = [[label[w](p.start) + delay for p in phases] for w, delay in [(v, ZERO), *reads]]
+    skipped = [at[i : i + 2] for i, p in enumerate(phases[:-1]) if p.is_left_out for at in clocks]
+    changes = [t for e in entering + leaving for t, _ in e.inflow_capacity + e.outflow_capacity]
+    marks, place = {ZERO, *changes, *chain(*clocks)}, f"node {v!r}, time"
     amounts: list[Any] = [e.queue for e in entering]
     amounts += [lambda t, e=e: e.storage - e.load(t) for e in leaving if e.storage < INFINITY]
     claimed = {label[v](p.start): p.spillback_factor[v] for p in phases if p.label_slope[v]}
@@ -152,7 +152,7 @@ def check_labels(arcs: list[Arc], label: dict[str, Integral], phases: list[Phase
         phase = phases[bisect_right(phases, particle, key=lambda p: p.start) - 1]
         if particle and phase.is_left_out:
             continue
-        earliest, reached = {}, {ENTRY: particle}
+        earliest, reached = {}, {v: label[v](particle) for v in label if type(v) is Entry}
         while reached:  # Dijkstra's method.
             u = min(reached, key=reached.__getitem__)
             earliest[u] = reached.pop(u)
@@ -183,14 +183,9 @@ def unroll(phases: list[Phase], repeat: list[Any], rounds: int) -> list[Phase]:
     return before + after
 
 
-def require(holds: object, condition: str, place: str, at: Fraction) -> None:
-    if not holds:
-        raise AssertionError(f"Rejected: {condition} ({place} {text(at)}).")
-
-
-def expect(holds: object, message: str) -> None:
-    if not holds:
-        raise ValueError(message)
+def require(holds: object, why: str, where: str = "", at: Fraction = ZERO) -> None:
+    if not holds:  # A fault that has no place is one of form.
+        raise AssertionError(f"Rejected: {why} ({where} {text(at)}).") if where else ValueError(why)
 
 
 def text(value: Fraction) -> str:  # Decimal, unlike int, converts any number of digits.
@@ -202,7 +197,7 @@ def number(value: Any, unbounded: bool = False) -> Any:
         return INFINITY
     form = r"\d{1,1000000}(/[1-9]\d{0,999999}|(\.\d{1,1000000})?([eE][-+]?\d{1,4})?)"
     rule = "a number like 7/3 or 1e-3, with no sign, up to 10^6 digits and an exponent below 10^4"
-    expect(isinstance(value, str) and re.fullmatch(form, value), f"{value!r:.50} is not {rule}")
+    require(isinstance(value, str) and re.fullmatch(form, value), f"{value!r:.50} is not {rule}")
     numerator, _, denominator = value.partition("/")
     return Fraction(Decimal(numerator)) / int(Decimal(denominator or 1))
 
@@ -211,62 +206,68 @@ def schedule(value: Any, unbounded: bool = False) -> Steps:
     pairs = value if isinstance(value, list) else [["0", value]]
     times = [number(p[0]) for p in pairs if isinstance(p, list) and len(p) == 2]
     rises = times[:1] == [0] and len(times) == len(pairs) and times == sorted(set(times))
-    expect(rises, f"{value!r:.50} is not [[time, value], ...] with times that rise from 0")
+    require(rises, f"{value!r:.50} is not [[time, value], ...] with times that rise from 0")
     return [(number(time), number(amount, unbounded)) for time, amount in pairs]
 
 
-def numbers(values: dict[str, Any], known: Any) -> dict[str, Any]:
-    expect(all(name and name in known for name in values), f"unknown name in {values!r:.200}")
+def numbers(values: dict[str, Any], known: Any) -> dict[Any, Any]:
+    require(all(name in known for name in values), f"unknown name in {values!r:.200}")
     return {name: number(value) for name, value in values.items()}
 
 
 def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    expect(len(dict(pairs)) == len(pairs), f"a key stands twice in {[k for k, _ in pairs]!r:.200}")
+    require(len(dict(pairs)) == len(pairs), f"a key stands twice in {[k for k, _ in pairs]!r:.200}")
     return dict(pairs)
 
 
-def read(path: str) -> tuple[list[Arc], dict[str, Steps], Any, list[Phase], list[list[Any]]]:
-    """The last phase lies past the horizon, and has no flow."""
+def read(path: str) -> tuple[list[Arc], list[Any], Any, list[Phase], list[list[Any]]]:
+    """Trips are (entry, destination, inflow). The last phase is past the horizon, without flow."""
     with (gzip.open if path.lower().endswith(".gz") else open)(path, "rb") as stream:
-        expect(len(content := stream.read(2**28)) < 2**28, "it has 256 MiB or more")
+        require(len(content := stream.read(2**28)) < 2**28, "it has 256 MiB or more")
     file = json.loads(content, parse_int=str, parse_float=str, object_pairs_hook=unique)
-    kind = file.get("format", "exactflow-solution"), file.get("version", "1")
-    expect(kind == ("exactflow-solution", "1"), f"{kind!r:.80} is not a solution file of version 1")
-    source, sink, inflow = (file["network"][key] for key in ("source", "sink", "inflow"))
-    arcs, inflow = [Arc(data) for data in file["network"]["arcs"]], schedule(inflow)
-    names = {source, sink, *[name for e in arcs for name in (e.id, e.tail, e.head)]}
-    expect(all(n and isinstance(n, str) for n in names), "a node or an arc has no proper name")
-    expect(len({e.id for e in arcs}) == len(arcs), "two arcs have one id")
-    expect(source != sink, "the source is the sink")
-    r, entry = max(value for _, value in inflow), {"id": ENTRY, "tail": ENTRY, "head": source}
-    arcs.append(Arc(entry | {"transit_time": "0", "outflow_capacity": text(r)}))
-    first = {ENTRY: ZERO} | numbers(file["initial_labels"], names)
+    kind = f"{file.get('format', 'exactflow-solution')}, version {file.get('version', '1')}"
+    require(re.fullmatch("exactflow-solution, version [12]", kind), f"its format is {kind!r:.80}")
+    net, arcs = file["network"], [Arc(data) for data in file["network"]["arcs"]]
+    wanted = net.get("trips") or [net | {"origin": net["source"], "destination": net["sink"]}]
+    trips = [(Entry(t["origin"]), t["destination"], schedule(t["inflow"])) for t in wanted]
+    origins, sinks = ({trip[end] for trip in wanted} for end in ("origin", "destination"))
+    names = {*origins, *sinks, *[name for e in arcs for name in (e.id, e.tail, e.head)]}
+    require(all(n and isinstance(n, str) for n in names), "a node or an arc has no proper name")
+    require(len({e.id for e in arcs}) == len(arcs), "two arcs have one id")
+    require(1 in (len(origins), len(sinks)), "the trips share neither origin nor destination")
+    require(not origins & sinks, "the source is the sink")
+    for entry in (entries := [Entry(origin) for origin in sorted(origins)]):
+        own = [inflow for start, _, inflow in trips if start == entry]
+        r = max(sum(rate(inflow, time) for inflow in own) for steps in own for time, _ in steps)
+        ends = {"id": entry, "tail": entry, "head": entry.origin}
+        arcs.append(Arc(ends | {"transit_time": "0", "outflow_capacity": text(r or ONE)}))
+    first = dict.fromkeys(entries, ZERO) | numbers(file["initial_labels"], names)
     flow, factor, phases = {e.id: ZERO for e in arcs}, dict.fromkeys(first, ONE), []
     last = Phase(number(file["horizon"], True), flow, dict.fromkeys(first, ZERO), factor, True)
-    listed: dict[Any, Any] = {ENTRY: ONE}  # A node's own slope, or the node that it follows.
+    listed: Any = {} if entries[1:] else {entries[0]: ONE}  # A slope, or the node to follow.
     for data in file["phases"]:
         start, follows = number(data.pop("start")), data.pop("follows", {})
-        flow = flow | numbers(data.pop("flow", {}), flow) | {ENTRY: rate(inflow, start)}
+        flow = flow | numbers(data.pop("flow", {}), flow)
         factor = factor | numbers(data.pop("spillback_factor", {}), first)
+        paces = numbers(data.pop("departure_slope", {}), origins if entries[1:] else ())
         listed |= unique([*numbers(data.pop("label_slope", {}), first).items(), *follows.items()])
-        unknown = {*data} - {"ended_by"} | {*follows, *follows.values()} - ({*first} - {ENTRY})
-        expect(not unknown, f"a phase has unknown keys or nodes: {sorted(unknown)!r:.200}")
+        listed |= {Entry(origin): slope for origin, slope in paces.items()}
+        unknown = {*data} - {"ended_by"} | {*follows, *follows.values()} - {*first}
+        require(not unknown, f"a phase has unknown keys or nodes: {sorted(unknown)!r:.200}")
         slope = {v: listed.get(listed[v], listed[v]) for v in first}
-        expect(all(type(s) is Fraction for s in slope.values()), "a node follows one with no slope")
-        expect(slope[source] == 1 or {v for _, v in inflow} == {r}, "a scheduled inflow waits")
+        require(all(type(s) is Fraction for s in slope.values()), "a followed node has no slope")
         phases.append(Phase(start, flow, slope, factor, is_left_out=False))
     starts = [p.start for p in [*phases, last]]
-    expect(starts[0] == 0 and starts == sorted(set(starts)), "the phases are out of order")
+    require(starts[0] == 0 and starts == sorted(set(starts)), "the phases are out of order")
     repeats = [[number(data[key], key == "end") for key in REPEAT] for data in file["repeats"]]
-    supply = {ENTRY: inflow, sink: [(time, -value) for time, value in inflow]}
-    return arcs, supply, first, [*phases, last], repeats
+    return arcs, trips, first, [*phases, last], repeats
 
 
 def verify(path: str, rounds: int = ROUNDS) -> str:
     """What was verified. A false file raises AssertionError, and an unreadable one ValueError."""
-    expect(rounds > 0, "The number of rounds must be 1 or more.")
+    require(rounds > 0, "The number of rounds must be 1 or more.")
     try:
-        arcs, supply, first, phases, repeats = read(path)
+        arcs, trips, first, phases, repeats = read(path)
     except Exception as error:  # Whatever is wrong with the form of the file.
         cause = f"the key {error} is missing" if isinstance(error, KeyError) else error
         raise ValueError(f"{path}: {cause}. Give a file that `exactflow solve` wrote.") from None
@@ -279,7 +280,7 @@ def verify(path: str, rounds: int = ROUNDS) -> str:
     late = max((i + 1 for i, p in enumerate(phases) if not p.is_left_out), default=0)
     for stop in sorted({early, late}):
         end = phases[stop].start
-        check(arcs, supply, first, [*phases[:stop], phases[-1]._replace(start=end)])
+        check(arcs, trips, first, [*phases[:stop], phases[-1]._replace(start=end)])
         reach = "for all time" if end == INFINITY else f"for the particles before {text(end)}"
         said = "Verified: a Nash flow with the claimed labels, flows and factors"
         unproved = "Not proved, but no fault past a Zeno point where only checked rounds are read"

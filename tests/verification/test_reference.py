@@ -117,7 +117,7 @@ MERGE = one_phase(
     ("document", "condition"),
     [
         (direct(flow={"st": 1}), "flow conservation"),
-        (direct(inflow=[[0, 2], [10**9, 1]]), "flow conservation"),
+        (direct(inflow=[[0, 2], [10**9, 1]]), "unmet demand"),
         (direct(slopes={"s": 1, "t": 0}), "flow takes no time"),
         (SPUR, "flow from nowhere"),
         (
@@ -217,8 +217,8 @@ def test_packed_files_and_byte_order_marks(tmp_path, encoding):
         ("", "line 1 column 1"),
         ("[" * 10**6, "recursion|Stack overflow"),
         ('{"network": 1, "network": 2}', "twice"),
-        ({"format": "exactflow-flow", "version": 1}, "not a solution file"),
-        (direct() | {"version": 2}, "of version 1"),
+        ({"format": "exactflow-flow", "version": 1}, "its format is 'exactflow-flow"),
+        (direct() | {"version": 3}, "version 3"),
         (direct()["network"], "the key 'network' is missing"),
         (direct(inflow="1e999999999"), "exponent"),
         (direct(inflow="9" * 1_000_001), "digits"),
@@ -226,7 +226,7 @@ def test_packed_files_and_byte_order_marks(tmp_path, encoding):
         (direct(inflow=float("nan")), "not a number"),
         (direct(inflow=["02"]), "times that rise"),
         (direct(inflow=[[0, 2], [0, 2]]), "times that rise"),
-        (direct(inflow=[[0, 2], [1, 1]], slopes={"s": 2, "t": 2}), "scheduled inflow waits"),
+        (direct_with(departure_slope={"s": 1}), "unknown name"),
         (direct(flow={"st": -2}), "no sign"),
         (direct(flow={"": 2}), "unknown name"),
         (direct(arcs=[arc("st", 1, 1, storge=2)]), "storge"),
