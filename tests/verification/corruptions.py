@@ -1,6 +1,6 @@
 """Solution files with one thing changed, and the two checkers' verdicts on them.
 
-A longer search: python -m tests.verification.corruptions FIRST_SEED SECONDS
+A longer search: python -m tests.verification.corruptions FIRST_SEED SECONDS [trips]
 """
 
 import json
@@ -17,7 +17,9 @@ from tempfile import TemporaryDirectory
 import exactflow as ef
 from exactflow._verification import reference
 from tests.nash import endless
-from tests.verification.generated import other_network, random_network
+from tests.networks import MODELS, trip_network
+from tests.verification.false_trips import FALSE_TRIPS
+from tests.verification.generated import other_network, random_network, with_trips
 
 TINY = Fraction(1, 10**30)
 REPEATING = [
@@ -31,13 +33,26 @@ REPEATING = [
 # What the reference checker says that it does not check.
 UNCHECKED_CONDITIONS = {"claimed event", "maximal phases"}
 UNCHECKED_KEYS = {"status", "reason", "ended_by"}
-BY_NAME = {"initial_labels", "flow", "label_slope", "follows", "spillback_factor"}
+BY_NAME = {
+    "initial_labels",
+    "flow",
+    "label_slope",
+    "follows",
+    "spillback_factor",
+    "departure_slope",
+}
+NODES = {"source", "sink", "origin", "destination", "tail", "head", "follows"}
 
 
-def solution(random, repeating):
+def solution(random, repeating, trips=False):
     network = random.choice(REPEATING) if repeating else random_network(random)
     if repeating and random.random() < 0.6:
         network = other_network(random, network)
+    if trips and not repeating and random.random() < 0.5:
+        shared, model = random.choice(["origin", "destination"]), random.choice(MODELS)
+        network = trip_network(random.random(), model, shared, untidy=random.random() < 0.5)
+    elif trips:
+        network = with_trips(random, network, schedules=not repeating)
     horizon = ef.INFINITY if repeating or random.random() < 0.75 else random.randint(0, 9)
     return ef.solve(network, max_phases=40, horizon=horizon).to_dict()
 
@@ -68,7 +83,7 @@ def corrupted(random, document):
             container.insert(key, deepcopy(value))
         else:
             del container[key]
-    elif field[-1] in ("source", "sink", "tail", "head", "follows"):
+    elif field[-1] in NODES:
         container[key] = random.choice(sorted(document["initial_labels"]))
     elif isinstance(value, str) and value[0].isdigit():
         container[key] = str(Fraction(value) + random.choice([TINY, -TINY, 1, -1, Fraction(1, 2)]))
@@ -101,7 +116,9 @@ def _add_arc(random, document, ends=None, transit_time=None):
 
 
 def _add_circulation(random, document):
-    _add_arc(random, document, [document["network"]["sink"]] * 2, "0")
+    network = document["network"]
+    sink = network.get("sink") or network["trips"][0]["destination"]
+    _add_arc(random, document, [sink, sink], "0")
     random.choice(document["phases"]).setdefault("flow", {})["new"] = "1"
     return "phases", "flow"
 
@@ -178,21 +195,42 @@ def _has_valid_network(document):
     return True
 
 
-def trials(seed, repeating, corruptions, path):
+def trials(seed, repeating, corruptions, path, trips=False):
     random = Random(seed)
-    document = solution(random, repeating)
+    document = solution(random, repeating, trips)
     yield ("right", bool(document["repeats"])), compare(document, (), path)
     for _ in range(corruptions):
         other, field = corrupted(random, document)
         yield field, compare(other, field, path)
+    if trips:
+        yield from _trip_trials(random, document, path)
 
 
-def main(first_seed, seconds):
+def _trip_trials(random, document, path):
+    """The bare rates are judged too. All three verdicts are known beforehand."""
+    nash = ef.NashFlow.from_dict(document)
+    verdict = ef.verify(nash.flow)
+    yield ("right", "bare rates"), "accepted" if verdict else f"DISAGREE: {verdict}"
+    for falsify in FALSE_TRIPS if nash.status == "complete" else ():
+        if (network := falsify(random, nash)) is None:
+            continue
+        other = document | {"network": network.to_dict()}
+        outcome = compare(other, ("network",), path)
+        verdict = ef.verify(nash.flow, network)
+        is_rejected = any(each.condition != "not proven" for each in verdict.violations)
+        if not (is_rejected and outcome.startswith("both refuse")):
+            outcome = f"DISAGREE: {outcome} / {verdict}"
+        yield ("false", falsify.__name__), outcome
+
+
+def main(first_seed, seconds, trips):
     counts = Counter()
     with TemporaryDirectory() as folder:
+        path = Path(folder, "solution.json")
         for seed in count(first_seed):
-            for field, outcome in trials(seed, seed % 10 == 0, 12, Path(folder, "solution.json")):
-                counts[field if field[0] == "right" else "corrupted", outcome.split(":")[0]] += 1
+            for field, outcome in trials(seed, seed % 10 == 0, 12, path, trips):
+                kind = field if field[0] in ("right", "false") else "corrupted"
+                counts[kind, outcome.split(":")[0]] += 1
                 if outcome.startswith("DISAGREE"):
                     print(seed, field, outcome, flush=True)
             if time.process_time() > seconds:
@@ -201,4 +239,4 @@ def main(first_seed, seconds):
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(int(sys.argv[1]), int(sys.argv[2]), "trips" in sys.argv[3:])

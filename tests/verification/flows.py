@@ -2,7 +2,7 @@
 
 from gmpy2 import mpq
 
-from exactflow import INFINITY, Arc, Network
+from exactflow import INFINITY, Arc, Network, Trip
 from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import to_extended, to_number
@@ -23,6 +23,15 @@ def arc(ends, time, capacity, **more):
 
 def network(inflow, *arcs):
     return Network(source="s", sink="t", inflow=inflow, arcs=arcs)
+
+
+def network_of(trips, *arcs):
+    """`trips` has the inflow for each pair of letters, an origin and a destination."""
+    return Network(arcs=arcs, trips=[Trip(*ends, inflow=inflow) for ends, inflow in trips.items()])
+
+
+def unhindered(transit_time, inflow):
+    return inflow, {number(start) + transit_time: rate for start, rate in inflow.items()}
 
 
 def with_arc(net, name, **changes):
@@ -52,7 +61,7 @@ def numbers(mapping):
     return {key: number(value) for key, value in mapping.items()}
 
 
-def phase(start, flow=(), slope=(), follows=(), factor=(), ended_by=()):
+def phase(start, flow=(), slope=(), follows=(), factor=(), ended_by=(), departure=()):
     return PhaseChange(
         number(start),
         numbers(dict(flow)),
@@ -60,6 +69,7 @@ def phase(start, flow=(), slope=(), follows=(), factor=(), ended_by=()):
         dict(follows),
         numbers(dict(factor)),
         tuple(Event(*event) for event in ended_by),
+        numbers(dict(departure)),
     )
 
 

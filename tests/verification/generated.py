@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from gmpy2 import mpq
 
-from exactflow import INFINITY, InputError
+from exactflow import INFINITY, Arc, InputError, Network, Trip
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._model.fields import as_schedule, greatest
 from tests.verification.flows import TINY, arc, network, with_arc
@@ -43,6 +43,35 @@ def random_network(random):
             return network(inflow, *arcs)
         except InputError:
             continue
+
+
+def with_trips(random, net, schedules=True):
+    """The network with one to three more origins, or destinations, anywhere."""
+
+    def inflow():
+        if not schedules or random.random() < 0.3:
+            return random.randint(0, 3)
+        times = [0, *sorted(random.sample(range(1, 12), random.randint(1, 3)))]
+        return [(time, random.choice([0, 0, 1, 2, 5])) for time in times]
+
+    (trip,), shares_origin = net.trips, random.random() < 0.5
+    others = [node for node in net.nodes if node not in (trip.origin, trip.destination)]
+    trips, arcs = [trip], list(net.arcs)
+    for node in [*random.sample(others, min(len(others), random.randint(0, 2))), "z"]:
+        ends = (trip.origin, node) if shares_origin else (node, trip.destination)
+        if node == "z":
+            if len(trips) > 1 and random.random() < 0.7:
+                break
+            near = random.choice([*others, ends[not shares_origin]])
+            for other in dict.fromkeys([near, ends[not shares_origin]]):
+                tail, head = (other, node) if shares_origin else (node, other)
+                times = {"transit_time": random.randint(0, 9), "outflow_capacity": 2}
+                arcs.append(Arc(tail, head, id=f"{tail}{head}z", **times))
+        try:
+            trips = Network(arcs=arcs, trips=[*trips, Trip(*ends, inflow())]).trips
+        except InputError:
+            continue
+    return Network(arcs=arcs, trips=trips) if len(trips) > 1 else with_trips(random, net, schedules)
 
 
 def _random_arc(random, name, model, has_schedules):

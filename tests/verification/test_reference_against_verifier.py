@@ -8,6 +8,7 @@ import pytest
 
 import exactflow as ef
 from tests.verification.corruptions import REPEATING, TINY, compare, corrupted, solution, trials
+from tests.verification.false_trips import FALSE_TRIPS
 
 FIELDS = {
     *["source", "sink", "inflow", "arcs", "id", "tail", "head", "transit_time", "storage"],
@@ -31,6 +32,17 @@ def test_on_generated_networks_with_every_field_corrupted(path):
             fields[outcome].add(field[-1])
     assert fields["both refuse"] >= FIELDS
     assert {"transit_time", "storage", "arcs"} <= fields["both accept"]
+
+
+def test_on_several_trips(path):
+    refused = set()
+    for seed in range(1, 25):
+        for field, outcome in trials(seed, False, 4, path, trips=True):
+            assert not outcome.startswith("DISAGREE"), (seed, field, outcome)
+            assert field[0] != "right" or outcome in ("both accept", "accepted"), seed
+            if outcome == "both refuse":
+                refused.add(field[-1])
+    assert refused >= {"departure_slope", *[falsify.__name__ for falsify in FALSE_TRIPS]}
 
 
 @pytest.mark.parametrize("network", REPEATING, ids=range(len(REPEATING)))

@@ -2,27 +2,18 @@
 
 import pytest
 
-from exactflow import Network, Trip
 from exactflow._verification import check
 from tests.verification.flows import (
     TINY,
     arc,
     conditions,
     first,
-    number,
+    network_of,
     rates,
     recurring,
+    unhindered,
     with_arc,
 )
-
-
-def network(trips, *arcs):
-    """`trips` has the inflow for each pair of letters, an origin and a destination."""
-    return Network(arcs=arcs, trips=[Trip(*ends, inflow=inflow) for ends, inflow in trips.items()])
-
-
-def unhindered(transit_time, inflow):
-    return inflow, {number(start) + transit_time: rate for start, rate in inflow.items()}
 
 
 class TestOneOrigin:
@@ -33,14 +24,14 @@ class TestOneOrigin:
         return rates(horizon=horizon, sv=unhindered(1, {0: 3}), vx=x, vy=y)
 
     def test_each_destination_gets_its_own_amount(self):
-        net = network({"sx": 1, "sy": 2}, *self.FORK)
+        net = network_of({"sx": 1, "sy": 2}, *self.FORK)
         assert str(check(net, self.fork({1: 1}, {1: 2}))) == "Verified: a Nash flow, for all time."
         assert first(check(net, self.fork({1: 2}, {1: 1}))) == ("delivery", None, "x", 2)
         late = self.fork({1: 1, 10**9: 1 - TINY}, {1: 2, 10**9: 2 + TINY})
         assert first(check(net, late)) == ("delivery", None, "y", 10**9 + 2)
 
     def test_the_right_totals_at_the_wrong_times(self):
-        net = network({"sx": [(0, 3), (1, 0)], "sy": [(0, 0), (1, 3)]}, *self.FORK)
+        net = network_of({"sx": [(0, 3), (1, 0)], "sy": [(0, 0), (1, 3)]}, *self.FORK)
         assert check(net, self.fork({1: 3, 2: 0}, {2: 3}))
         overtaking = self.fork({2: 3, 3: 0}, {1: 3, 2: 0, 3: 3})
         for equilibrium in True, False:
@@ -48,18 +39,20 @@ class TestOneOrigin:
             assert first(verdict) == ("delivery", None, "y", 3)
 
     def test_a_destination_is_passed_through(self):
-        net = network({"sx": 1, "sy": 2}, arc("sx", 1, 9), arc("xy", 1, 9))
+        net = network_of({"sx": 1, "sy": 2}, arc("sx", 1, 9), arc("xy", 1, 9))
         there = unhindered(1, {0: 3})
         assert check(net, rates(sx=there, xy=unhindered(1, {1: 2})))
         assert first(check(net, rates(sx=there))) == ("delivery", None, "x", 1)
-        assert first(check(net, rates(sx=there, xy=unhindered(1, {1: 3}))))[:3:2] == (
+        assert first(check(net, rates(sx=there, xy=unhindered(1, {1: 3})))) == (
             "delivery",
+            None,
             "y",
+            2,
         )
 
     def test_flow_keeps_its_order_while_it_waits_to_get_in(self):
         trips = {"sx": [(0, 2), (1, 0)], "sy": [(0, 0), (1, 2), (2, 0)]}
-        net = network(trips, arc("sx", 1, 9, inflow_capacity=1), arc("sy", 1, 9))
+        net = network_of(trips, arc("sx", 1, 9, inflow_capacity=1), arc("sy", 1, 9))
         to_x = unhindered(1, {0: 1, 2: 0})
         assert check(net, rates(sx=to_x, sy=unhindered(1, {2: 2, 3: 0})))
         jumping = rates(sx=to_x, sy=unhindered(1, {1: 1, 2: 2, "5/2": 0}))
@@ -68,7 +61,7 @@ class TestOneOrigin:
     def test_a_full_arc_holds_up_the_flow_to_another_destination(self):
         both = [(0, 2), (10, 0)]
         narrow = arc("vx", 1, 1, inflow_capacity=2, storage=3)
-        net = network(
+        net = network_of(
             {"sx": both, "sy": both}, arc("sv", 1, 4), narrow, arc("vy", 1, 4), arc("sy", 5, 2)
         )
         flow = rates(
@@ -82,7 +75,7 @@ class TestOneOrigin:
         assert first(check(bypass, flow))[:3] == ("Nash condition", "vy", "y")
 
     def test_feasibility_alone_is_not_proven_off_the_quickest_routes(self):
-        net = network({"sx": 1, "sy": 2}, *self.FORK)
+        net = network_of({"sx": 1, "sy": 2}, *self.FORK)
         flow = self.fork({1: 1}, {1: 2})
         assert check(net, flow, equilibrium=False)
         shortcut = net.replace(arcs=[*net.arcs, arc("sy", 1, 1)])
@@ -94,17 +87,17 @@ class TestOneOrigin:
         [(1, []), ("3/2", ["Nash condition"]), ("5/2", ["delivery"]), (9, ["delivery"])],
     )
     def test_wrong_shares_are_found_while_the_flow_is_under_way(self, horizon, expected):
-        net = network({"sx": 1, "sy": 2}, *self.FORK)
+        net = network_of({"sx": 1, "sy": 2}, *self.FORK)
         assert check(net, self.fork({1: 1}, {1: 2}, horizon))
         assert conditions(check(net, self.fork({1: 2}, {1: 1}, horizon))) == expected
 
     def test_a_destination_that_could_have_been_reached_by_the_horizon(self):
-        net = network({"sx": 1, "sy": 2}, *self.FORK)
+        net = network_of({"sx": 1, "sy": 2}, *self.FORK)
         verdict = check(net, self.fork({}, {1: 3}, "5/2"))
         assert first(verdict) == ("Nash condition", None, "x", 2)
 
     def test_a_partial_flow(self):
-        net = network({"sx": 1, "sy": 2}, arc("sx", 1, 9), arc("sy", 1, 9))
+        net = network_of({"sx": 1, "sy": 2}, arc("sx", 1, 9), arc("sy", 1, 9))
         one, two = unhindered(1, {0: 1, 4: 0}), unhindered(1, {0: 2, 4: 0})
         assert check(net, rates(last_particle=4, sx=one, sy=two))
         assert conditions(check(net, rates(last_particle=4, sx=two, sy=one))) == ["delivery"]
@@ -112,7 +105,7 @@ class TestOneOrigin:
     def test_shares_that_change_after_many_rounds(self):
         def net(change):
             trips = {"sx": [(0, 1), (change, 2)], "sy": [(0, 2), (change, 1)]}
-            return network(trips, arc("sx", 0, 9), arc("sx2", 0, 9), arc("sy", 0, 9))
+            return network_of(trips, arc("sx", 0, 9), arc("sx2", 0, 9), arc("sy", 0, 9))
 
         one, other = {0: recurring(1, (1, 1), (1, 0))}, {0: recurring(1, (1, 0), (1, 1))}
         flow = rates(sx=(one, one), sx2=(other, other), sy=({0: 2}, {0: 2}))
@@ -122,7 +115,7 @@ class TestOneOrigin:
 
 
 class TestOneDestination:
-    MERGE = network({"at": 1, "bt": 1}, arc("at", 1, 9), arc("ba", 3, 9), arc("bt", 5, 9))
+    MERGE = network_of({"at": 1, "bt": 1}, arc("at", 1, 9), arc("ba", 3, 9), arc("bt", 5, 9))
     FLOW = rates(at=unhindered(1, {0: 1, 3: 2}), ba=unhindered(3, {0: 1}))
 
     def test_an_origin_is_passed_through(self):
@@ -149,7 +142,7 @@ class TestOneDestination:
 
     def test_the_entry_arc_merges_by_the_greatest_inflow(self):
         trips = {"at": [(0, 0), (1, 1), (50, 2), (51, 0)], "bt": 6}
-        net = network(trips, arc("ba", 1, 6), arc("at", 1, 9, inflow_capacity=2))
+        net = network_of(trips, arc("ba", 1, 6), arc("at", 1, 9, inflow_capacity=2))
 
         def flow(share):
             return rates(horizon=9, ba=({0: 6}, {1: share}), at=unhindered(1, {1: 2}))
@@ -161,14 +154,14 @@ class TestOneDestination:
         one, other = {0: recurring(1, (1, 1), (1, 0))}, {0: recurring(1, (1, 0), (1, 1))}
         arcs = arc("at", 0, 9), arc("at2", 0, 9), arc("bt", 0, 1), arc("ba", 10**12, 9)
         flow = rates(at=(one, one), at2=(other, other), bt=({0: 2}, {0: 1}))
-        assert check(network({"at": 1, "bt": 2}, *arcs[:3]), flow)
-        verdict = check(network({"at": 1, "bt": 2}, *arcs), flow)
+        assert check(network_of({"at": 1, "bt": 2}, *arcs[:3]), flow)
+        verdict = check(network_of({"at": 1, "bt": 2}, *arcs), flow)
         assert first(verdict) == ("Nash condition", "bt", "t", 10**12)
 
 
 @pytest.mark.parametrize("equilibrium", [True, False])
 def test_general_demand_is_never_verified_without_routes(equilibrium):
-    net = network({"ax": 1, "by": 1}, arc("ax", 1, 9), arc("by", 1, 9))
+    net = network_of({"ax": 1, "by": 1}, arc("ax", 1, 9), arc("by", 1, 9))
     flow = rates(ax=unhindered(1, {0: 1}), by=unhindered(1, {0: 1}))
     verdict = check(net, flow, equilibrium=equilibrium)
     assert conditions(verdict) == ["not proven"] and "routes" in verdict.violations[0].message
