@@ -17,8 +17,9 @@ _EXPORTS = {
     "_analysis.anarchy": ("braess_ratio", "price_of_anarchy"),
     "_analysis.choices": ("choices", "is_unique"),
     "_analysis.equilibria": ("equilibria",),
-    "_analysis.loading": ("load_network", "turning_fractions"),
+    "_analysis.loading": ("load_network", "load_routes", "turning_fractions"),
     "_analysis.optimum": ("social_optimum",),
+    "_analysis.regret": ("regret",),
     "_analysis.shrinking.search": ("shrink",),
     "_analysis.solve": ("solve",),
     "_analysis.verify": ("verify",),
@@ -36,12 +37,14 @@ _EXPORTS = {
     "_model.trips": ("Trip",),
     "_model.claims": ("Event", "Repeat"),
     "_model.network": ("Network",),
+    "_model.routes": ("Route",),
     "_model.street": ("street_arc",),
     "_results.loaded": ("LoadedFlow",),
     "_results.long_run": ("LongRun",),
     "_results.nash": ("NashFlow",),
     "_results.optimum": ("SocialOptimum",),
     "_results.phase": ("Phase",),
+    "_results.regret": ("Regret",),
     "_thin.problem": ("ThinArc", "ThinFlow", "ThinFlowProblem", "ThinFlowSet", "thin_flows"),
     "_verification": ("Verdict", "Violation"),
     "_views.latex": ("to_latex",),
@@ -64,8 +67,10 @@ if TYPE_CHECKING:
     from exactflow._analysis.choices import is_unique as is_unique
     from exactflow._analysis.equilibria import equilibria as equilibria
     from exactflow._analysis.loading import load_network as load_network
+    from exactflow._analysis.loading import load_routes as load_routes
     from exactflow._analysis.loading import turning_fractions as turning_fractions
     from exactflow._analysis.optimum import social_optimum as social_optimum
+    from exactflow._analysis.regret import regret as regret
     from exactflow._analysis.shrinking.search import shrink as shrink
     from exactflow._analysis.solve import solve as solve
     from exactflow._analysis.verify import verify as verify
@@ -92,6 +97,7 @@ if TYPE_CHECKING:
     from exactflow._model.claims import Event as Event
     from exactflow._model.claims import Repeat as Repeat
     from exactflow._model.network import Network as Network
+    from exactflow._model.routes import Route as Route
     from exactflow._model.street import street_arc as street_arc
     from exactflow._model.trips import Trip as Trip
     from exactflow._results.loaded import LoadedFlow as LoadedFlow
@@ -99,6 +105,7 @@ if TYPE_CHECKING:
     from exactflow._results.nash import NashFlow as NashFlow
     from exactflow._results.optimum import SocialOptimum as SocialOptimum
     from exactflow._results.phase import Phase as Phase
+    from exactflow._results.regret import Regret as Regret
     from exactflow._thin.problem import ThinArc as ThinArc
     from exactflow._thin.problem import ThinFlow as ThinFlow
     from exactflow._thin.problem import ThinFlowProblem as ThinFlowProblem

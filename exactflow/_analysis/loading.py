@@ -1,8 +1,8 @@
-"""Network loading: from turning fractions to a feasible flow over time, and back."""
+"""Network loading: from turning fractions or routes to a feasible flow over time."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Final
 
 from exactflow._errors import InputError, quote
@@ -14,12 +14,17 @@ from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, NumberLike, sh
 from exactflow._flow.derivation import common_steps
 from exactflow._flow.flow import FlowOverTime, rates_of
 from exactflow._model import assumptions
+from exactflow._model.arc import Arc
 from exactflow._model.fields import RateLike, greatest, to_amount, to_mapping
-from exactflow._model.network import Network, check_network, check_one_trip, topology_of
+from exactflow._model.naming import with_ids
+from exactflow._model.network import Network, check_network, check_one_trip, demand_of, topology_of
 from exactflow._model.rate_documents import steps_in_python, to_steps
+from exactflow._model.routes import Route, to_routes, trips_of
 from exactflow._results.loaded import LoadedFlow
 from exactflow._results.nash import NashFlow
-from exactflow._solvers.loading.run import Loading, LoadingLimits
+from exactflow._solvers.loading.by_fractions import FractionLoading
+from exactflow._solvers.loading.by_routes import RouteLoading
+from exactflow._solvers.loading.run import LoadingLimits
 
 DEFAULT_MAX_PHASES: Final = 20_000
 DEFAULT_MAX_BITS: Final = 20_000
@@ -71,23 +76,82 @@ def load_network(
     """
     check_network(network)
     check_one_trip(network, "Loading by shares", "Give each trip its routes with load_routes.")
-    until = to_amount(
-        INFINITY if horizon is None else horizon, "horizon", positive=False, unbounded=True
-    )
+    limits = _to_limits(horizon, max_phases, time_limit)
     last = to_amount(last_particle, "last_particle", positive=False, unbounded=True)
-    if max_phases is None and time_limit is None:
-        limits = LoadingLimits(
-            until, DEFAULT_MAX_PHASES, DEFAULT_MAX_BITS, Deadline(DEFAULT_SECONDS)
-        )
-    else:
-        phases = None if max_phases is None else to_count(max_phases, "max_phases")
-        limits = LoadingLimits(until, phases, None, Deadline(time_limit))
     shares = _reachable_shares(network, _to_shares(network, {} if turning is None else turning))
     used = [arc for arc in network.arcs if arc.id in shares]
     # A network checks its assumptions only on arcs that a route to the sink can need.
     assumptions.check_no_zero_time_cycle(used)
     assumptions.check_storage(used, {network.source: greatest(network.inflow)})
-    return LoadedFlow(network, Loading(network, shares, last, limits).run(), last)
+    return LoadedFlow(network, FractionLoading(network, shares, last, limits).run(), last)
+
+
+def load_routes(
+    arcs: Network | Iterable[Arc],
+    routes: Iterable[Route],
+    *,
+    horizon: NumberLike | None = INFINITY,
+    last_particle: NumberLike = INFINITY,
+    max_phases: int | None = None,
+    time_limit: NumberLike | None = None,
+) -> LoadedFlow:
+    """Compute the feasible flow in which given inflows follow given routes.
+
+    Flow leaves each arc in the order in which it entered, so whoever is held up holds up all
+    behind. The routes may have any origins and destinations. Flow that cannot get in waits at its
+    origin. A deadlock, a limit or Ctrl-C ends the loading, and what was computed is kept.
+
+    Parameters
+    ----------
+    arcs : iterable of Arc, or Network
+        The arcs. The routes take the place of a network's own demand.
+    routes : iterable of Route
+        Each with its inflow. Their sums are the trips of the result's network.
+    horizon : number, optional
+        Stop at this clock time.
+    last_particle : number, optional
+        The time at which all inflow stops.
+    max_phases : int, optional
+        Stop after this many phases.
+    time_limit : number, optional
+        Stop after this many seconds. With neither of the two limits, default ones apply.
+
+    Returns
+    -------
+    LoadedFlow
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> route = ef.Route(["e1", "e2"], inflow=[(0, 3), (10, 0)])
+    >>> flow = ef.load_routes(ef.catalogue.network("intro-wide"), [route])
+    >>> print(flow.status, flow.route_arrival_time(route)(10))
+    complete 17
+    """
+    limits = _to_limits(horizon, max_phases, time_limit)
+    last = to_amount(last_particle, "last_particle", positive=False, unbounded=True)
+    chosen = to_routes(routes)
+    if isinstance(arcs, Network):
+        network = arcs.replace(trips=trips_of(chosen, topology_of(arcs).arcs_by_id))
+    else:
+        named = with_ids(arcs, Arc)
+        network = Network(arcs=named, trips=trips_of(chosen, {arc.id: arc for arc in named}))
+    used = {name for route in chosen for name in route.arcs}
+    # A route may take a detour on which the network has not checked its assumptions.
+    assumptions.check_storage(
+        [arc for arc in network.arcs if arc.id in used], demand_of(network).entry_capacities
+    )
+    return LoadedFlow(network, RouteLoading(network, chosen, last, limits).run(), last, chosen)
+
+
+def _to_limits(horizon: object, max_phases: object, time_limit: object) -> LoadingLimits:
+    until = to_amount(
+        INFINITY if horizon is None else horizon, "horizon", positive=False, unbounded=True
+    )
+    if max_phases is None and time_limit is None:
+        return LoadingLimits(until, DEFAULT_MAX_PHASES, DEFAULT_MAX_BITS, Deadline(DEFAULT_SECONDS))
+    phases = None if max_phases is None else to_count(max_phases, "max_phases")
+    return LoadingLimits(until, phases, None, Deadline(time_limit))
 
 
 def _to_shares(network: Network, turning: object) -> dict[str, StepFunction]:

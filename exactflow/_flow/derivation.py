@@ -72,10 +72,15 @@ class Derivation:
 
     def delivered(self, destination: str) -> list[tuple[Number, StepFunction]]:
         """Rates, each with a sign, that add up to the rate at which flow ends at the node."""
-        return self._surplus(destination)
+        if not self.rates.routes:
+            return self._surplus(destination)
+        is_origin = destination in demand_of(self.network).origins
+        return self._balance(destination) + (self.admitted(destination) if is_origin else [])
 
     def admitted(self, origin: str) -> list[tuple[Number, StepFunction]]:
         """Rates, each with a sign, that add up to the rate at which flow gets in at the node."""
+        if self.rates.routes:
+            return [(ONE, self.rates.admitted.get(origin) or self._offered(origin))]
         return [(-sign, rate) for sign, rate in self._surplus(origin)]
 
     def entry_arc(self, node: str) -> ArcFlow | None:
@@ -88,6 +93,8 @@ class Derivation:
         capacities = demand_of(self.network).entry_capacities
         if not capacities.get(node):
             return False
+        if self.rates.routes:
+            return node in self.rates.admitted
         # Flow from other origins may pass through, so that any inflow capacity may bind.
         passing = [greatest(arc.outflow_capacity) for arc in self.network.entering(node)]
         peak = capacities[node] + (sum(passing) if len(capacities) > 1 else 0)
@@ -108,13 +115,17 @@ class Derivation:
         return StepFunction([*steps, *([] if last is INFINITY else [(last, ZERO)])])
 
     def _surplus(self, node: str) -> list[tuple[Number, StepFunction]]:
-        """What comes to the node on arcs, less what leaves it on arcs."""
+        """The balance of a node at which trips only start, or only end."""
         demand = demand_of(self.network)
         if node in demand.origins and node in demand.destinations:
             raise InputError(
                 f"Trips both start and end at {quote(node)}, and the arcs' rates do not tell the "
                 "two apart. Give the flow by its routes, with exactflow.load_routes."
             )
+        return self._balance(node)
+
+    def _balance(self, node: str) -> list[tuple[Number, StepFunction]]:
+        """What comes to the node on arcs, less what leaves it on arcs."""
         terms = [(ONE, self.on_arc(arc).outflow) for arc in self.network.entering(node)]
         return terms + [(-ONE, self.on_arc(arc).inflow) for arc in self.network.leaving(node)]
 

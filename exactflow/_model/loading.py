@@ -1,6 +1,6 @@
 """What a network loading found, as plain data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from exactflow._exact.functions.steps import StepFunction
@@ -28,3 +28,4 @@ class LoadingOutcome:
     reason: str
     deadlock: Deadlock | None
     phase_count: int
+    admitted: dict[str, StepFunction] = field(default_factory=dict)

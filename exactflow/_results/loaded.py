@@ -7,14 +7,15 @@ from exactflow._exact.numbers import Extended
 from exactflow._flow.flow import FlowOverTime
 from exactflow._model.loading import Deadlock, LoadingOutcome, LoadingStatus
 from exactflow._model.network import Network
+from exactflow._model.routes import Route
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class LoadedFlow(FlowOverTime):
     """A feasible flow over time before ``horizon``, and why it ends there.
 
-    ``load_network`` makes one, from the ``network``, the loader's ``outcome`` and the
-    ``last_particle``. It has all that a ``FlowOverTime`` has.
+    ``load_network`` and ``load_routes`` make one, from the ``network``, the loader's ``outcome``,
+    the ``last_particle`` and any ``routes``. It has all that a ``FlowOverTime`` has.
 
     Attributes
     ----------
@@ -33,13 +34,21 @@ class LoadedFlow(FlowOverTime):
     deadlock: Deadlock | None
     phase_count: int
 
-    def __init__(self, network: Network, outcome: LoadingOutcome, last_particle: Extended) -> None:
+    def __init__(
+        self,
+        network: Network,
+        outcome: LoadingOutcome,
+        last_particle: Extended,
+        routes: tuple[Route, ...] | None = None,
+    ) -> None:
         super().__init__(
             network,
             inflow=outcome.inflow,
             outflow=outcome.outflow,
             horizon=outcome.horizon,
             last_particle=last_particle,
+            routes=routes,
+            admitted=outcome.admitted,
         )
         vars(self).update(
             status=outcome.status,

@@ -12,6 +12,12 @@ from exactflow._verification.definitions.arcs import UsedArc, used_arcs
 from exactflow._verification.definitions.demand import TripEnds, restricted, trip_ends
 from exactflow._verification.definitions.equilibrium import nash_violations
 from exactflow._verification.definitions.feasibility import feasibility_violations
+from exactflow._verification.definitions.route_equilibrium import route_nash_violations
+from exactflow._verification.definitions.routes import (
+    admitted_routes,
+    order_violations,
+    with_admissions,
+)
 from exactflow._verification.verdict import Rejected, Verdict, Violation
 
 # The work spent on saying more about a solution that is already rejected.
@@ -38,11 +44,15 @@ def check(
     """
     try:
         used, ends = used_arcs(network, rates), trip_ends(network)
-        if len(ends.origins) > 1 and len(ends.destinations) > 1:
+        if not rates.routes and len(ends.origins) > 1 and len(ends.destinations) > 1:
             raise Rejected("not proven", ZERO, _NEEDS_ROUTES)
         ends = restricted(ends, rates)
+        if rates.routes:
+            ends = with_admissions(ends, rates)
         found = feasibility_violations(ends, used.values(), rates.horizon)
-        if equilibrium and not found:
+        if rates.routes and not found:
+            found = _route_violations(network, ends, used, rates, equilibrium)
+        elif equilibrium and not found:
             found = _equilibrium_violations(network, ends, used, rates, claims)
         elif len(ends.destinations) > 1 and not found:
             found = _delivery_violations(network, ends, used, rates)
@@ -71,6 +81,16 @@ def _equilibrium_violations(
     return [violation for violation in of_flow if violation.condition != "not proven"] + found
 
 
+def _route_violations(
+    network: Network, ends: TripEnds, used: dict[str, UsedArc], rates: Rates, equilibrium: bool
+) -> list[Violation]:
+    routes = admitted_routes(network, ends, rates)
+    found = order_violations(network, routes, used, rates.horizon)
+    if found or not equilibrium:
+        return found
+    return route_nash_violations(network, ends, routes, used, rates.horizon)
+
+
 def _delivery_violations(
     network: Network, ends: TripEnds, used: dict[str, UsedArc], rates: Rates
 ) -> list[Violation]:
@@ -87,6 +107,8 @@ def _scope(rates: Rates, claims: Claims | None, equilibrium: bool) -> str:
     subject = "a Nash flow" if equilibrium else "a feasible flow"
     if equilibrium and claims is not None:
         subject += " with the claimed phases"
+    if rates.routes:
+        subject += " on its routes, first in, first out"
     reach = []
     has_particles = equilibrium and claims is not None and rates.last_particle is not INFINITY
     if rates.last_departures and not has_particles:

@@ -15,6 +15,7 @@ Condition: TypeAlias = Literal[
     "no slack",
     "no deadlock",
     "no circulation",
+    "first in, first out",
     "Nash condition",
     "delivery",
     "well-formed claims",

@@ -275,8 +275,19 @@ def test_arcs_that_no_flow_reaches_are_not_judged():
     assert ef.load_network(SPURS, {"v->t": 1}).status == "complete"
 
 
-def test_an_inflow_schedule_cannot_wait():
-    network = network_of([[0, 1], [4, 3]], road("s t", inflow_capacity=2))
-    assert ef.load_network(network, horizon=4).status == "horizon"
-    with pytest.raises(ef.InputError, match=r"At time 4 .* Add a new source"):
-        ef.load_network(network)
+def test_a_scheduled_inflow_waits_to_get_in():
+    network = network_of([[0, 1], [4, 3], [6, 0]], road("s t", inflow_capacity=2))
+    flow = ef.load_network(network)
+    assert [piece[:3] for piece in flow.inflow("s->t").pieces()] == [
+        (0, 4, 1),
+        (4, 7, 2),
+        (7, INFINITY, 0),
+    ]
+    assert ef.verify(flow, equilibrium=False).ok
+
+
+def test_an_inflow_that_meets_the_papers_assumptions_goes_before_flow_that_comes_back():
+    network = network_of(2, road("s v", 1, 5, inflow_capacity=3), road("v s", 1, 5), road("v t"))
+    flow = ef.load_network(network, {"v->s": "1/2", "v->t": "1/2"}, horizon=20)
+    assert flow.outflow("v->s")(19) == 1 and flow.queue("v->s")(19) > 0
+    assert ef.verify(flow, equilibrium=False).ok

@@ -5,18 +5,23 @@ from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._model.arc import Arc
 from exactflow._model.fields import rate_at
+from exactflow._solvers.feasibility import push_rate
+
+
+def entry_arc(origin: str, capacity: Number) -> Arc:
+    """The paper's arc e* in front of the source (section 3). Each origin has one."""
+    return Arc(origin, origin, transit_time=0, outflow_capacity=capacity)
 
 
 class LoadedArc:
     """An arc at the time `now`. `free_storage` is σ − d, or None if the storage has no bound.
 
-    `tail` is None for the entry arc, on which flow waits to enter the source.
+    `tail` is None for an entry arc, on which flow waits to get in at an origin.
     `next_event` is the time at which the rates at the arc's ends may next have to change.
     """
 
-    def __init__(self, arc: Arc, turning_fractions: StepFunction, tail: str | None) -> None:
+    def __init__(self, arc: Arc, tail: str | None) -> None:
         self.arc, self.tail, self.head = arc, tail, arc.head
-        self.turning_fractions = turning_fractions
         self.inflow, self.outflow = RateRecord(), RateRecord()
         self.now = self.queue = self.queue_slope = self.free_storage_slope = ZERO
         self.free_storage = None if arc.storage is INFINITY else arc.storage
@@ -32,13 +37,11 @@ class LoadedArc:
             self._read_given()
 
     def _read_given(self) -> None:
-        """The capacities and the turning fraction that hold now."""
+        """The capacities that hold now."""
         self.outflow_capacity: Number
         self.inflow_capacity, inflow_change = rate_at(self.arc.inflow_capacity, self.now)
         self.outflow_capacity, outflow_change = rate_at(self.arc.outflow_capacity, self.now)
-        piece = self.turning_fractions.piece_from(self.now)
-        self.turning_fraction = piece.value
-        self._given_until = min(piece.end, inflow_change, outflow_change)
+        self._given_until = min(inflow_change, outflow_change)
 
     def queue_at(self, time: Number) -> Number:
         """z at a time up to the next event."""
@@ -71,6 +74,12 @@ class LoadedArc:
         rate, _ = self.inflow.read_back(self.now, self.arc.transit_time)
         return rate
 
+    def recorded_push_rate(self) -> Number:
+        """b⁻, unless the arc passes flow on at once."""
+        if self.queue:
+            return self.outflow_capacity
+        return push_rate(self.queue, self.recorded_arriving(), self.outflow_capacity)
+
     def recorded_gap_rate(self) -> Number:
         """g(θ) = f⁻(θ − η), unless the arc blocks at once."""
         rate, _ = self.outflow.read_back(self.now, self.arc.gap_time)
@@ -91,3 +100,17 @@ class LoadedArc:
             if self.free_storage_slope < 0:
                 events.append(now - self.free_storage / self.free_storage_slope)
         self.next_event = min([time for time in events if time is not INFINITY], default=INFINITY)
+
+
+class FractionArc(LoadedArc):
+    """An arc that gets a given `turning_fraction` of all that passes its tail."""
+
+    def __init__(self, arc: Arc, tail: str | None, turning_fractions: StepFunction) -> None:
+        self.turning_fractions = turning_fractions
+        super().__init__(arc, tail)
+
+    def _read_given(self) -> None:
+        super()._read_given()
+        piece = self.turning_fractions.piece_from(self.now)
+        self.turning_fraction = piece.value
+        self._given_until = min(self._given_until, piece.end)

@@ -1,75 +1,112 @@
 """The rates through one node at one instant, by the rules in `feasibility`."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from typing import Any, Generic, TypeAlias, TypeVar
 
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
-from exactflow._solvers.feasibility import (
-    ArcExit,
-    fair_allocation,
-    inflow_bound,
-    no_slack_factor,
-    push_rate,
-)
+from exactflow._exact.numbers import ONE, ZERO, Extended, Number
+from exactflow._solvers.feasibility import ArcExit, fair_allocation, inflow_bound, push_rate
 from exactflow._solvers.loading.arcs import LoadedArc
 
+SomeArc = TypeVar("SomeArc", bound=LoadedArc)
 
-class Junction:
-    """A node. Its `throughput` is all that passes it, and splits by the turning fractions.
 
-    `outflows` has f⁻ of each entering arc.
+class Junction(ABC, Generic[SomeArc]):
+    """A node. A share α(e, e′) of what leaves the entering arc e goes on to the leaving arc e′.
+
+    Subclasses say where the shares come from. `outflows` has f⁻ of each entering arc.
     `forced_inflow` is inflow that cannot wait: that of a source without an entry arc.
     """
 
-    def __init__(self, name: str, junctions: Mapping[str, "Junction"]) -> None:
+    def __init__(self, name: str, junctions: Mapping[str, "Junction[SomeArc]"]) -> None:
         self.name = name
-        self.entering: list[LoadedArc] = []
-        self.leaving: list[LoadedArc] = []
-        self.forced_inflow = self.throughput = ZERO
+        self.entering: list[SomeArc] = []
+        self.leaving: list[SomeArc] = []
+        self.forced_inflow = ZERO
         self.spillback_factor = ONE
         self.outflows: list[Number] = []
         self._junctions = junctions
 
+    @abstractmethod
+    def shares_into(self, arc: SomeArc) -> list[Number]:
+        """α(e, arc) for each entering arc e."""
+
+    @abstractmethod
+    def inflow_of(self, arc: SomeArc) -> Number:
+        """f⁺ of a leaving arc: Σ α(e, arc)·f⁻_e, and its part of the forced inflow."""
+
+    @abstractmethod
+    def let_out(self, outflows: list[Number]) -> None:
+        """Take these as the `outflows`, and pass them on."""
+
+    @abstractmethod
+    def _no_slack_factor(self, exits: list[ArcExit]) -> Number:
+        """The greatest c ≤ 1 with Σ α(e, e′)·min(b⁻_e, c·ν⁻_e) ≤ b⁺ for each leaving arc e′."""
+
+    @property
+    @abstractmethod
+    def rates(self) -> object:
+        """All that other nodes read of this one."""
+
+    @property
+    def shares_passed_on(self) -> int:
+        """The number of entering arcs whose shares depend on their tails' rates at this instant."""
+        return 0
+
+    def forced_into(self, arc: SomeArc) -> Number:
+        return ZERO
+
+    def _may_get_flow(self, arc: SomeArc) -> bool:
+        return True
+
     def update(self) -> None:
-        """Find the factor and the throughput, from the present ones of the nodes it depends on.
+        """Find the factor and the rates, from the present ones of the nodes it depends on.
 
         The factor is 0 if the forced inflow alone is all that the leaving arcs take, or more.
         """
-        exits = [
-            ArcExit(
-                push_rate(arc.queue, self._arriving(arc), arc.outflow_capacity),
-                arc.outflow_capacity,
-            )
-            for arc in self.entering
-        ]
-        self.spillback_factor = no_slack_factor(exits, self._admitted())
-        self.outflows = [fair_allocation(arc, self.spillback_factor) for arc in exits]
-        self.throughput = sum(self.outflows, self.forced_inflow)
+        exits = [ArcExit(self._push_rate(arc), arc.outflow_capacity) for arc in self.entering]
+        factor = self.spillback_factor = self._no_slack_factor(exits)
+        self.let_out([a.push_rate if factor is ONE else fair_allocation(a, factor) for a in exits])
 
-    def _admitted(self) -> Extended:
-        """The most that the entering arcs may release under the inflow condition, f⁺ ≤ b⁺."""
-        limits: list[Number] = []
+    def write(self, time: Number) -> list[SomeArc]:
+        """Record the rates from `time` on. Gives the arcs on which that changes something."""
+        changed = []
+        for arc, rate in zip(self.entering, self.outflows, strict=True):
+            if rate != arc.outflow.last:
+                arc.outflow.write(time, rate)
+                changed.append(arc)
         for arc in self.leaving:
-            if arc.turning_fraction:
-                gap_rate = self._gap_rate(arc) if arc.is_full else None
-                bound = inflow_bound(arc.inflow_capacity, gap_rate)
-                if bound is not INFINITY:
-                    limits.append(bound / arc.turning_fraction)
-        return min(limits) - self.forced_inflow if limits else INFINITY
+            if (rate := self.inflow_of(arc)) != arc.inflow.last:
+                arc.inflow.write(time, rate)
+                changed.append(arc)
+        return changed
 
-    def _arriving(self, arc: LoadedArc) -> Number:
-        """f⁺(θ − τ) of an entering arc."""
+    def _push_rate(self, arc: SomeArc) -> Number:
+        """b⁻ of an entering arc."""
         if arc.passes_on_at_once:
-            return arc.turning_fraction * self._junctions[arc.arc.tail].throughput
-        return arc.recorded_arriving()
+            arriving = self._junctions[arc.arc.tail].inflow_of(arc)
+            return push_rate(arc.queue, arriving, arc.outflow_capacity)
+        return arc.recorded_push_rate()
 
-    def _gap_rate(self, arc: LoadedArc) -> Number:
-        """f⁻(θ − η) of a full leaving arc. Such an arc has a queue (Lemma 2), so b⁻ = ν⁻."""
-        if arc.blocks_at_once:
-            return arc.outflow_capacity * self._junctions[arc.head].spillback_factor
-        return arc.recorded_gap_rate()
+    def _inflow_bound(self, arc: SomeArc) -> Extended:
+        """b⁺ of a leaving arc."""
+        return inflow_bound(arc.inflow_capacity, self._gap_rate(arc) if arc.is_full else None)
 
-    def depends_on(self) -> list["Junction"]:
-        """The nodes whose throughput or factor at this same instant `update` reads."""
-        tails = [a.arc.tail for a in self.entering if a.passes_on_at_once and a.turning_fraction]
-        heads = [a.head for a in self.leaving if a.blocks_at_once and a.turning_fraction]
+    def _gap_rate(self, arc: SomeArc) -> Number:
+        """f⁻(θ − η) of a full leaving arc.
+
+        With its storage exactly on the bound, a full arc may have no queue, and so b⁻ < ν⁻.
+        """
+        if not arc.blocks_at_once:
+            return arc.recorded_gap_rate()
+        end = ArcExit(arc.recorded_push_rate(), arc.outflow_capacity)
+        return fair_allocation(end, self._junctions[arc.head].spillback_factor)
+
+    def depends_on(self) -> list["Junction[SomeArc]"]:
+        """The nodes whose rates or factor at this same instant `update` reads."""
+        tails = [a.arc.tail for a in self.entering if a.passes_on_at_once and self._may_get_flow(a)]
+        heads = [a.head for a in self.leaving if a.blocks_at_once and self._may_get_flow(a)]
         return [self._junctions[name] for name in tails + heads]
+
+
+AnyJunction: TypeAlias = Junction[Any]

@@ -1,23 +1,27 @@
 """The rates through nodes that depend on each other at one instant.
 
-An empty arc with transit time 0 makes its head depend on its tail's throughput, and a full arc
+An empty arc with transit time 0 makes its head depend on its tail's rates, and a full arc
 with gap time 0 makes its tail depend on its head's spillback factor. Nodes that depend on each
 other in a cycle form a knot: a piecewise linear fixed point problem, which may have several
 solutions.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Final
 
-from exactflow._errors import LimitReached
+from exactflow._errors import LimitReached, quote
 from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.complementarity import CONSTANT, Terms, solve_complementarity, times
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, size_in_bits
 from exactflow._solvers.loading.arcs import LoadedArc
-from exactflow._solvers.loading.junctions import Junction
+from exactflow._solvers.loading.junctions import AnyJunction
+
+_MOST_SOLUTIONS: Final = 4
+_BITS_TO_SPARE: Final = 2_000
 
 
-def settle(changing: Sequence[Junction], deadline: Deadline) -> None:
-    """Give these junctions throughputs and factors that obey the rules at all of them at once."""
+def settle(changing: Sequence[AnyJunction], deadline: Deadline) -> None:
+    """Give these junctions rates and factors that obey the rules at all of them at once."""
     waiting = {junction: junction.depends_on() for junction in changing}
     while waiting:
         count = len(waiting)
@@ -33,8 +37,8 @@ def settle(changing: Sequence[Junction], deadline: Deadline) -> None:
 
 
 def _with_dependencies(
-    start: Junction, waiting: Mapping[Junction, list[Junction]]
-) -> list[Junction]:
+    start: AnyJunction, waiting: Mapping[AnyJunction, list[AnyJunction]]
+) -> list[AnyJunction]:
     found, seen = [start], {start}
     for junction in found:
         for other in waiting[junction]:
@@ -44,68 +48,97 @@ def _with_dependencies(
     return found
 
 
-def _settle_knot(knot: list[Junction], deadline: Deadline) -> None:
-    """Keep to the rates so far if one sweep mends them, and otherwise solve afresh."""
+def _settle_knot(knot: list[AnyJunction], deadline: Deadline) -> None:
+    """Keep to the rates so far if sweeps mend them, and otherwise solve afresh.
 
-    def sweep() -> list[tuple[Number, Number]]:
+    The problem is piecewise linear only while the shares stand still. With routes, an arc that
+    passes flow on at once takes its shares from the rates at its tail. The problem is then solved
+    again for the new shares, a few times. The rates that fit can be irrational.
+    """
+    sweeps = 1 + sum(junction.shares_passed_on for junction in knot)
+    for _ in range(_MOST_SOLUTIONS):
+        if _comes_to_rest(knot, sweeps, deadline):
+            return
+        if not _KnotProblem(knot).solve(deadline):
+            break
+    if any(junction.forced_inflow for junction in knot):
+        raise LimitReached("no rates were found that let all of the inflow into the source")
+    names = ", ".join(quote(junction.name) for junction in knot[:12])
+    raise LimitReached(
+        f"the rates at the nodes {names} depend nonlinearly on each other, through arcs with "
+        "transit time 0, and no exact ones were found"
+    )
+
+
+def _comes_to_rest(knot: list[AnyJunction], sweeps: int, deadline: Deadline) -> bool:
+    """Whether one of so many sweeps finds rates that the next sweep leaves as they are."""
+
+    def sweep() -> list[object]:
         for junction in knot:
             junction.update()
-        return [(junction.throughput, junction.spillback_factor) for junction in knot]
+        return [junction.rates for junction in knot]
 
-    mended = sweep()
-    if sweep() != mended:
-        _KnotProblem(knot).solve(deadline)
-        sweep()
+    def longest_number() -> int:
+        return max((size_in_bits(rate) for each in knot for rate in each.outflows), default=0)
+
+    rates = sweep()
+    # Nonlinear rates can double in length with each sweep.
+    most_bits = 4 * longest_number() + _BITS_TO_SPARE
+    for _ in range(sweeps):
+        before, rates = rates, sweep()
+        if rates == before:
+            return True
+        deadline.check()
+        if longest_number() > most_bits:
+            break
+    return False
 
 
 class _KnotProblem:
     """The rules at a knot's nodes as a linear complementarity problem, for Lemke's method.
 
-    Each minimum in the rules is taken apart into its linear terms. A node's throughput Y has a
-    limit for each term of each leaving arc's inflow bound. With c = 1 − Σ y over these limits,
+    Each minimum in the rules is taken apart into its linear terms. Each term of a leaving
+    arc's inflow bound is a limit on its f⁺. With c = 1 − Σ y over the limits at a node,
     and f⁻ = c·ν⁻ − s on each entering arc, these pairs of non-negative quantities have product 0:
 
-        y  and  limit − Y           the inflow condition and the no slack condition
+        y  and  limit − f⁺          the inflow condition and the no slack condition
         s  and  f⁺(θ − τ) − f⁻      fair allocation. An arc with a queue has s = 0 instead
 
     The method adds t ≥ 0 to each right side, and lowers it to 0. It cannot end on a ray: full
     arcs form no cycle, so by induction from downstream every c lies in (0, 1]; arcs with transit
-    time 0 form none, so from upstream every f⁻ is bounded; and for large t only y = s = 0 solves
+    time 0 create no flow, so every f⁻ is bounded; and for large t only y = s = 0 solves
     the problem. Only forced inflow that has to share its node can break the first step.
     """
 
-    def __init__(self, knot: list[Junction]) -> None:
-        self._knot = knot
+    def __init__(self, knot: list[AnyJunction]) -> None:
+        self._knot = {junction.name: junction for junction in knot}
         self._complements: list[Terms] = []
-        # Linear forms by node. The neighbours outside the knot are settled, and so constant.
-        neighbours = [other for junction in knot for other in junction.depends_on()]
-        self._factor = {other.name: _constant(other.spillback_factor) for other in neighbours}
-        self._throughput = {other.name: _constant(other.throughput) for other in neighbours}
+        # The neighbours outside the knot are settled, and so constant.
+        self._neighbours = {other.name: other for each in knot for other in each.depends_on()}
+        self._factor = {name: _constant(n.spillback_factor) for name, n in self._neighbours.items()}
         self._outflow: dict[LoadedArc, Terms] = {}
         # A complement speaks of other nodes' variables, so all variables are made first.
         limit_pairs, arc_pairs = {}, {}
         for junction in knot:
             limit_pairs[junction], arc_pairs[junction] = self._add_variables(junction)
         for junction in knot:
-            throughput = self._throughput[junction.name]
-            for complement, limit in zip(
+            for complement, (arc, limit) in zip(
                 limit_pairs[junction], self._limits(junction), strict=True
             ):
-                complement += limit + times(-ONE, throughput)
+                spare_capacity = limit + times(-ONE, self._inflow(arc))
+                complement += times(1 / _greatest_share(junction, arc), spare_capacity)
             for arc, complement in arc_pairs[junction].items():
                 complement += self._arriving(arc) + times(-ONE, self._outflow[arc])
 
-    def _add_variables(self, junction: Junction) -> tuple[list[Terms], dict[LoadedArc, Terms]]:
-        """Express c, f⁻ and Y. Gives the complements of each y and each s, still empty."""
+    def _add_variables(self, junction: AnyJunction) -> tuple[list[Terms], dict[LoadedArc, Terms]]:
+        """Express c and f⁻. Gives the complements of each y and each s, still empty."""
         factor = self._factor[junction.name] = _constant(ONE)
-        throughput = self._throughput[junction.name] = _constant(junction.forced_inflow)
         of_limits = [self._subtract_variable(factor) for _ in list(self._limits(junction))]
         of_arcs: dict[LoadedArc, Terms] = {}
         for arc in junction.entering:
             self._outflow[arc] = times(arc.outflow_capacity, factor)
             if not arc.queue:
                 of_arcs[arc] = self._subtract_variable(self._outflow[arc])
-            throughput += self._outflow[arc]
         return of_limits, of_arcs
 
     def _subtract_variable(self, form: Terms) -> Terms:
@@ -115,36 +148,47 @@ class _KnotProblem:
         self._complements.append([])
         return self._complements[-1]
 
-    def _limits(self, junction: Junction) -> Iterator[Terms]:
-        """The terms of `inflow_bound` on each leaving arc, over the arc's turning fraction."""
-        if not junction.entering:
-            return
+    def _limits(self, junction: AnyJunction) -> Iterator[tuple[LoadedArc, Terms]]:
+        """The terms of `inflow_bound` on each leaving arc that gets a share."""
         for arc in junction.leaving:
-            if not (fraction := arc.turning_fraction):
+            if not _greatest_share(junction, arc):
                 continue
             if arc.inflow_capacity is not INFINITY:
-                yield _constant(arc.inflow_capacity / fraction)
+                yield arc, _constant(arc.inflow_capacity)
             if arc.blocks_at_once:
-                yield times(arc.outflow_capacity / fraction, self._factor[arc.head])
+                yield arc, times(arc.outflow_capacity, self._factor[arc.head])
+                if not arc.queue:
+                    yield arc, _constant(arc.recorded_push_rate())
             elif arc.is_full:
-                yield _constant(arc.recorded_gap_rate() / fraction)
+                yield arc, _constant(arc.recorded_gap_rate())
+
+    def _inflow(self, arc: LoadedArc) -> Terms:
+        """f⁺ of an arc that leaves the knot's nodes or passes flow on to them at once."""
+        if (tail := self._knot.get(arc.arc.tail)) is None:
+            settled = self._neighbours.get(arc.arc.tail)
+            return _constant(settled.inflow_of(arc) if settled else ZERO)
+        inflow = _constant(tail.forced_into(arc))
+        for entering, share in zip(tail.entering, tail.shares_into(arc), strict=True):
+            if share:
+                inflow += times(share, self._outflow[entering])
+        return inflow
 
     def _arriving(self, arc: LoadedArc) -> Terms:
-        if not arc.passes_on_at_once:
-            return _constant(arc.recorded_arriving())
-        if not arc.turning_fraction:
-            return _constant(ZERO)
-        return times(arc.turning_fraction, self._throughput[arc.arc.tail])
+        return self._inflow(arc) if arc.passes_on_at_once else _constant(arc.recorded_arriving())
 
-    def solve(self, deadline: Deadline) -> None:
-        """Give the junctions their factors and throughputs."""
+    def solve(self, deadline: Deadline) -> bool:
+        """Give the junctions their factors and outflows, if a solution is found."""
         values = solve_complementarity(self._complements, deadline)
-        if values is not None:
-            for junction in self._knot:
-                junction.spillback_factor = _evaluate(self._factor[junction.name], values)
-                junction.throughput = _evaluate(self._throughput[junction.name], values)
-        if values is None or any(junction.spillback_factor <= 0 for junction in self._knot):
-            raise LimitReached("no rates were found that let all of the inflow into the source")
+        if values is None:
+            return False
+        for junction in self._knot.values():
+            junction.spillback_factor = _evaluate(self._factor[junction.name], values)
+            junction.let_out([_evaluate(self._outflow[arc], values) for arc in junction.entering])
+        return all(junction.spillback_factor > 0 for junction in self._knot.values())
+
+
+def _greatest_share(junction: AnyJunction, arc: LoadedArc) -> Number:
+    return max(junction.shares_into(arc), default=ZERO)
 
 
 def _constant(value: Number) -> Terms:

@@ -1,30 +1,25 @@
 """The loading loop: from event to event on the clock, touching only the nodes concerned."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from heapq import heappop, heappush
-from typing import NamedTuple
+from typing import Generic, NamedTuple
 
-from exactflow._errors import InputError, LimitReached, quote
-from exactflow._exact.functions.steps import StepFunction
+from exactflow._errors import LimitReached, quote
 from exactflow._exact.limits import INTERRUPTED, Deadline
 from exactflow._exact.numbers import (
     INFINITY,
-    ONE,
     ZERO,
     Extended,
     Number,
-    short_text,
     size_in_bits,
 )
 from exactflow._model.arc import Arc
-from exactflow._model.assumptions import arc_that_can_block, find_cycle
-from exactflow._model.fields import as_schedule
+from exactflow._model.assumptions import find_cycle
+from exactflow._model.fields import Rate, as_schedule
 from exactflow._model.loading import Deadlock, LoadingOutcome, LoadingStatus
-from exactflow._model.network import Network
-from exactflow._solvers.loading.arcs import LoadedArc
-from exactflow._solvers.loading.junctions import Junction
+from exactflow._solvers.loading.junctions import Junction, SomeArc
 from exactflow._solvers.loading.knots import settle
-from exactflow._solvers.loading.zeno import ZenoSearch, pass_rounds
 
 
 class LoadingLimits(NamedTuple):
@@ -39,57 +34,46 @@ class _ArcEvent(NamedTuple):
     arc_number: int
 
 
-class Loading:
-    """`turning_fractions` has those of each arc that flow can reach, and of no other."""
+class Loading(ABC, Generic[SomeArc]):
+    """The loop. A subclass gives it the arcs, and junctions that know where flow turns."""
 
-    def __init__(
-        self,
-        network: Network,
-        turning_fractions: Mapping[str, StepFunction],
-        last_particle: Extended,
-        limits: LoadingLimits,
-    ) -> None:
-        self._limits = limits
-        self._arcs = [
-            LoadedArc(arc, turning_fractions[arc.id], arc.tail)
-            for arc in network.arcs
-            if arc.id in turning_fractions
-        ]
-        inflow = [
-            (time, rate) for time, rate in as_schedule(network.inflow) if time < last_particle
-        ]
-        if last_particle is not INFINITY:
-            inflow.append((last_particle, ZERO))
-        if entry_arc := _entry_arc(network, inflow):
-            self._arcs.append(entry_arc)
-        self._forced_inflow = StepFunction([(ZERO, ZERO)] if entry_arc else inflow)
-        self._junctions: dict[str, Junction] = {}
-        self._source = self._junction(network.source)
-        for arc in self._arcs:
+    def __init__(self, arcs: list[SomeArc], limits: LoadingLimits) -> None:
+        self._arcs, self._limits = arcs, limits
+        self._junctions: dict[str, Junction[SomeArc]] = {}
+        for arc in arcs:
             self._junction(arc.head).entering.append(arc)
             if arc.tail is not None:
                 self._junction(arc.tail).leaving.append(arc)
-        self._numbers = {arc: number for number, arc in enumerate(self._arcs)}
+        self._numbers = {arc: number for number, arc in enumerate(arcs)}
         self._events: list[_ArcEvent] = []
-        self._blocking: dict[LoadedArc, None] = {}
+        self._blocking: dict[SomeArc, None] = {}
         self._time, self._phase_count = ZERO, 0
 
-    def _junction(self, name: str) -> Junction:
+    @abstractmethod
+    def _new_junction(self, name: str) -> Junction[SomeArc]: ...
+
+    @abstractmethod
+    def _nodes_concerned(self, concerned: Iterable[SomeArc]) -> list[str]:
+        """The nodes at which something happens now, given the arcs that have an event."""
+
+    def _junction(self, name: str) -> Junction[SomeArc]:
         if name not in self._junctions:
-            self._junctions[name] = Junction(name, self._junctions)
+            self._junctions[name] = self._new_junction(name)
         return self._junctions[name]
 
     def run(self) -> LoadingOutcome:
         try:
             return self._run()
         except LimitReached as limit:
-            return self._outcome(self._time, "limit", str(limit))
+            return self._outcome(self._time, "limit", self._explained(limit))
         except KeyboardInterrupt:
             return self._outcome(self._time, "limit", INTERRUPTED)
 
+    def _explained(self, limit: LimitReached) -> str:
+        return str(limit)
+
     def _run(self) -> LoadingOutcome:
         concerned = self._arcs
-        search = ZenoSearch(ZERO)
         while True:
             self._check_limits()
             changing = self._changing_junctions(concerned)
@@ -97,16 +81,14 @@ class Loading:
                 deadlock = Deadlock(self._time, tuple(arc.id for arc in cycle))
                 reason = f"the arcs {', '.join(map(quote, deadlock.cycle))} are full, in a cycle"
                 return self._outcome(self._time, "deadlock", reason, deadlock)
-            rates = self._start_phase(changing)
+            self._settle(changing)
+            self._start_phase(changing, concerned)
             self._phase_count += 1
             end, concerned = self._next_event()
             if end is INFINITY:
                 return self._outcome(INFINITY, "complete", "no rate changes any more")
-            for rounds in search.add_phase(rates, end):
-                if pass_rounds(self._arcs, self._forced_inflow, rounds):
-                    end, concerned = rounds.zeno_point, self._arcs
-                    search = ZenoSearch(end)
-                    break
+            if (zeno_point := self._pass_rounds(changing, end)) is not None:
+                end, concerned = zeno_point, self._arcs
             if end >= self._limits.horizon:
                 return self._outcome(self._limits.horizon, "horizon", "the horizon was reached")
             self._time = end
@@ -116,17 +98,19 @@ class Loading:
         limits.deadline.check()
         if limits.phases is not None and self._phase_count >= limits.phases:
             raise LimitReached(f"the limit of {limits.phases:,} phases was reached")
-        if limits.bits is not None and size_in_bits(self._time) > limits.bits:
-            raise LimitReached(f"the numbers grew past {limits.bits:,} bits")
+        self._check_size(self._time)
 
-    def _changing_junctions(self, concerned: Iterable[LoadedArc]) -> list[Junction]:
+    def _check_size(self, number: Number) -> None:
+        if self._limits.bits is not None and size_in_bits(number) > self._limits.bits:
+            raise LimitReached(f"the numbers grew past {self._limits.bits:,} bits")
+
+    def _pass_rounds(self, changed: list[Junction[SomeArc]], end: Number) -> Number | None:
+        """If the phases up to `end` provably recur, record all rounds and give their Zeno point."""
+        return None
+
+    def _changing_junctions(self, concerned: Iterable[SomeArc]) -> list[Junction[SomeArc]]:
         """The junctions whose rates may change now, with their arcs moved on to now."""
-        ends = [end for arc in concerned for end in (arc.tail, arc.head) if end is not None]
-        forced_inflow = self._forced_inflow.piece_from(self._time).value
-        if forced_inflow != self._source.forced_inflow:
-            self._source.forced_inflow = forced_inflow
-            ends.append(self._source.name)
-        found = [self._junctions[name] for name in dict.fromkeys(ends)]
+        found = [self._junctions[name] for name in dict.fromkeys(self._nodes_concerned(concerned))]
         seen = set(found)
         for junction in found:
             for arc in junction.entering + junction.leaving:
@@ -139,7 +123,7 @@ class Loading:
                     found.append(other)
         return found
 
-    def _deadlocked_cycle(self, concerned: Iterable[LoadedArc]) -> list[Arc]:
+    def _deadlocked_cycle(self, concerned: Iterable[SomeArc]) -> list[Arc]:
         """A cycle of full arcs with η = 0: the relaxed no deadlock condition fails (section 6)."""
         filled = [arc for arc in concerned if arc.blocks_at_once]
         if not filled:
@@ -148,33 +132,24 @@ class Loading:
         self._blocking = {a: None for a in self._blocking if not a.free_storage_at(self._time)}
         return find_cycle(arc.arc for arc in sorted(self._blocking, key=self._numbers.__getitem__))
 
-    def _start_phase(self, changing: list[Junction]) -> Hashable:
-        """Write the new rates. Returns them, so that phases can be compared."""
+    def _settle(self, changing: list[Junction[SomeArc]]) -> None:
         settle(changing, self._limits.deadline)
-        if not self._source.spillback_factor and self._source.forced_inflow:
-            raise InputError(
-                f"At time {short_text(self._time)} the arcs out of the source "
-                f"{quote(self._source.name)} cannot take all that must enter. Add a new "
-                "source, and from it an arc with unbounded storage on which flow can wait."
-            )
-        touched: dict[LoadedArc, None] = {}
+
+    def _start_phase(self, changing: list[Junction[SomeArc]], concerned: list[SomeArc]) -> None:
+        """Write the new rates, and plan anew for each arc that has an event or a new rate."""
+        touched = dict.fromkeys(concerned)
         for junction in changing:
-            for arc, rate in zip(junction.entering, junction.outflows, strict=True):
-                arc.outflow.write(self._time, rate)
-            for arc in junction.leaving:
-                arc.inflow.write(self._time, arc.turning_fraction * junction.throughput)
-            touched.update(dict.fromkeys(junction.entering + junction.leaving))
+            touched.update(dict.fromkeys(junction.write(self._time)))
         for arc in touched:
             planned = arc.next_event
             arc.plan()
             if arc.next_event is not INFINITY and arc.next_event != planned:
                 heappush(self._events, _ArcEvent(arc.next_event, self._numbers[arc]))
-        return frozenset((node.name, node.throughput, node.spillback_factor) for node in changing)
 
-    def _next_event(self) -> tuple[Extended, list[LoadedArc]]:
+    def _next_event(self) -> tuple[Extended, list[SomeArc]]:
         """The end of the phase, and the arcs that have an event then."""
-        time = self._forced_inflow.piece_from(self._time).end
-        concerned: dict[LoadedArc, None] = {}
+        time = self._next_given_change()
+        concerned: dict[SomeArc, None] = {}
         while self._events and self._events[0].time <= time:
             event = heappop(self._events)
             arc = self._arcs[event.arc_number]
@@ -183,6 +158,10 @@ class Loading:
         for arc in concerned:
             arc.next_event = INFINITY
         return time, list(concerned)
+
+    def _next_given_change(self) -> Extended:
+        """The next change of the demand that is no event of an arc."""
+        return INFINITY
 
     def _outcome(
         self,
@@ -197,13 +176,7 @@ class Loading:
         return LoadingOutcome(inflow, outflow, horizon, status, reason, deadlock, self._phase_count)
 
 
-def _entry_arc(network: Network, inflow: list[tuple[Number, Number]]) -> LoadedArc | None:
-    """The paper's arc e* in front of the source (section 3), if spillback can reach the source."""
-    source, rate = network.source, network.inflow
-    if isinstance(rate, tuple) or not rate or not arc_that_can_block(network.arcs, source, rate):
-        return None
-    arc = Arc(source, source, transit_time=0, outflow_capacity=rate)
-    entry_arc = LoadedArc(arc, StepFunction([(ZERO, ONE)]), tail=None)
-    for time, value in inflow:
-        entry_arc.inflow.write(time, value)
-    return entry_arc
+def inflow_until(inflow: Rate, last_particle: Extended) -> list[tuple[Number, Number]]:
+    """The steps of an inflow that stops at `last_particle`."""
+    steps = [(time, rate) for time, rate in as_schedule(inflow) if time < last_particle]
+    return steps if last_particle is INFINITY else [*steps, (last_particle, ZERO)]

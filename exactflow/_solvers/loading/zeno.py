@@ -19,7 +19,7 @@ from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import ZERO, Number
 from exactflow._model.fields import rate_at
-from exactflow._solvers.loading.arcs import LoadedArc
+from exactflow._solvers.loading.arcs import FractionArc
 from exactflow._solvers.lookalikes import Lookalikes
 
 # A round of up to so many phases is tried after each phase, and a longer one once a round.
@@ -67,13 +67,13 @@ class ZenoSearch:
 
 
 def pass_rounds(
-    arcs: Sequence[LoadedArc], forced_inflow: StepFunction, rounds: ShrinkingRounds
+    arcs: Sequence[FractionArc], forced_inflow: StepFunction, rounds: ShrinkingRounds
 ) -> bool:
     """If the rounds provably go on, record them all and move every arc to their Zeno point."""
     if not _recurs(forced_inflow, rounds) or not all(_is_given_alike(a, rounds) for a in arcs):
         return False
-    queues: dict[LoadedArc, Number] = {}
-    free_storages: dict[LoadedArc, Number] = {}
+    queues: dict[FractionArc, Number] = {}
+    free_storages: dict[FractionArc, Number] = {}
     for arc in arcs:
         queue = arc.queue_at(rounds.times[-1])
         limit = _limit(queue, arc.inflow, arc.arc.transit_time, arc.outflow, rounds)
@@ -101,7 +101,7 @@ def _write_rounds(record: RateRecord, rounds: ShrinkingRounds) -> None:
         record.write_rounds(rounds.start, recurring)
 
 
-def _is_given_alike(arc: LoadedArc, rounds: ShrinkingRounds) -> bool:
+def _is_given_alike(arc: FractionArc, rounds: ShrinkingRounds) -> bool:
     for capacity in (arc.arc.outflow_capacity, arc.arc.inflow_capacity):
         _, change = rate_at(capacity, rounds.start)
         if change < rounds.zeno_point:

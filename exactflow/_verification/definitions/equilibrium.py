@@ -50,21 +50,27 @@ def nash_violations(
 
     The flow is feasible, and the trips have one origin or one destination.
     """
+    checks = {origin: NashCheck(network, ends, origin, used, horizon) for origin in ends.origins}
+    return violations_by_origin(checks, None if most_pieces is None else most_pieces // len(checks))
+
+
+def violations_by_origin(
+    checks: Mapping[str, "NashCheck"], pieces_each: int | None = None
+) -> list[Violation]:
     found = []
-    pieces = None if most_pieces is None else most_pieces // len(ends.origins)
-    for origin in ends.origins:
+    for origin, check in checks.items():
         try:
-            _NashCheck(network, ends, origin, used, horizon).run(pieces)
+            check.run(pieces_each)
         except Rejected as rejection:
             violation = rejection.violation
-            if len(ends.origins) > 1:
+            if len(checks) > 1:
                 message = f"{violation.message} This holds for the flow from {quote(origin)}."
                 violation = replace(violation, message=message)
             found.append(violation)
     return sorted(found, key=lambda each: (each.condition == "not proven", each.time))
 
 
-class _NashCheck:
+class NashCheck:
     """The Nash condition from one origin, for one linear piece of the labels after another."""
 
     def __init__(

@@ -46,10 +46,16 @@ def feasibility_violations(
 ) -> list[Violation]:
     """The first violations at each node and on each group of cycles, in order of time.
 
-    No origin is a destination. A destination may keep any flow, whoever it is meant for.
+    A destination may keep any flow, whoever it is meant for. An origin can be a destination only
+    in a flow with routes, whose entry arcs state what they admit. Circulation is then judged by
+    route, and not here.
     """
     used = list(used)
-    nodes = {node: _NodeCheck(node, entry) for node, entry in ends.origins.items()}
+    nodes = {
+        node: _NodeCheck(node, entry, node in ends.destinations)
+        for node, entry in ends.origins.items()
+    }
+    has_routes = any(entry.admitted for entry in ends.origins.values())
     for each in used:
         for node in each.arc.tail, each.arc.head:
             if node not in nodes:
@@ -63,7 +69,7 @@ def feasibility_violations(
     until = found[0].time if found else horizon
     ever_full = {name for node in nodes.values() for name in node.ever_full}
     blocking = [each for each in used if each.arc.id in ever_full and not each.arc.gap_time]
-    instant = [each for each in used if not each.arc.transit_time]
+    instant = [each for each in used if not (each.arc.transit_time or has_routes)]
     on_cycles = [
         *[check_states([], group, until, _check_deadlock) for group in _cycle_groups(blocking)],
         *[check_states(group, [], until, _check_circulation) for group in _cycle_groups(instant)],
@@ -77,6 +83,7 @@ class _NodeCheck:
     def __init__(self, node: str, entry: EntryArc = _NO_ENTRY, is_sink: bool = False) -> None:
         self.node, self.is_sink = node, is_sink
         self.supply, self.entry_capacity = DelayedRate(entry.supply), entry.capacity
+        self.admitted, self.has_entry_arc = entry.admitted, entry.is_needed
         self.entering: list[UsedArc] = []
         self.leaving: list[UsedArc] = []
         self.bounded: list[UsedArc] = []
@@ -95,8 +102,14 @@ class _NodeCheck:
         inflows = [DelayedRate(used.inflow).steps(window) for used in self.leaving]
         found: list[Violation] = []
         at_entrances: list[Violation] = []
+        if self.admitted is not None:
+            admitted, supply = DelayedRate(self.admitted).steps(window), self.supply.steps(window)
+            found += self._conservation(outflows, inflows, admitted)
+            entry = entry_exit(ZERO, supply, [], [admitted], self.entry_capacity, window.end)
+            at_entrances += _first_breach(entry_conservation, entry)
+            exits = [*exits, entry]
         # By the no slack condition, nothing waits to get in where no arc with flow has a bound.
-        if not (self.entry_capacity and self.bounded):
+        elif not (self.has_entry_arc and self.entry_capacity and self.bounded):
             found += self._conservation(outflows, inflows, self.supply.steps(window))
         else:
             entry = self._entry(outflows, inflows, window)
