@@ -88,15 +88,14 @@ def check(arcs: list[Arc], trips: list[Any], first: Any, listed: list[Phase]) ->
     label = {v: Integral([(p.start, p.label_slope[v]) for p in phases], first[v]) for v in first}
     for p, end in [(p, after.start) for p, after in pairwise(listed) if not p.is_left_out]:
         check_conservation(arcs, trips, label, p, end)
-    for e in (arcs := [e for e in arcs if e.tail in label]):
-        require(e.head in label, "a label is missing", f"node {e.head!r}, particle", ZERO)
+    for e in (used := [e for e in arcs if any(p.flow[e.id] for p in phases)]):
         e.inflow, e.outflow = (
             Integral([(label[v](p.start), p.flow[e.id] / (p.label_slope[v] or 1)) for p in phases])
             for v in (e.tail, e.head)
         )
-    for v in label:
-        check_feasibility(v, arcs, label, phases)
-    check_labels(arcs, label, phases)
+    for v in label:  # An arc that never has flow is never throttled, nor at its inflow bound.
+        check_feasibility(v, used, label, phases)
+    check_labels([e for e in arcs if e.tail in label], label, phases)
 
 
 def check_conservation(arcs: list[Arc], trips: list[Any], label: Any, p: Phase, end: Any) -> None:
@@ -147,6 +146,7 @@ def check_feasibility(v: str, arcs: list[Arc], label: Any, phases: list[Phase]) 
 
 def check_labels(arcs: list[Arc], label: dict[str, Integral], phases: list[Phase]) -> None:
     """Within a phase, an arc turns active or ceases to be so only where its slack is 0."""
+    require(all(e.head in label for e in arcs), "a label is missing", "particle", ZERO)
     slacks = [lambda t, e=e: label[e.tail](t) + e.transit_time - label[e.head](t) for e in arcs]
     for particle in [ZERO, *moments({p.start for p in phases}, slacks)]:
         phase = phases[bisect_right(phases, particle, key=lambda p: p.start) - 1]
