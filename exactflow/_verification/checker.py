@@ -58,7 +58,7 @@ def check(
             found = _delivery_violations(network, ends, used, rates)
     except Rejected as rejection:
         found = [rejection.violation]
-    return Verdict(tuple(found), _scope(rates, claims, equilibrium))
+    return Verdict(tuple(found), _scope(network, rates, claims, equilibrium))
 
 
 def _equilibrium_violations(
@@ -103,18 +103,20 @@ def _delivery_violations(
     ]
 
 
-def _scope(rates: Rates, claims: Claims | None, equilibrium: bool) -> str:
+def _scope(network: Network, rates: Rates, claims: Claims | None, equilibrium: bool) -> str:
     subject = "a Nash flow" if equilibrium else "a feasible flow"
     if equilibrium and claims is not None:
         subject += " with the claimed phases"
     if rates.routes:
         subject += " on its routes, first in, first out"
     reach = []
-    has_particles = equilibrium and claims is not None and rates.last_particle is not INFINITY
-    if rates.last_departures and not has_particles:
-        reach.append("if each origin's inflow stops at its last departure")
-    elif rates.last_particle is not INFINITY:
+    origins = {trip.origin for trip in network.trips}
+    # With several origins, only the claims say what a particle is.
+    has_particles = len(origins) == 1 or (equilibrium and claims is not None)
+    if has_particles and rates.last_particle is not INFINITY:
         reach.append(f"for the particles before {short_text(rates.last_particle)}")
+    elif any(rates.last_departure(origin) is not INFINITY for origin in origins):
+        reach.append("if each origin's inflow stops at its last departure")
     if rates.horizon is not INFINITY:
         reach.append(f"until time {short_text(rates.horizon)}")
         if equilibrium:

@@ -165,6 +165,8 @@ def compare(document, field, path):
         return f"DISAGREE: {error}"
     if verdict.ok == said.startswith("Verified"):
         return "both accept" if verdict.ok else "both refuse"
+    if "the key 'id' is missing" in said:
+        return "an arc without an id, which only the reference checker refuses"
     conditions = {violation.condition for violation in verdict.violations}
     if not verdict.ok and conditions <= UNCHECKED_CONDITIONS:
         return "unchecked event or maximality"

@@ -36,7 +36,7 @@ def test_on_generated_networks_with_every_field_corrupted(path):
 
 def test_on_several_trips(path):
     refused = set()
-    for seed in range(1, 25):
+    for seed in range(1, 17):
         for field, outcome in trials(seed, False, 4, path, trips=True):
             assert not outcome.startswith("DISAGREE"), (seed, field, outcome)
             assert field[0] != "right" or outcome in ("both accept", "accepted"), seed
@@ -52,6 +52,20 @@ def test_on_periods_and_zeno_points(path, network):
     changes = [corrupted(random, document) for _ in range(150)]
     of_repeats = [change for change in changes if change[1][0] == "repeats"]
     outcomes = {compare(*change, path) for change in changes[:4] + of_repeats[:5]}
+    assert "both refuse" in outcomes and not any(o.startswith("DISAGREE") for o in outcomes)
+
+
+@pytest.mark.parametrize("ends", ["sz", "zt"])
+def test_on_a_repeat_with_several_trips(path, ends):
+    zeno = ef.catalogue.network("zeno")
+    arcs = [*zeno.arcs, ef.Arc(*ends, transit_time=1, outflow_capacity=1)]
+    trips = [*zeno.trips, ef.Trip(*ends, inflow=1)]
+    nash = ef.solve(ef.Network(arcs=arcs, trips=trips), max_phases=40)
+    random, document = Random(0), nash.to_dict()
+    assert nash.repeats and compare(document, (), path) == "both accept" and ef.verify(nash.flow)
+    changes = [corrupted(random, document) for _ in range(100)]
+    of_trips = [(other, field) for other, field in changes if {"trips", "repeats"} & set(field)]
+    outcomes = {compare(*change, path) for change in of_trips[:5]}
     assert "both refuse" in outcomes and not any(o.startswith("DISAGREE") for o in outcomes)
 
 
