@@ -121,9 +121,9 @@ def test_what_a_first_round_holds_past_the_horizon_means_nothing(horizon, expect
 
 def test_the_rounds_may_begin_before_a_long_arc_has_let_anything_out():
     one, other = in_turn(1, 1)
-    net = network([(0, 3), (1, 2)], arc("st", 5, 2), arc("st2", 0, 1), arc("st3", 0, 1))
+    net = network([(0, 3), (1, 1)], arc("st", 5, 2), arc("st2", 0, 1), arc("st3", 0, 1))
     rates = {"st2": ({0: 1, 2: one},) * 2, "st3": ({2: other},) * 2}
-    assert faults(flow(net, st=({0: 2, 1: 1}, {5: 2, 6: 1}), **rates)) == []
+    assert faults(flow(net, st=({0: 2, 1: 0}, {5: 2, 6: 0}), **rates)) == []
 
 
 @pytest.mark.parametrize(

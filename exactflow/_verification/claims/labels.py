@@ -16,7 +16,6 @@ class ClaimedLabels:
     """
 
     def __init__(self, initial: Mapping[str, Number], first: str) -> None:
-        self.particle = ZERO
         self.leader = dict.fromkeys(initial, first)
         self.slopes = {first: ONE}
         self.offset: dict[str, Number] = {}
