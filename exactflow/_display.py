@@ -4,9 +4,9 @@ The package's `__init__` sets the viewer, so it is there before any object is.
 """
 
 from collections.abc import Callable
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
-Medium: TypeAlias = Literal["text", "html"]
+Medium: TypeAlias = Literal["text", "html", "python"]
 Viewer: TypeAlias = Callable[[object, Medium], str]
 
 _viewer: Viewer
@@ -18,5 +18,15 @@ def set_viewer(viewer: Viewer) -> None:
 
 
 def shown(thing: object, medium: Medium) -> str:
-    """`thing` as text for a terminal, or as HTML for a notebook."""
+    """`thing` as text for a terminal, as HTML for a notebook, or as code that builds it."""
     return _viewer(thing, medium)
+
+
+def print_pretty(thing: object, printer: Any) -> None:
+    """Serves `_repr_pretty_`. Hypothesis reports an example as code, and IPython keeps the repr."""
+    is_report = type(printer).__module__.partition(".")[0] == "hypothesis"
+    first, *rest = (shown(thing, "python") if is_report else repr(thing)).split("\n")
+    printer.text(first)
+    for line in rest:
+        printer.break_()
+        printer.text(line)

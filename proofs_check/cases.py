@@ -50,6 +50,11 @@ class Cases:
         return list(dict.fromkeys(found))
 
 
+def _networks(model: str) -> SearchStrategy[ef.Network]:
+    """Smaller than by default, since a check costs the number of arcs times that of phases."""
+    return strategies.networks(model=model, max_extra_arcs=3)
+
+
 def _nash(network: ef.Network) -> Observed:
     return Observed(ef.solve(network, max_phases=40).flow)
 
@@ -63,21 +68,21 @@ def _is_known(case: Observed) -> bool:
 def spillback_nash_flows(cases: Cases) -> list[Observed]:
     named = [catalogue.network(name) for name in ("intro-wide", "non-unique", "periodic", "zeno")]
     named += [networks.release(3), networks.ring_with_a_narrow_exit("deadlock")]
-    drawn = cases.draw(strategies.networks(model="spillback"), 140)
+    drawn = cases.draw(_networks("spillback"), 80)
     return [_nash(network) for network in named + drawn]
 
 
 @cache
 def wave_nash_flows(cases: Cases) -> list[Observed]:
     named = [catalogue.network("lane-drop"), networks.ring_with_a_narrow_exit("feasible-deadlock")]
-    drawn = cases.draw(strategies.networks(), 180)
+    drawn = cases.draw(_networks("waves"), 90)
     return [_nash(network) for network in named + drawn if network.model == "waves"]
 
 
 @cache
 def point_queue_nash_flows(cases: Cases) -> list[Observed]:
     named = [catalogue.network("overshoot"), catalogue.network("braess")]
-    drawn = cases.draw(strategies.networks(model="point-queue"), 120)
+    drawn = cases.draw(_networks("point-queue"), 70)
     return [_nash(network) for network in named + drawn]
 
 
@@ -92,14 +97,14 @@ def _observed(flows: list[ef.LoadedFlow]) -> list[Observed]:
 
 @cache
 def _loaded_spillback_flows(cases: Cases) -> list[Observed]:
-    flows = strategies.feasible_flows(strategies.networks(model="spillback"), horizon=20)
+    flows = strategies.feasible_flows(_networks("spillback"), horizon=20)
     one_route = ef.load_network(catalogue.network("intro-wide"), {"e2": 1})
-    return _observed([one_route, *cases.draw(flows, 160)])
+    return _observed([one_route, *cases.draw(flows, 110)])
 
 
 @cache
 def _loaded_wave_flows(cases: Cases) -> list[Observed]:
-    drawn = cases.draw(strategies.feasible_flows(horizon=20), 160)
+    drawn = cases.draw(strategies.feasible_flows(_networks("waves"), horizon=20), 100)
     flows = [flow for flow in drawn if flow.network.model == "waves"]
     return [Observed(networks.feasible_deadlock()), *_observed(flows)]
 
@@ -138,7 +143,7 @@ def wave_extensions(cases: Cases) -> list[Extension]:
 
 @cache
 def solved_problems(cases: Cases) -> list[Candidate]:
-    problems = cases.draw(strategies.thin_flow_problems(), 400)
+    problems = cases.draw(strategies.thin_flow_problems(), 320)
     return [Candidate.of(problem, problem.solve()) for problem in problems]
 
 

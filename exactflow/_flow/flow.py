@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Final
 
+from exactflow._display import print_pretty
 from exactflow._errors import InputError, quote
 from exactflow._exact.functions.function import Function
 from exactflow._exact.functions.steps import NO_FLOW, StepFunction
@@ -174,6 +175,9 @@ class FlowOverTime(Quantities):
         used = len(self._rates.inflow.keys() | self._rates.outflow.keys())
         known = "for all time" if self.horizon is INFINITY else f"until {short_text(self.horizon)}"
         return f"<flow over time on {used} of {len(self.network.arcs)} arcs, known {known}>"
+
+    def _repr_pretty_(self, printer: object, cycle: bool) -> None:
+        print_pretty(self, printer)
 
     def __hash__(self) -> int:
         return hash((self.network, self.horizon, self.last_particle))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Final
 
-from exactflow._display import shown
+from exactflow._display import print_pretty, shown
 from exactflow._errors import InputError, counted, quote, suggestion
 from exactflow._exact.numbers import INFINITY, Number, to_number
 from exactflow._model import assumptions
@@ -255,6 +255,9 @@ class Network:
             f"<{self.model} network from {start} to {end}: "
             f"{len(self.nodes)} nodes, {counted(len(self.arcs), 'arc')}>"
         )
+
+    def _repr_pretty_(self, printer: object, cycle: bool) -> None:
+        print_pretty(self, printer)
 
     def _repr_html_(self) -> str:
         return shown(self, "html")

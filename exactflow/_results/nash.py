@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from exactflow._display import shown
+from exactflow._display import print_pretty, shown
 from exactflow._errors import InputError, NotKnownError, counted, quote, suggestion
 from exactflow._exact.functions.function import Function
 from exactflow._exact.functions.rounds import round_at
@@ -135,6 +135,9 @@ class NashFlow(Quantities):
 
     def __str__(self) -> str:
         return shown(self, "text")
+
+    def _repr_pretty_(self, printer: object, cycle: bool) -> None:
+        print_pretty(self, printer)
 
     def _repr_html_(self) -> str:
         return shown(self, "html")

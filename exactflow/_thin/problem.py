@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Final, Literal, TypeAlias
 
+from exactflow._display import print_pretty
 from exactflow._errors import InputError, LimitReached, quote
 from exactflow._exact.limits import Deadline, to_count
 from exactflow._exact.numbers import Number, NumberLike
@@ -216,6 +217,9 @@ class ThinFlowProblem:
 
     def __hash__(self) -> int:
         return hash((self.source, self.inflow, self.arcs))
+
+    def _repr_pretty_(self, printer: object, cycle: bool) -> None:
+        print_pretty(self, printer)
 
     def __repr__(self) -> str:
         end = repr(self.sink) if len(self.demands) == 1 else f"{len(self.demands)} sinks"

@@ -1,11 +1,12 @@
-"""Networks, flows and thin flow problems as Python code that builds them again."""
+"""Networks, flows and thin flow problems as Python code that builds them again.
+
+The solvers are imported where they are used, since showing a solution must load none.
+"""
 
 import json
 from collections.abc import Iterable, Mapping
 from typing import Any, Final
 
-from exactflow._analysis.loading import load_network, turning_fractions
-from exactflow._analysis.solve import solve
 from exactflow._errors import InputError, quote
 from exactflow._exact.limits import INTERRUPTED
 from exactflow._exact.numbers import INFINITY
@@ -81,6 +82,8 @@ def _part(kind: str, document: Mapping[str, Any], ends: tuple[str, str]) -> str:
 
 def _as_solve(nash: NashFlow) -> str | None:
     """The flow does not record its limits, so those that could have given it are tried."""
+    from exactflow._analysis.solve import solve
+
     count = len(nash.phases)
     limits: dict[str, Any] = {"max_phases": count}
     if nash.status != "limit":
@@ -95,7 +98,9 @@ def _as_solve(nash: NashFlow) -> str | None:
 
 
 def _as_load_network(flow: FlowOverTime) -> str | None:
-    if not isinstance(flow, LoadedFlow):
+    from exactflow._analysis.loading import load_network, turning_fractions
+
+    if not isinstance(flow, LoadedFlow) or len(flow.network.trips) > 1:
         return None
     limits: dict[str, Any] = {}
     if flow.status == "horizon":
@@ -118,7 +123,8 @@ def _as_load_network(flow: FlowOverTime) -> str | None:
 def _as_rates(flow: FlowOverTime) -> str:
     document = flow.to_dict()
     rates = [f"{key}={_by_arc(document[key])}" for key in ("inflow", "outflow")]
-    limits = {k: document[k] for k in ("horizon", "last_particle") if document[k] != "inf"}
+    keys = ("horizon", "last_particle", "last_departures")
+    limits = {key: document[key] for key in keys if document.get(key, "inf") != "inf"}
     return f"ef.FlowOverTime({', '.join([to_python(flow.network), *rates, *_keywords(limits)])})"
 
 

@@ -1,10 +1,13 @@
 """Which view shows which object: the other end of the hook in `exactflow._display`."""
 
 from exactflow._display import Medium
+from exactflow._flow.flow import FlowOverTime
 from exactflow._model.network import Network
 from exactflow._results.nash import NashFlow
 from exactflow._results.phase import Phase
+from exactflow._thin.problem import ThinFlowProblem
 from exactflow._thin.thin_flow import ThinFlow
+from exactflow._views.python import to_python
 from exactflow._views.tables import notebook, text
 
 
@@ -20,4 +23,6 @@ def view(thing: object, medium: Medium) -> str:
             return notebook.phase_html(phase)
         case ThinFlow() as thin_flow, "html":
             return notebook.thin_flow_html(thin_flow)
+        case Network() | ThinFlowProblem() | NashFlow() | FlowOverTime() as example, "python":
+            return to_python(example)
     raise TypeError(f"No view shows a {type(thing).__name__} as {medium}.")

@@ -1,5 +1,8 @@
+from itertools import pairwise
+from statistics import median
+
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, seed, settings
 
 import exactflow as ef
 from exactflow import strategies
@@ -46,3 +49,29 @@ def test_options_bound_the_networks(network):
 def test_bad_options_are_refused_at_once(make):
     with pytest.raises(ef.InputError):
         make()
+
+
+@pytest.mark.parametrize("model", ["point-queue", "spillback", "waves"])
+def test_most_flows_have_several_phases_and_some_have_many(model):
+    counts = []
+
+    @settings(max_examples=150)
+    @given(strategies.nash_flows(strategies.networks(model=model)))
+    def collect(nash):
+        counts.append(len(nash.phases))
+
+    collect()
+    assert median(counts) >= 3 and max(counts) >= 6 and min(counts) == 1
+
+
+@pytest.mark.parametrize("number", range(3))
+def test_the_claim_that_the_slope_of_the_sink_never_rises_falls(number):
+    @seed(number)
+    @settings(max_examples=2000, phases=[Phase.generate])
+    @given(strategies.nash_flows(strategies.networks(model="point-queue")))
+    def claim(nash):
+        slopes = [phase.label_slope["t"] for phase in nash.phases]
+        assert all(before >= after for before, after in pairwise(slopes)), "it rises"
+
+    with pytest.raises(AssertionError, match="it rises"):
+        claim()

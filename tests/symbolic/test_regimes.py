@@ -28,7 +28,9 @@ SHAPES = ["eps", "({})*eps", "{} + eps", "({})/eps", "({})*eps^2", "({})*(1 + ep
 
 @st.composite
 def families(draw, schedules=False):
-    networks = strategies.networks(max_nodes=5, schedules=schedules, blockable_source=True)
+    networks = strategies.networks(
+        max_nodes=5, max_extra_arcs=3, schedules=schedules, blockable_source=True
+    )
     document = draw(networks).to_dict()
     places = [(document, "inflow")]
     places += [(a, key) for a in document["arcs"] for key in a if key not in ("id", "tail", "head")]

@@ -1,0 +1,132 @@
+"""The numbers of a drawn network.
+
+Independent numbers mostly give a flow of one phase: no queue forms, or no other route ever pays.
+So three things are drawn relative to the first route. Its capacities mostly narrow towards t, the
+inflow mostly exceeds that of its first arc, and a link is mostly a little slower than the part of
+the route that it passes by. Queues then form one behind another, and each link opens in its turn.
+"""
+
+from typing import Any, Final, NamedTuple
+
+from hypothesis import strategies as st
+
+from exactflow._exact.numbers import INFINITY
+from exactflow._exact.rational import mpq
+from exactflow._model.arc import Arc
+from exactflow._model.assumptions import storage_bounds
+from exactflow._model.network import Network
+from exactflow.strategies._layouts import Fields, Layout, Link, Shape, draw_layout, with_fields
+
+CHANGE_TIMES: Final = st.sampled_from([2, 4, 6, 9, 12])
+BOUNDS: Final = st.sampled_from([*[INFINITY] * 6, 1, 2, 3, 4])
+_ROUTE_CAPACITIES: Final = st.sampled_from([1, 1, 2, 2, 3, 4, 5, 6, 8])
+_LINK_CAPACITIES: Final = st.sampled_from([1, 1, 2, 2, 2, 3, 3, 4, 6])
+_TRANSIT_TIMES: Final = st.sampled_from([1, 0, 0, 1, 2, 3])
+_DELAYS: Final = st.sampled_from([*[1, 1, 2, 2, 3, 3, 4, 5] * 2, 7, 0, -1])
+_MOSTLY: Final = st.sampled_from([False, *[True] * 4])
+# By how much the inflow exceeds the first arc's capacity, in eighths of that of all the links.
+_EXCESS_INFLOWS: Final = [*[2, 1, 2, 3, 3, 4, 4, 6, 8, 8, 12] * 2, 0, -1]
+_SPARE_STORAGE: Final = st.sampled_from([INFINITY, 1, 1, 1, 2, 2, 3, "1/2"])
+_GAP_TIMES: Final = st.sampled_from([0, 1, 1, 2, "1/2"])
+
+
+class NetworkOptions(NamedTuple):
+    model: str
+    shape: Shape
+    schedules: bool
+    blockable_source: bool
+
+
+def drawn_networks(options: NetworkOptions) -> st.SearchStrategy[Network]:
+    on_route = _arc_fields(_TRANSIT_TIMES, _ROUTE_CAPACITIES, options)
+    on_link = _arc_fields(_DELAYS, _LINK_CAPACITIES, options)
+    pauses = [None, None] if options.schedules else []
+    excesses = _scheduled(st.sampled_from([*_EXCESS_INFLOWS, *pauses]), options.schedules)
+
+    @st.composite
+    def networks(draw: st.DrawFn) -> Network:
+        excess, narrows, staggered = draw(excesses), draw(_MOSTLY), draw(_MOSTLY)
+        layout = draw_layout(draw, options.shape, on_route, on_link)
+        layout = _relative_to_route(layout, narrows, staggered)
+        return _network(layout, excess, options.blockable_source and draw(st.booleans()))
+
+    return networks()
+
+
+def _scheduled(values: st.SearchStrategy[Any], may_change: bool) -> st.SearchStrategy[Any]:
+    if not may_change:
+        return values
+    changes = st.dictionaries(CHANGE_TIMES, values, max_size=2)
+    return st.builds(lambda first, later: sorted({0: first, **later}.items()), values, changes)
+
+
+def _at_start(rate: Any) -> Any:
+    return rate[0][1] if isinstance(rate, list) else rate
+
+
+def _arc_fields(
+    times: st.SearchStrategy[int], capacities: st.SearchStrategy[int], options: NetworkOptions
+) -> st.SearchStrategy[Fields]:
+    """`storage` is what the arc has beyond the least that the paper allows."""
+    fields: dict[str, st.SearchStrategy[Any]] = {
+        "transit_time": times,
+        "outflow_capacity": _scheduled(capacities, options.schedules),
+    }
+    if options.model != "point-queue":
+        fields["storage"] = _SPARE_STORAGE
+        fields["inflow_capacity"] = _scheduled(BOUNDS, options.schedules)
+    if options.model == "waves":
+        fields["gap_time"] = _GAP_TIMES
+    return with_fields(fields)
+
+
+def _relative_to_route(layout: Layout, narrows: bool, staggered: bool) -> Layout:
+    """Staggering makes each link slower than the one before, so that few open at the same time."""
+    capacities = [arc["outflow_capacity"] for arc in layout.route]
+    if narrows:
+        capacities.sort(key=_at_start, reverse=True)
+    route = [
+        arc | {"outflow_capacity": capacity}
+        for arc, capacity in zip(layout.route, capacities, strict=True)
+    ]
+    links = [_timed(link, route, n if staggered else 0) for n, link in enumerate(layout.links)]
+    return Layout(route, links)
+
+
+def _timed(link: Link, route: list[Fields], extra_delay: int) -> Link:
+    """A link's first arc holds its delay. A link that leads back takes time, as a cycle must."""
+    passed = sum(arc["transit_time"] for arc in route[link.start : link.end])
+    first, *rest = link.arcs
+    total = max(passed + first["transit_time"] + extra_delay, 0 if link.start < link.end else 1)
+    times = [min(total, max(0, arc["transit_time"])) for arc in rest]
+    timed = zip(link.arcs, [total - sum(times), *times], strict=True)
+    return link._replace(arcs=[arc | {"transit_time": time} for arc, time in timed])
+
+
+def _inflow(excess: Any, layout: Layout) -> Any:
+    """An excess of None is a pause."""
+    if isinstance(excess, list):
+        return [(time, _inflow(value, layout)) for time, value in excess]
+    if excess is None:
+        return 0
+    first = _at_start(layout.route[0]["outflow_capacity"])
+    others = sum(_at_start(link.arcs[0]["outflow_capacity"]) for link in layout.links)
+    return max(1, first + excess * max(others, 8) // 8)
+
+
+def _network(layout: Layout, excess: Any, may_block: bool) -> Network:
+    inflow = _inflow(_at_start(excess) if may_block else excess, layout)
+    arcs = []
+    for fields in layout.arcs():
+        if fields["tail"] == "s" and not may_block:
+            fields |= {"storage": INFINITY, "inflow_capacity": INFINITY}
+        if fields.get("storage") is INFINITY:
+            fields |= {"gap_time": 0}
+        arcs.append(Arc(**fields))
+    peak = max(rate for _, rate in inflow) if isinstance(inflow, list) else inflow
+    bounds = storage_bounds(arcs, {"s": mpq(peak)})
+    arcs = [
+        arc if arc.storage is INFINITY else arc.replace(storage=bounds[arc.id] + arc.storage)
+        for arc in arcs
+    ]
+    return Network(source="s", sink="t", inflow=inflow, arcs=arcs)
