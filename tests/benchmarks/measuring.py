@@ -51,7 +51,7 @@ class Recording(WarmPivoting):
 
     def __call__(self, posed, state):
         graph = posed.graph._make(p.copy() if isinstance(p, list) else p for p in posed.graph)
-        key = tuple(tuple(part) if isinstance(part, list) else part for part in graph)
+        key = (*graph.demands.items(), *(tuple(part) for part in graph if isinstance(part, list)))
         self._graphs.setdefault(key, graph)
         return super().__call__(posed, state)
 
