@@ -95,7 +95,10 @@ def _list_choices(arguments: Namespace) -> int:
         flows = choice.thin_flows
         where = f"{'at' if choice.at_event else 'around'} {short_text(choice.particle)}"
         if flows.status == "complete":
-            slopes = " to ".join(map(short_text, dict.fromkeys(flows.slope_range(network.sink))))
+            slopes = ", ".join(
+                " to ".join(map(short_text, dict.fromkeys(flows.slope_range(sink))))
+                for sink in flows.problem.demands
+            )
             labels = "unique" if flows.has_unique_labels else "not unique"
             details = [str(len(flows.pieces)), slopes, labels]
         else:

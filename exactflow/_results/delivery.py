@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from exactflow._errors import NotKnownError
 from exactflow._exact.functions.function import Function
+from exactflow._exact.functions.steps import IDENTITY
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._model.fields import as_schedule
 from exactflow._model.network import Network
@@ -67,7 +68,9 @@ class TripFigures:
 
     @cached_property
     def _travel_time(self) -> Function:
-        return self._nash.travel_time(self.trip.origin, self.trip.destination)
+        """Only until the last departure: the times of those who never set out cost far more."""
+        arrival = self._nash.arrival_time(self.trip.origin, self.trip.destination)
+        return arrival.until(self._departures[-1].end) - Function(IDENTITY)
 
 
 def trip_figures(nash: NashFlow) -> list[TripFigures]:

@@ -16,6 +16,7 @@ from exactflow._model.claims import Claims, Outcome
 from exactflow._model.fields import as_function
 from exactflow._model.history import History
 from exactflow._model.network import Network, demand_of
+from exactflow._results.trip_arrival import TripArrival
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,9 @@ class NashRecord:
         if len(demand_of(self.network).origins) == 1:
             return self.label(destination)
         arrival = derivation_of(self.flow).arrival_time(origin, destination)
+        if destination in (demand := demand_of(self.network)).destinations:
+            inflow, departure = as_function(demand.origins[origin]), self.history.departure(origin)
+            arrival = TripArrival(arrival, inflow, departure, self.label(destination))
         # Whoever comes before the particles that are not known is not held up by them.
         known = self.known_until(destination)
         if known is INFINITY or (last := first_reaching(arrival, known)) is None:

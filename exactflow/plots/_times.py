@@ -172,7 +172,7 @@ def _by_trip(nash: NashFlow, nodes: object, ax: object, window: Window, quantity
     series = []
     for (origin, destination), function in zip(pairs, functions, strict=True):
         name = f"to {shortened(destination)}" if has_one_origin else f"from {shortened(origin)}"
-        curve = trace(function, *window)
+        curve = trace(function.until(window.end), *window)
         series.append(Series(name, travel_curve(curve) if quantity == "travel time" else curve))
     most = len(LINE_COLOURS) if nodes is None else len(series)
     axes = to_axes(ax)

@@ -13,7 +13,7 @@ from exactflow._exact.functions.steps import NO_FLOW, StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._flow.flow import rates_of
 from exactflow._model.arc import Arc
-from exactflow._model.fields import UnboundedSchedule, as_function
+from exactflow._model.fields import UnboundedSchedule, as_function, as_schedule
 from exactflow._model.network import demand_of
 from exactflow._results.nash import NashFlow, record_of
 from exactflow._views.drawing.curves import Curve, trace
@@ -200,7 +200,11 @@ class _PageData:
             if node in totals:
                 entry[role] = _fact(totals[node])
         if self.clock is not None and node in demand.origins:
-            arrival = self._trace(flow.arrival_time(node))
+            last_change, last_rate = as_schedule(demand.origins[node])[-1]
+            last = INFINITY if last_rate else last_change
+            arrival = self._trace(flow.arrival_time(node).until(last))
+            if last is not INFINITY:
+                entry["lastDeparture"] = store.time(last)
             entry["label"], entry["travel"] = (
                 store.curve(arrival),
                 store.curve(travel_curve(arrival)),

@@ -2,6 +2,7 @@
 
 const CHART = { width: 320, height: 104, left: 56, right: 314, top: 8, bottom: 88 };
 const FACTS = ["transit time", "outflow capacity", "inflow capacity", "storage", "gap time"];
+const ALL_LEFT = "all have set out";
 const byId = (id) => document.getElementById(id);
 
 /** Children that are strings become text, so that no name is ever read as markup. */
@@ -50,6 +51,7 @@ class Panel {
     const { groups, facts, zeno = [] } = "id" in thing ? this.ofArc(thing) : this.ofNode(thing);
     this.series = groups.flatMap((group) => group.series);
     this.cursors = [];
+    this.lastDeparture = thing.lastDeparture;
     this.cells = this.series.map(([name]) => element("td", { "data-quantity": name }));
     byId("values").replaceChildren(
       ...this.series.map(([name], i) => tableRow(name, this.cells[i])),
@@ -86,8 +88,13 @@ class Panel {
     if (node.origin !== undefined) facts.push(["inflow that sets out here", node.origin]);
     if (node.destination !== undefined) facts.push(["inflow bound for here", node.destination]);
     if (node.label !== undefined) {
-      groups.push({ series: [["arrival time", new Curve(node.label, numberAt(node.base))]] });
-      groups.push({ series: [["travel time", new Curve(node.travel, numberAt(node.base))]] });
+      for (const [name, curve] of [
+        ["arrival time", node.label],
+        ["travel time", node.travel],
+      ]) {
+        const series = [[name, new Curve(curve, numberAt(node.base))]];
+        groups.push({ series, lastDeparture: node.lastDeparture });
+      }
       const whose = data.isByArrival
         ? "whoever sets out here now, to the destination"
         : "the particle that enters now";
@@ -113,13 +120,17 @@ class Panel {
   }
 
   update(time, isPlaying) {
-    this.series.forEach(([, curve], i) => showValue(this.cells[i], curve.at(time), isPlaying));
+    const isOver = this.lastDeparture !== undefined && numberAt(this.lastDeparture).isBelow(time);
+    this.series.forEach(([name, curve], i) => {
+      if (isOver && name.endsWith(" time")) this.cells[i].replaceChildren(ALL_LEFT);
+      else showValue(this.cells[i], curve.at(time), isPlaying);
+    });
     const x = chartX(shareOf(time));
     for (const cursor of this.cursors)
       cursor.setAttribute("d", `M${x},${CHART.top}V${CHART.bottom}`);
   }
 
-  chart({ series, storage }, zeno) {
+  chart({ series, storage, lastDeparture }, zeno) {
     const values = series.flatMap(([, curve]) => curve.values.map((_, i) => curve.value(i)));
     const greatest = values.reduce((a, b) => (a.isBelow(b) ? b : a), storage ?? ZERO);
     const top = greatest.top ? greatest : new Fraction(1n);
@@ -139,7 +150,9 @@ class Panel {
       svg.append(
         element("rect", { class: "beyond", x, y: CHART.top, width: CHART.right - x, height }),
       );
-      if (known < 0.75) svg.append(text(CHART.right - 3, CHART.bottom - 4, "end", "not known"));
+      const isOver = lastDeparture !== undefined && shareAt(lastDeparture) <= known;
+      const words = isOver ? ALL_LEFT : "not known";
+      if (known < 0.7) svg.append(text(CHART.right - 3, CHART.bottom - 4, "end", words));
     }
     svg.append(
       element("path", { class: "axis", d: `${upright(0)}H${CHART.right}` }),
