@@ -1,5 +1,6 @@
 """Regenerates the pictures in this folder: python docs/pictures/make.py [--sioux-falls FOLDER]"""
 
+import shutil
 from argparse import ArgumentParser
 from pathlib import Path
 
@@ -45,13 +46,37 @@ def sioux_falls_picture(folder):
     return plots.thin_flow(nash.phase_at(100), ax=figure(6.6, 8.8).add_subplot())
 
 
+def save_peak_page(folder, path):
+    """A screenshot, which needs playwright and Chromium."""
+    from playwright.sync_api import sync_playwright
+
+    options = {"destination": 10, "scale": 4, "profile": "1h", "model": "waves"}
+    trips = folder / "SiouxFalls_trips.tntp"
+    nash = ef.solve(ef.read(folder / "SiouxFalls_net.tntp", demand=trips, **options))
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1100, "height": 880})
+        page.set_content(ef.to_html(nash))
+        page.fill("#time", "55")
+        page.press("#time", "Enter")
+        page.locator("#time").blur()
+        page.screenshot(path=path)
+
+
+def reduce_colours(path):
+    """A palette makes the file a third of the size."""
+    with Image.open(path) as image:
+        reduced = image.convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE)
+    reduced.save(path, optimize=True)
+
+
 def main(argv=None):
     parser = ArgumentParser(description="Regenerate the pictures of the README and the manual.")
     parser.add_argument(
         "--sioux-falls",
         type=Path,
         metavar="FOLDER",
-        help="holds SiouxFalls_net.tntp and SiouxFalls_node.tntp; without it that picture is kept",
+        help="holds the three TNTP files of Sioux Falls; without it, its pictures are kept",
     )
     parser.add_argument("--into", type=Path, default=Path(__file__).parent, metavar="FOLDER")
     arguments = parser.parse_args(argv)
@@ -61,10 +86,10 @@ def main(argv=None):
     for name, picture in pictures.items():
         path = arguments.into / f"{name}.png"
         plots.save(picture, path)
-        # A palette makes the file a third of the size.
-        with Image.open(path) as image:
-            reduced = image.convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE)
-        reduced.save(path, optimize=True)
+        reduce_colours(path)
+    if arguments.sioux_falls:
+        save_peak_page(arguments.sioux_falls, path := arguments.into / "peak-page.png")
+        reduce_colours(path)
 
 
 if __name__ == "__main__":

@@ -30,6 +30,7 @@ def arguments_from(argv):
     add("network", type=Path, help="a file like SiouxFalls_net.tntp, with its trips file beside it")
     add("--zones", nargs="+", metavar="ZONE", help="default: all")
     add("--models", nargs="+", choices=MODELS, default=MODELS, help="default: all")
+    add("--directions", nargs="+", choices=DIRECTIONS, default=DIRECTIONS, help="default: both")
     add("--scale", default="4", help="default: 4")
     add("--profile", default="1h", help="default: 1h")
     add("--time-limit", default="10", metavar="SECONDS", help="for each solve (default 10)")
@@ -68,7 +69,8 @@ def main(argv=None):
         *("trips", "zones", "at a limit", "       phases", "           bits"),
         *("    solve (s)", "   verify (s)"),
     )
-    for word, end in DIRECTIONS.items():
+    for word in arguments.directions:
+        end = DIRECTIONS[word]
         zones = arguments.zones or sorted({getattr(trip, end) for trip in whole.trips}, key=int)
         for model in arguments.models:
             runs = [measure(arguments, model, end, zone) for zone in zones]

@@ -141,9 +141,10 @@ def test_a_zone_that_is_split_keeps_its_place(tmp_path):
     assert positions["3"] == positions["3_in"] == (3, 9)
 
 
-def test_links_out_of_several_origins_keep_their_storage():
+def test_links_out_of_an_origin_keep_their_storage_if_there_are_several_trips():
     assert town(destination=3, model="spillback").arc("1->4").storage == 40
-    assert town(origin=1, model="spillback").arc("1->4").storage == ef.INFINITY
+    assert town(origin=1, model="spillback").arc("1->4").storage == 40
+    assert town(origin=1, destination=3, model="spillback").arc("1->4").storage == ef.INFINITY
 
 
 def test_a_network_without_units_takes_plain_times_and_names_for_the_columns():

@@ -29,6 +29,31 @@ def fork(nodes=("s", "v", "t"), arcs=("e1", "e2", "e3"), time=1, rate=1):
     return ef.solve(ef.Network(source=source, sink=sink, inflow=3 * rate, arcs=roads))
 
 
+@cache
+def two_origins(horizon=None):
+    """Flow from a passes b, whose own flow sets out between the times 2 and 5."""
+    arcs = [
+        ef.Arc("a", "b", id="ab", transit_time=1, outflow_capacity=3),
+        ef.Arc("b", "t", id="bt", transit_time=1, outflow_capacity=1, inflow_capacity=3, storage=4),
+        ef.Arc("a", "t", id="at", transit_time=6, outflow_capacity=1),
+    ]
+    trips = [ef.Trip("a", "t", [(0, 2), (8, 0)]), ef.Trip("b", "t", [(0, 0), (2, 1), (5, 0)])]
+    return ef.solve(ef.Network(arcs=arcs, trips=trips), horizon=horizon)
+
+
+@cache
+def two_destinations(horizon=None):
+    """A jam on the way to x holds up the flow to y."""
+    arcs = [
+        ef.Arc("s", "v", id="sv", transit_time=1, outflow_capacity=4),
+        ef.Arc("v", "x", id="vx", transit_time=1, outflow_capacity=1, inflow_capacity=2, storage=3),
+        ef.Arc("v", "y", id="vy", transit_time=1, outflow_capacity=4),
+        ef.Arc("s", "y", id="sy", transit_time=5, outflow_capacity=2),
+    ]
+    trips = [ef.Trip("s", end, [(0, 2), (10, 0)]) for end in "xy"]
+    return ef.solve(ef.Network(arcs=arcs, trips=trips), horizon=horizon)
+
+
 def awkward():
     return fork(AWKWARD_NODES, AWKWARD_ARCS)
 

@@ -258,3 +258,22 @@ def test_the_longest_numbers_are_rounded_first(monkeypatch):
     for number in (mpq(1, 3) ** 500, mpq(1, 7) ** 50, mpq(1, 3)):
         kept.number(number)
     assert kept.numbers() == [f"~{Decimal(3) ** -500:.12e}", f"1/{7**50}", "1/3"]
+
+
+def test_with_several_origins_each_has_its_own_times(show):
+    page = show(examples.two_origins())
+    groups = page.eval_on_selector_all(
+        "optgroup", "all => all.map((g) => [g.label, g.children.length])"
+    )
+    assert groups[:2] == [["origins", 2], ["destinations", 1]]
+    assert page.evaluate(COUNT_PIXELS, colours.DESTINATION)["x"] > 0
+    page.select_option("#choice", label="node b")
+    go_to(page, 4)
+    assert (shown(page)["arrival time"], shown(page)["travel time"]) == ("11", "7")
+    assert page.text_content("#phase").startswith("Arriving now: phase 4 from 4")
+    go_to(page, 6)
+    assert shown(page)["travel time"] == "all have set out"
+    # Of the 3 that set out at b, 1 was in by time 3, and then a quarter in each unit of time.
+    assert shown(page)["waiting to get in"] == "5/4"
+    page.select_option("#choice", label="node t")
+    assert (shown(page)["set out"], shown(page)["arrived"]) == ("15", "4")

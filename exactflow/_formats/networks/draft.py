@@ -121,9 +121,8 @@ class Draft:
 
     @property
     def source(self) -> str | None:
-        """The origin, if all trips have the same."""
-        origins = {trip.origin for trip in self.trips}
-        return origins.pop() if len(origins) == 1 else None
+        """The origin, if there is only one trip."""
+        return self.trips[0].origin if len(self.trips) == 1 else None
 
     @property
     def peak_inflow(self) -> Number:

@@ -69,8 +69,10 @@ def scale_inflow(draft: Draft, factor: Number, unit: str) -> None:
 
 
 def unlimited_links(draft: Draft) -> str:
-    """The note on where a rule for storage does not apply. With several origins, links out of
-    them are most of a network, and keep their limits."""
+    """The note on where a rule for storage does not apply.
+
+    With several trips, links out of an origin keep their limits, and flow waits in front of them.
+    """
     leaving = "leave the source or " if draft.source is not None else ""
     return f"Links that {leaving}take no time have no such limits."
 

@@ -17,10 +17,10 @@ def without_crossing(links: _Links, first_thru: int, draft: Draft) -> tuple[_Lin
     A zone loses its leaving links unless it is an origin. Among several origins, each loses its
     entering links too or, if it is also a destination, hands them to a node of their own.
     """
-    origins, source = {trip.origin for trip in draft.trips}, draft.source
+    origins = {trip.origin for trip in draft.trips}
     zones = {link[end] for _, link in links for end in ("tail", "head")}
     zones = {node for node in zones if int(node) < first_thru}
-    closed = zones & origins if source is None else set()
+    closed = zones & origins if len(origins) > 1 else set()
     split = closed & {trip.destination for trip in draft.trips}
     no_exit, no_entry = zones - origins, closed - split
     kept = [
@@ -37,7 +37,7 @@ def without_crossing(links: _Links, first_thru: int, draft: Draft) -> tuple[_Lin
         which = "into or out of zones, which only crossing needs"
         sentences.append(
             f"Dropped {counted(dropped, 'link')} "
-            f"{which if source is None else 'out of zones other than the source'}."
+            f"{which if len(origins) > 1 else 'out of zones other than the source'}."
         )
     if split:
         example = min(split, key=int)

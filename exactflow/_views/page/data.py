@@ -8,10 +8,11 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, Final
 
+from exactflow._errors import InputError
 from exactflow._exact.functions.function import Function
 from exactflow._exact.functions.steps import NO_FLOW, StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
-from exactflow._flow.flow import rates_of
+from exactflow._flow.flow import derivation_of, rates_of
 from exactflow._model.arc import Arc
 from exactflow._model.fields import UnboundedSchedule, as_function, as_schedule
 from exactflow._model.network import demand_of
@@ -71,6 +72,7 @@ class _PageData:
         self.label_curves: dict[StepFunction, tuple[int, int]] = {}
         self.detail = affordable_detail(list(self._needs()))
         self.queues = {id: self._trace(flow.queue(id)) for id in self.used}
+        self.waiting = dict(self._entry_queues())
 
     def document(self) -> dict[str, Any]:
         flow, store, network = self.flow, self.store, self.flow.network
@@ -93,6 +95,12 @@ class _PageData:
             "length": str(self.window.length),
             "step": str(step),
             "peak": store.number(peak if peak > 0 else ONE),
+            "mostWaiting": store.number(
+                max(
+                    (value for queue in self.waiting.values() for value in queue.values),
+                    default=ONE,
+                )
+            ),
             "mostParallel": max(
                 Counter(frozenset((a.tail, a.head)) for a in network.arcs).values()
             ),
@@ -110,6 +118,23 @@ class _PageData:
             document["isByArrival"] = self.clock is not None
             document["endings"] = [ending(p) if p.ended_by else "" for p in flow.phases]
         return document | {"curves": store.curves, "numbers": store.numbers()}
+
+    def _entry_queues(self) -> Iterator[tuple[str, Curve]]:
+        """The flow that waits to get in, at each origin where some does."""
+        flow = self.flow
+        for origin in self.demand.origins:
+            try:
+                entry_arc = derivation_of(bare(flow)).entry_arc(origin)
+            except InputError:  # The rates do not tell. A curve without points is "not known".
+                yield origin, Curve()
+                continue
+            if entry_arc:
+                known = min(bare(flow).horizon, rates_of(bare(flow)).last_departure(origin))
+                if isinstance(flow, NashFlow):
+                    known = min(known, record_of(flow).known_until(origin))
+                queue = self._trace(Function(entry_arc.queue.until(known)))
+                if any(value > 0 for value in queue.values):
+                    yield origin, queue
 
     def _first_choice(self) -> str:
         """The end of the largest trip that has its times."""
@@ -199,6 +224,8 @@ class _PageData:
         for role, totals in (("origin", demand.origins), ("destination", demand.destinations)):
             if node in totals:
                 entry[role] = _fact(totals[node])
+        if node in self.waiting:
+            entry["waiting"] = store.curve(self.waiting[node])
         if self.clock is not None and node in demand.origins:
             last_change, last_rate = as_schedule(demand.origins[node])[-1]
             last = INFINITY if last_rate else last_change

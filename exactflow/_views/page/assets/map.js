@@ -75,6 +75,9 @@ class NetworkMap {
         depth: sketch(arc.jam.times, arc.jam.depths, false),
       };
     }
+    for (const node of data.nodes.filter(({ waiting }) => waiting !== undefined)) {
+      node.drawnWaiting = new Curve(node.waiting).sketch(numberAt(data.mostWaiting));
+    }
     this.showsAll = data.arcs.length <= 150;
     this.fit();
   }
@@ -179,7 +182,7 @@ class NetworkMap {
       [3.5, 4],
     );
     const drawNodes = () =>
-      data.nodes.forEach((node, place) => this.drawNode(node, place, node === chosen));
+      data.nodes.forEach((node, place) => this.drawNode(node, place, node === chosen, share));
     // Where arcs are short, nodes would hide their queues.
     if (!isSparse) drawNodes();
     for (const arc of this.visible) {
@@ -254,10 +257,13 @@ class NetworkMap {
     this.pen.fill();
   }
 
-  drawNode(node, place, isChosen) {
+  drawNode(node, place, isChosen, share) {
     if (!isEnd(node) && !isChosen && this.scale < 45 && !this.usedNodes.has(place)) return;
     const radius = isEnd(node) || isChosen ? Math.max(this.radius, 5) : this.radius;
-    if (isChosen) this.dot(node.pixel, radius + 7, "#cfe6f7");
+    const waiting = node.drawnWaiting?.(share) ?? 0;
+    const ring = waiting > 1e-9 ? 2 + 0.5 * radius * Math.sqrt(waiting) : 0;
+    if (isChosen) this.dot(node.pixel, radius + Math.max(7, ring + 4), "#cfe6f7");
+    if (ring) this.dot(node.pixel, radius + ring + 1, colour.orange);
     // The two roles differ in shape too, and a node may have both.
     if (node.destination !== undefined) this.dot(node.pixel, radius + 3.5, "white", colour.ink, 2);
     const fill = node.origin === undefined ? colour.destination : colour.origin;

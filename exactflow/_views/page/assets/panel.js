@@ -108,6 +108,8 @@ class Panel {
     } else if (data.endings && !data.isByArrival) {
       facts.push(["note", "The source does not reach this node."]);
     }
+    if (node.waiting !== undefined)
+      groups.push({ series: [["waiting to get in", new Curve(node.waiting)]] });
     if (node.factor !== undefined)
       groups.push({ series: [["spillback factor", new Curve(node.factor)]] });
     else facts.push(["flow", "none arrives on an arc"]);
