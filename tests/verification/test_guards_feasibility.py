@@ -101,6 +101,5 @@ class TestFlowThatComesBackToTheSource:
     def test_leaves_on_top_of_the_inflow(self):
         assert self.faults(3, storage=100) == []
 
-    def test_makes_the_inflow_wait_only_at_a_bound(self):
-        assert self.faults(2, inflow_capacity=2) == []
-        assert self.faults(2, inflow_capacity=2 + TINY) == [("no slack", None, "s", 2)]
+    def test_makes_nothing_wait_at_a_source_that_cannot_be_blocked(self):
+        assert self.faults(2, inflow_capacity=2) == [("flow conservation", None, "s", 2)]
