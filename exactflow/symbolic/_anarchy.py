@@ -10,7 +10,7 @@ from exactflow._exact.functions.suprema import Supremum
 from exactflow._exact.numbers import INFINITY, ZERO, Number
 from exactflow._results.optimum import SocialOptimum, arrival_steps
 from exactflow.symbolic._family import ExpressionLike
-from exactflow.symbolic._piecewise import piecewise, to_argument
+from exactflow.symbolic._piecewise import piecewise
 from exactflow.symbolic._regimes import Regime
 from exactflow.symbolic._sweep import Answer, attached
 
@@ -64,7 +64,7 @@ class OptimumRegime(Regime):
         sympy.Expr
             A ``Piecewise`` in `time` and the parameter.
         """
-        return self._function(time, is_inverse=False)
+        return self._function(self._argument(time, "t"), is_inverse=False)
 
     def completion_time(self, amount: ExpressionLike = "M") -> sympy.Expr:
         """The time by which a positive amount has reached the sink.
@@ -79,20 +79,20 @@ class OptimumRegime(Regime):
         sympy.Expr
             A ``Piecewise`` in `amount` and the parameter.
         """
-        return self._function(amount, is_inverse=True) if self._formulas else sympy.nan
+        return self._function(self._argument(amount, "M"), is_inverse=True)
 
-    def _function(self, argument: object, *, is_inverse: bool) -> sympy.Expr:
-        variable = to_argument(argument)
-
+    def _function(self, variable: sympy.Expr, *, is_inverse: bool) -> sympy.Expr:
         def build(parameter: Any) -> sympy.Expr:
             steps = attached(self._formulas, parameter)
+            if is_inverse and not steps:
+                return sympy.nan
             function = StepFunction([(ZERO, ZERO), *steps]).integral
             if is_inverse:
                 paces = StepFunction((function(time), 1 / rate) for time, rate in steps)
                 function = PiecewiseLinear(steps[0].start, paces)
             return piecewise(function, variable, self._translate, ZERO, INFINITY)
 
-        return self._translate.in_field(build)
+        return self._in_field(build)
 
     def _lines(self) -> list[str]:
         steps = [map(self._translate, step) for step in self._formulas]

@@ -1,73 +1,113 @@
-"""The part of a range in which a condition on rational functions holds, exactly."""
+"""A user's function of a regime, followed exactly through a range of the parameter.
 
-import operator
-from collections.abc import Iterator
-from math import prod
-from typing import Any, Final
+The function is treated as the solver is: each test that it makes on a formula is decided at a
+sample and noted, and the range is cut where an outcome changes.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, Final, NamedTuple
 
 import sympy
 
-from exactflow._errors import InputError, quote
-from exactflow._exact.limits import Deadline
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, to_number
+from exactflow._errors import InputError, LimitReached, NotKnownError
+from exactflow._exact.limits import INTERRUPTED, Deadline
+from exactflow._exact.numbers import to_number
+from exactflow.symbolic._by_value import call_by_value
+from exactflow.symbolic._evaluation import Evaluation
 from exactflow.symbolic._family import ParameterRange
-from exactflow.symbolic._field import MAX_DEGREE
+from exactflow.symbolic._roots import Root
 from exactflow.symbolic._sweep import Answer, NoAnswer, ParameterSweep
-from exactflow.symbolic._translation import range_to_sympy
+from exactflow.symbolic._translation import point_to_sympy
 
-_MAX_SAMPLES: Final = 10_000
-_RELATIONS: Final = {
-    "<": operator.lt,
-    "<=": operator.le,
-    "==": operator.eq,
-    "!=": operator.ne,
-    ">=": operator.ge,
-    ">": operator.gt,
-}
+_MAX_SAMPLES: Final = 2_000
+
+# Raises NotKnownError unless a formula has a value at the sample.
+Require = Callable[[sympy.Expr], object]
 
 
-def parts_where(
-    condition: object, symbol: sympy.Symbol, extent: ParameterRange
-) -> Iterator[sympy.Set]:
-    """Where a side of a relation divides by zero, the condition does not hold."""
+class _Test(NamedTuple):
+    decide: Callable[[Evaluation], object]
+    outcome: object
 
-    def holds(parameter: Any) -> Answer:
+
+class _Call(NamedTuple):
+    """The function returns `result` wherever its tests come out alike."""
+
+    tests: list[_Test]
+    result: object
+
+
+class Stretch(NamedTuple):
+    extent: ParameterRange
+    value: Any
+
+
+class _Refused(Exception):
+    """Carries an error past the sweep, which would note it and go on."""
+
+
+def stretches(
+    function: Callable[[Any], object],
+    regime: Callable[[Require], object],
+    finish: Callable[[Evaluation, object], object],
+    symbol: sympy.Symbol,
+    extent: ParameterRange,
+) -> Iterator[Stretch]:
+    """The stretches of `extent` on which `finish` makes the same of what `function` returns.
+
+    `regime` makes the function's argument.
+    """
+    calls: list[_Call] = []
+
+    def compute(parameter: Any) -> Answer:
+        at = Evaluation(symbol, {symbol: parameter, **_surd(extent, parameter)})
         try:
-            return Answer(bool(_value(condition, symbol, parameter)))
-        except ZeroDivisionError:
-            return Answer(False)
+            call = next((c for c in calls if all(t.decide(at) == t.outcome for t in c.tests)), None)
+            if call is None:
+                calls.append(call := _call(function, regime, at, symbol))
+            return Answer(finish(at, call.result))
+        except LimitReached as limit:
+            raise _Refused(_undecided(str(limit))) from None
+        except InputError as error:
+            raise _Refused(error) from None
 
-    for group in ParameterSweep(holds, symbol.name, Deadline()).groups(extent, _MAX_SAMPLES):
-        if isinstance(group.main.result, NoAnswer):
-            raise InputError(group.main.result.reason)
-        if group.main.result.formulas:
-            yield range_to_sympy(group.range)
+    try:
+        groups = ParameterSweep(compute, symbol.name, Deadline()).groups(extent, _MAX_SAMPLES)
+    except _Refused as refused:
+        raise refused.args[0] from None
+    for group in groups:
+        if isinstance(result := group.main.result, NoAnswer):
+            raise KeyboardInterrupt if result.reason == INTERRUPTED else _undecided(result.reason)
+        yield Stretch(group.range, result.formulas)
 
 
-def _value(term: Any, symbol: sympy.Symbol, parameter: Any) -> Any:
-    if isinstance(term, bool) or term is sympy.true or term is sympy.false:
-        return bool(term)
-    if isinstance(term, sympy.Rational):
-        return to_number(term, "The condition")
-    if isinstance(term, sympy.Float):
-        return to_number(float(term), "The condition")
-    if term is sympy.oo or term == symbol:
-        return INFINITY if term is sympy.oo else parameter
-    known = sympy.Add | sympy.Mul | sympy.Rel | sympy.And | sympy.Or | sympy.Not
-    is_power = isinstance(term, sympy.Pow) and term.exp.is_Integer and abs(term.exp) <= MAX_DEGREE
-    if not is_power and not isinstance(term, known):
-        raise InputError(
-            f"The condition holds {quote(term)}. Return True, False, or comparisons of rational "
-            f"functions of {symbol}, joined by & | ~."
-        )
-    parts = [_value(part, symbol, parameter) for part in term.args]
-    if is_power:
-        power = prod([parts[0]] * abs(int(term.exp)), start=ONE)
-        return 1 / power if term.exp < 0 else power
-    if isinstance(term, sympy.Rel):
-        return _RELATIONS[term.rel_op](*parts)
-    if isinstance(term, sympy.Add | sympy.Mul):
-        return sum(parts, ZERO) if term.is_Add else prod(parts, start=ONE)
-    if isinstance(term, sympy.Not):
-        return not parts[0]
-    return all(parts) if isinstance(term, sympy.And) else any(parts)
+def _undecided(reason: str) -> NotKnownError:
+    return NotKnownError(
+        f"The question was not decided, because {reason}. Its answer may change infinitely "
+        "often. Solve for a shorter interval."
+    )
+
+
+def _call(function: Callable[[Any], object], regime: Callable[[Require], object], at: Evaluation, symbol: sympy.Symbol) -> _Call:
+    tests: list[_Test] = []
+
+    def noted(decide: Callable[[Evaluation], Any]) -> Any:
+        tests.append(test := _Test(decide, decide(at)))
+        return test.outcome
+
+    def require(formula: sympy.Expr) -> None:
+        # sympy may settle a comparison from the cases of a Piecewise, and overlook its gaps.
+        if formula.free_symbols <= {symbol}:
+            noted(lambda at: at.branch(formula) is not None)
+
+    result = call_by_value(function, regime(require), lambda x: noted(lambda at: at.holds(x)))
+    return _Call(tests, result)
+
+
+def _surd(extent: ParameterRange, parameter: Any) -> dict[sympy.Expr, Any]:
+    """The formulas of an irrational point a + b·r are written in r."""
+    if not isinstance(extent.low, Root) or extent.low != extent.high:
+        return {}
+    a, rest = point_to_sympy(extent.low).as_coeff_Add()
+    b, surd = rest.as_coeff_Mul()
+    return {surd: (parameter - to_number(a, "a")) / to_number(b, "b")}

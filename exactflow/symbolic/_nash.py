@@ -18,7 +18,7 @@ from exactflow._results.nash import NashFlow, record_of
 from exactflow._results.phase import LazyValues, Phase
 from exactflow._views.tables.text import aligned
 from exactflow.symbolic._family import ExpressionLike
-from exactflow.symbolic._piecewise import piecewise, to_argument
+from exactflow.symbolic._piecewise import piecewise
 from exactflow.symbolic._regimes import Regime
 from exactflow.symbolic._sweep import Answer, attached
 from exactflow.symbolic._translation import Translator
@@ -165,8 +165,7 @@ class NashRegime(Regime):
     @cached_property
     def phases(self) -> tuple[PhaseFormulas, ...]:
         """The phases, in order. Of a repeat only the first round is listed."""
-        results = [cell.result for cell in self._group.cells]
-        endings = zip(*(r.remarks for r in results if isinstance(r, Answer)), strict=True)
+        endings = zip(*self._remarks, strict=True)
         return tuple(
             PhaseFormulas(
                 self._translate(phase.start),
@@ -216,7 +215,7 @@ class NashRegime(Regime):
         sympy.Expr
             A ``Piecewise`` in `particle` and the parameter.
         """
-        return self._function(lambda nash: nash.label(node), particle)
+        return self._function(lambda nash: nash.label(node), self._argument(particle, "theta"))
 
     def inflow(self, arc: NameLike, time: ExpressionLike = "t") -> sympy.Expr:
         """f⁺: the rate at which flow enters an arc.
@@ -233,7 +232,7 @@ class NashRegime(Regime):
         sympy.Expr
             A ``Piecewise`` in `time` and the parameter.
         """
-        return self._function(lambda nash: nash.inflow(arc), time)
+        return self._function(lambda nash: nash.inflow(arc), self._argument(time, "t"))
 
     def outflow(self, arc: NameLike, time: ExpressionLike = "t") -> sympy.Expr:
         """f⁻: the rate at which flow leaves an arc.
@@ -250,7 +249,7 @@ class NashRegime(Regime):
         sympy.Expr
             A ``Piecewise`` in `time` and the parameter.
         """
-        return self._function(lambda nash: nash.outflow(arc), time)
+        return self._function(lambda nash: nash.outflow(arc), self._argument(time, "t"))
 
     def arrivals(self, time: ExpressionLike = "t") -> sympy.Expr:
         """The amount that has reached the sink.
@@ -265,7 +264,7 @@ class NashRegime(Regime):
         sympy.Expr
             A ``Piecewise`` in `time` and the parameter.
         """
-        return self._function(lambda nash: Function(Arrivals(nash).by_time), time)
+        return self._function(lambda nash: Function(Arrivals(nash).by_time), self._argument(time, "t"))
 
     def completion_time(self, amount: ExpressionLike = "M") -> sympy.Expr:
         """The time by which a positive amount has reached the sink.
@@ -280,7 +279,7 @@ class NashRegime(Regime):
         sympy.Expr
             A ``Piecewise`` in `amount` and the parameter.
         """
-        total, translate = to_argument(amount), self._translate
+        total, translate = self._argument(amount, "M"), self._translate
 
         def build(parameter: Any) -> sympy.Expr:
             network, cases = self._family.network(parameter), []
@@ -288,24 +287,25 @@ class NashRegime(Regime):
                 if rate:
                     particle = translate(start - before / rate) + total / translate(rate)
                     fits = end is INFINITY or total <= translate(before + rate * (end - start))
-                    cases.append((self.label(network.sink, particle), fits))
+                    label = self._formula(parameter, lambda nash: nash.label(network.sink), particle)
+                    cases.append((label, fits))
             return sympy.Piecewise(*cases) if cases else sympy.nan
 
-        return translate.in_field(build)
+        return self._in_field(build)
 
     @property
     def _record(self) -> _NashFormulas:
         record: _NashFormulas = self._formulas
         return record
 
-    def _function(self, choose: Callable[[NashFlow], Function], argument: object) -> sympy.Expr:
-        variable = to_argument(argument)
+    def _function(self, choose: Callable[[NashFlow], Function], argument: sympy.Expr) -> sympy.Expr:
+        return self._in_field(lambda parameter: self._formula(parameter, choose, argument))
 
-        def build(parameter: Any) -> sympy.Expr:
-            function = choose(self._nash_flow(parameter))
-            return piecewise(form_of(function), variable, self._translate, ZERO, function.horizon)
-
-        return self._translate.in_field(build)
+    def _formula(
+        self, parameter: Any, choose: Callable[[NashFlow], Function], argument: sympy.Expr
+    ) -> sympy.Expr:
+        function = choose(self._nash_flow(parameter))
+        return piecewise(form_of(function), argument, self._translate, ZERO, function.horizon)
 
     def _nash_flow(self, parameter: Any) -> NashFlow:
         record: _NashFormulas = attached(self._record, parameter)

@@ -1,19 +1,24 @@
 """The regimes that cover a parameter's range, and what is left open."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import groupby
 from typing import Any, Literal, NamedTuple, TypeVar, overload
 
 import sympy
 
-from exactflow._errors import InputError, NotKnownError, counted
+from exactflow._errors import InputError, NotKnownError, counted, quote
 from exactflow._exact.numbers import Number, NumberLike, short_text, to_number
 from exactflow._model.network import Network
-from exactflow.symbolic._conditions import parts_where
+from exactflow.symbolic._conditions import Require, Stretch, stretches
+from exactflow.symbolic._by_value import to_term
+from exactflow.symbolic._evaluation import Evaluation
+from exactflow.symbolic._piecewise import to_argument
 from exactflow.symbolic._family import NetworkFamily, ParameterRange
 from exactflow.symbolic._roots import is_less
-from exactflow.symbolic._sweep import Answer, CellGroup, NoAnswer
+from exactflow.symbolic._sweep import Answer, CellGroup, NoAnswer, ParameterCell
 from exactflow.symbolic._translation import Translator, range_to_sympy
 
 
@@ -72,8 +77,39 @@ class OpenPart(Part):
         return f"<left open: {self._heading}>"
 
 
+class _Inquiry(NamedTuple):
+    """The cells about which `where` or `piecewise` is asking."""
+
+    cells: list[ParameterCell]
+    require: Require
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Regime(Part):
     """Values of the parameter for which one set of formulas holds."""
+
+    _inquiry: _Inquiry | None = None
+
+    @property
+    def _remarks(self) -> list[Any]:
+        """What each cell has noted beside the formulas."""
+        return list(map(_remarks, (self._inquiry or self._group).cells))
+
+    def _argument(self, value: object, default: str) -> sympy.Expr:
+        if not isinstance(value, str) or value != self._family.name:
+            return to_argument(value)
+        if value == default:
+            raise InputError(
+                f"{quote(value)} would name both the parameter and the function's argument. Give "
+                "the argument another name, or give regimes.parameter if you mean the two to be one."
+            )
+        return self._family.symbol
+
+    def _in_field(self, build: Callable[[Any], sympy.Expr]) -> sympy.Expr:
+        formula = self._translate.in_field(build)
+        if self._inquiry is not None:
+            self._inquiry.require(formula)
+        return formula
 
     @property
     def _formulas(self) -> Any:
@@ -168,9 +204,9 @@ class Regimes(Sequence[Kind]):
         Parameters
         ----------
         condition : callable
-            Takes a regime, and returns True, False, or comparisons of rational functions, joined
-            by ``&``, ``|`` and ``~``. Write ``sympy.Eq(a, b)`` and ``sympy.Ne(a, b)``, since
-            ``==`` and ``!=`` ask if two formulas are spelt alike.
+            Takes a regime, and returns a truth value or a comparison of its formulas. Inside it,
+            formulas compare by value: ``==``, ``and``, ``not``, ``in``, ``if`` and ``max`` mean
+            what they do for numbers. It may be called several times for one regime.
 
         Returns
         -------
@@ -180,13 +216,24 @@ class Regimes(Sequence[Kind]):
         Raises
         ------
         InputError
-            If the condition returns anything else.
+            If the condition holds more than piecewise rational functions of the parameter, or
+            looks for a formula in a Python set.
+        NotKnownError
+            If it asks about a formula beyond the horizon, or its answer changes too often.
+
+        Warns
+        -----
+        UserWarning
+            If `status` is ``"limit"``, since the set then speaks only of what was computed.
         """
-        parts: list[sympy.Set] = []
-        for part, group in self._parts.items():
-            if not isinstance(part, OpenPart):
-                parts += parts_where(condition(part), self.parameter, group.range)
-        return sympy.Union(*parts)
+        found = list(self._stretches(condition, Evaluation.holds))
+        if self.status == "limit":
+            warnings.warn(
+                "A limit left values of the parameter open, or cut their phases short. The set "
+                "speaks only of what was computed. Raise the limit, or shorten the interval.",
+                stacklevel=2,
+            )
+        return sympy.Union(*(range_to_sympy(extent) for extent, holds in found if holds))
 
     def piecewise(self, formula: Callable[[Kind], NumberLike | sympy.Expr]) -> sympy.Expr:
         """One quantity over all regimes, as a single formula.
@@ -194,7 +241,8 @@ class Regimes(Sequence[Kind]):
         Parameters
         ----------
         formula : callable
-            Takes a regime, and returns the quantity in it.
+            Takes a regime, and returns the quantity in it. Inside it, formulas compare by value, as
+            for `where`.
 
         Returns
         -------
@@ -202,8 +250,8 @@ class Regimes(Sequence[Kind]):
             A ``Piecewise`` in the parameter, which is ``nan`` outside the regimes.
         """
         joined: list[_Case] = []
-        for regime in self:
-            value, values = formula(regime), regime.interval
+        for extent, value in self._stretches(formula, _quantity):
+            values = range_to_sympy(extent)
             if joined and joined[-1].value == value:
                 values = sympy.Union(joined.pop().holds_on, values)
             joined.append(_Case(value, values))
@@ -227,6 +275,21 @@ class Regimes(Sequence[Kind]):
     def __str__(self) -> str:
         return "\n\n".join(map(str, self._parts))
 
+    def _stretches(
+        self, function: Callable[[Kind], object], finish: Callable[[Evaluation, object], object]
+    ) -> Iterator[Stretch]:
+        if not callable(function):
+            raise InputError(f"{quote(function)} is no function. Give one that takes a regime.")
+        for part, group in self._parts.items():
+            if isinstance(part, OpenPart):
+                continue
+            # The events that end a phase can differ within a regime, as at a tie.
+            for _, alike in groupby(group.cells, _remarks):
+                cells = list(alike)
+                regime = partial(_under_inquiry, part, cells)
+                extent = CellGroup(group.main, cells).range
+                yield from stretches(function, regime, finish, self.parameter, extent)
+
     @cached_property
     def _solved(self) -> tuple[Kind, ...]:
         return tuple(part for part in self._parts if not isinstance(part, OpenPart))
@@ -235,6 +298,20 @@ class Regimes(Sequence[Kind]):
 def parts_of(regimes: Regimes[Kind]) -> tuple[Kind | OpenPart, ...]:
     """The regimes and the open parts together, from left to right."""
     return tuple(regimes._parts)  # noqa: SLF001
+
+
+def _remarks(cell: ParameterCell) -> Any:
+    assert isinstance(cell.result, Answer)
+    return cell.result.remarks
+
+
+def _under_inquiry(regime: Kind, cells: list[ParameterCell], require: Require) -> Kind:
+    return replace(regime, _inquiry=_Inquiry(cells, require))
+
+
+def _quantity(at: Evaluation, value: object) -> object:
+    term = to_term(value)
+    return value if term is None else term
 
 
 def _holds(extent: ParameterRange, value: Number) -> bool:
