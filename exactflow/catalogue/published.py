@@ -1,4 +1,4 @@
-"""Networks from the literature, and the smallest known ones with endless runs."""
+"""Networks from the literature, and those that show the library's own findings."""
 
 from functools import partial
 from typing import Any
@@ -91,6 +91,21 @@ def _zeno() -> Network:
     )
 
 
+def _more_is_later() -> Network:
+    return _from_s_to_t(
+        35,
+        arc("sw", "s", "w", 0, 12),
+        arc("sy", "s", "y", 0, 6),
+        arc("yz", "y", "z", 0, 3),
+        arc("zw", "z", "w", 0, 3),
+        arc("sz", "s", "z", 1, 2),
+        arc("yw", "y", "w", 1, 4),
+        arc("zw2", "z", "w", 1, 2),
+        arc("wt", "w", "t", 0, 6),
+        arc("yt", "y", "t", 9, 1),
+    )
+
+
 ENTRIES = (
     Entry(
         "intro-narrow",
@@ -170,5 +185,12 @@ ENTRIES = (
         "Found by random search; the answer is computed",
         "From particle 1/2 four phases recur with ratio 1/20, up to the Zeno point 115/38.",
         _zeno,
+    ),
+    Entry(
+        "more-is-later",
+        "With point queues, a greater inflow delivers the same amount later.",
+        "A finding of this library; the answer is computed",
+        "78 units have arrived at 15149/1176. With an inflow of 60 in place of 35, at 11363/882.",
+        _more_is_later,
     ),
 )

@@ -10,7 +10,7 @@ ever for other threads, and whenever sympy or this package is the one who asks.
 import dis
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from numbers import Number as AnyNumber
 from types import FrameType
 from typing import Any, Final, TypeVar
@@ -26,8 +26,6 @@ _Result = TypeVar("_Result")
 Decide = Callable[[sympy.Basic], bool]
 
 _LOCK: Final = threading.RLock()
-_NUMBERS: Final = (sympy.Number, sympy.Rational, sympy.Integer, sympy.Float)
-_COMPARED: Final = (sympy.Basic, sympy.Expr, *_NUMBERS, type(sympy.oo), type(sympy.nan))
 
 
 def call_by_value(function: Callable[[Any], _Result], argument: object, decide: Decide) -> _Result:
@@ -127,12 +125,18 @@ def _names_a_symbol(caller: FrameType) -> bool:
     return now.opname in ("BUILD_MAP", "MAP_ADD") or before.argval == "free_symbols"
 
 
+def _with_heirs(kind: type) -> Iterator[type]:
+    yield kind
+    for heir in kind.__subclasses__():
+        yield from _with_heirs(heir)
+
+
 _RULES: Final[dict[tuple[type, str], Callable[..., bool | None]]] = {
     **{
         (kind, name): rule
-        for kind in _COMPARED
+        for kind in (sympy.Basic, *_with_heirs(sympy.Expr), *_with_heirs(Boolean))
         for name, rule in (("__eq__", _equal), ("__ne__", _unequal), ("__hash__", _hashed))
-        if name in vars(kind)
+        if vars(kind).get(name)
     },
     **{(kind, "__bool__"): _true for kind in (sympy.Expr, sympy.Rel, BooleanFunction)},
     (sympy.Expr, "equals"): _equal,

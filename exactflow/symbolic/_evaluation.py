@@ -25,7 +25,7 @@ class Evaluation:
     """`known` has the value of the parameter's symbol and, at an irrational point, of its surd."""
 
     def __init__(self, symbol: sympy.Symbol, known: Mapping[sympy.Expr, Any]) -> None:
-        self._symbol, self._known = symbol, known
+        self._symbol, self._known = symbol, dict(known)
 
     def holds(self, term: Any) -> bool:
         """A comparison does not hold where one of its sides divides by zero."""
@@ -61,7 +61,11 @@ class Evaluation:
         return term
 
     def value(self, term: sympy.Expr) -> Any:
-        term = self.branch(term)
+        if term not in self._known:
+            self._known[term] = self._computed(self.branch(term))
+        return self._known[term]
+
+    def _computed(self, term: sympy.Expr) -> Any:
         if term in self._known:
             return self._known[term]
         if isinstance(term, sympy.Rational | sympy.Float):
@@ -126,12 +130,11 @@ class Evaluation:
 
     def _floor(self, term: sympy.Expr) -> Any:
         """Also of ±log(a)/log(b), which counts the rounds of a repeat."""
-        a, b = sympy.Wild("a"), sympy.Wild("b")
         factor, rest = term.as_coeff_Mul(rational=True)
-        found = rest.match(sympy.log(a) / sympy.log(b)) if rest.has(sympy.log) else None
-        if not found or abs(factor) != 1:
+        logarithms = sympy.fraction(rest)
+        if abs(factor) != 1 or [part.func for part in logarithms] != [sympy.log] * 2:
             return ZERO + self._finite(term) // 1
-        number, base = self._finite(found[a]), self._finite(found[b])
+        number, base = (self._finite(part.args[0]) for part in logarithms)
         if number <= 0 or base <= 0 or base == 1:
             raise self._refusal(term)
         if (base < 1) != bool(factor < 0):

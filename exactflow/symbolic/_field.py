@@ -9,6 +9,8 @@ its number field. A result that does not depend on the parameter is always a pla
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import count
 from typing import Any, Final
 
 from exactflow._errors import LimitReached
@@ -28,15 +30,17 @@ from exactflow.symbolic._polynomials import (
     scaled,
     subtract,
     value_at,
+    without_content,
 )
-from exactflow.symbolic._roots import Point, Root
+from exactflow.symbolic._roots import Enclosure, Point, Root
 
 MAX_DEGREE: Final = 60
 MAX_COEFFICIENT_BITS: Final = 10_000
 
 # A numerator and a denominator.
 _Fraction = tuple[Polynomial, Polynomial]
-_ZERO: Final[_Fraction] = ((), UNIT)
+_Rule = Callable[[_Fraction, _Fraction], _Fraction]
+_SERIALS: Final = count()
 
 
 class UnluckySample(Exception):
@@ -50,36 +54,51 @@ class Formula:
     numerator: Polynomial
     denominator: Polynomial
 
-    def at(self, point: Any) -> Number:
+    def at(self, point: Any) -> Any:
+        """`point` is a rational, or the parameter of a field."""
+        if isinstance(point, ParametricNumber):
+            return point.field.element(point.field.reduced(self.numerator, self.denominator))
         return value_at(self.numerator, point) / value_at(self.denominator, point)
 
 
 class Field(ABC):
+    """Each element exists once, so that it can remember what has been computed with it."""
+
     def __init__(self, name: str, deadline: Deadline) -> None:
         self.name = name
         self._deadline = deadline
+        self._elements: dict[_Fraction, ParametricNumber] = {}
 
     @property
     def parameter(self) -> Any:
-        return ParametricNumber(self, (VARIABLE, UNIT))
+        return self._interned((VARIABLE, UNIT))
 
-    def element(self, numerator: Polynomial, denominator: Polynomial) -> Any:
-        top, bottom = fraction = self._reduced(numerator, denominator)
+    def element(self, fraction: _Fraction) -> Any:
+        """The number that a reduced fraction stands for."""
+        top, bottom = fraction
         if len(top) <= 1 and len(bottom) == 1:
             return mpq(top[0] if top else 0, bottom[0])
         self._deadline.check()
         if max(len(top), len(bottom)) > MAX_DEGREE + 1:
             raise LimitReached(f"the formulas passed the limit of degree {MAX_DEGREE}")
-        if max(map(abs, top + bottom)).bit_length() > MAX_COEFFICIENT_BITS:
+        if max(map(mpz.bit_length, top + bottom)) > MAX_COEFFICIENT_BITS:
             raise LimitReached(f"the formulas passed the limit of {MAX_COEFFICIENT_BITS:,} bits")
-        return ParametricNumber(self, fraction)
+        return self._interned(fraction)
+
+    def _interned(self, fraction: _Fraction) -> "ParametricNumber":
+        if (number := self._elements.get(fraction)) is None:
+            number = self._elements[fraction] = ParametricNumber(self, fraction)
+        return number
+
+    def combined(self, rule: _Rule, a: _Fraction, b: _Fraction) -> _Fraction:
+        return self.reduced(*rule(a, b))
 
     @abstractmethod
-    def _reduced(self, numerator: Polynomial, denominator: Polynomial) -> _Fraction:
+    def reduced(self, numerator: Polynomial, denominator: Polynomial) -> _Fraction:
         """The one form that equal elements share."""
 
     @abstractmethod
-    def sign_of_difference(self, a: _Fraction, b: _Fraction) -> int:
+    def sign_of_difference(self, a: "ParametricNumber", b: "ParametricNumber | Number") -> int:
         """Of two elements that are not the same."""
 
     @abstractmethod
@@ -92,29 +111,33 @@ class AroundSample(Field):
     def __init__(self, name: str, deadline: Deadline, sample: Number) -> None:
         super().__init__(name, deadline)
         self._sample = sample
-        self._signs: dict[tuple[_Fraction, _Fraction], int] = {}
+        self._values: dict[int, Number] = {}
         self.critical: dict[Polynomial, None] = {}
 
-    def _reduced(self, numerator: Polynomial, denominator: Polynomial) -> _Fraction:
+    def combined(self, rule: _Rule, a: _Fraction, b: _Fraction) -> _Fraction:
+        return _in_lowest_terms(rule, a, b)
+
+    def reduced(self, numerator: Polynomial, denominator: Polynomial) -> _Fraction:
         return cancelled(numerator, denominator)
 
-    def sign_of_difference(self, a: _Fraction, b: _Fraction) -> int:
-        if sign := self._signs.get((a, b)):
-            return sign
-        # Denominators are products of factors of divisors, whose signs are noted already.
-        top = _numerator_of_difference(a, b)
-        value = value_at(top, self._sample)
-        if not value:
+    def sign_of_difference(self, a: "ParametricNumber", b: "ParametricNumber | Number") -> int:
+        first, second = self._value(a), self._value(b)
+        if first == second:
             raise UnluckySample
-        if len(top) > 1:
-            self.critical[primitive(top)] = None
-        for _, bottom in (a, b):
-            value *= value_at(bottom, self._sample)
-        sign = self._signs[a, b] = 1 if value > 0 else -1
-        return sign
+        # Denominators are products of factors of divisors, whose signs are noted already.
+        if len(top := _vanishes_where_equal(a.fraction, _fraction(b))) > 1:
+            self.critical[top] = None
+        return 1 if first > second else -1
+
+    def _value(self, number: "ParametricNumber | Number") -> Number:
+        if not isinstance(number, ParametricNumber):
+            return number
+        if (value := self._values.get(number.serial)) is None:
+            value = self._values[number.serial] = number.formula.at(self._sample)
+        return value
 
     def floor(self, element: "ParametricNumber") -> int:
-        whole = int(element.formula.at(self._sample) // 1)
+        whole = int(self._value(element) // 1)
         if not whole < element < whole + 1:
             raise UnluckySample
         return whole
@@ -126,8 +149,9 @@ class AtRoot(Field):
     def __init__(self, name: str, deadline: Deadline, root: Root) -> None:
         super().__init__(name, deadline)
         self._root = root
+        self._enclosures: dict[int, Enclosure] = {}
 
-    def _reduced(self, numerator: Polynomial, denominator: Polynomial) -> _Fraction:
+    def reduced(self, numerator: Polynomial, denominator: Polynomial) -> _Fraction:
         # Euclid's algorithm on the denominator, done to the numerators too. Each pair keeps the
         # quotient: numerator = quotient * denominator, at the root.
         minimal = self._root.polynomial
@@ -139,12 +163,25 @@ class AtRoot(Field):
             last_numerator, last_denominator = numerator, denominator
             if not rest:
                 raise ZeroDivisionError
-            numerator, denominator = _without_content(following, rest)
+            numerator, denominator = without_content(following, rest)
+        if len(numerator) < len(minimal):
+            return without_content(numerator, denominator)
         factor, _, rest = pseudo_division(numerator, minimal)
         return cancelled(rest, scaled(denominator, factor))
 
-    def sign_of_difference(self, a: _Fraction, b: _Fraction) -> int:
-        return self._root.sign_of(_numerator_of_difference(a, b))
+    def sign_of_difference(self, a: "ParametricNumber", b: "ParametricNumber | Number") -> int:
+        first, second = self._enclosure(a), self._enclosure(b)
+        if first.high < second.low or second.high < first.low:
+            return 1 if second.high < first.low else -1
+        return self._root.sign_of(_numerator_of_difference(a.fraction, _fraction(b)))
+
+    def _enclosure(self, number: "ParametricNumber | Number") -> Enclosure:
+        if not isinstance(number, ParametricNumber):
+            return Enclosure(number, number)
+        if (known := self._enclosures.get(number.serial)) is None:
+            top, (bottom,) = number.fraction
+            known = self._enclosures[number.serial] = self._root.enclosure(top, bottom)
+        return known
 
     def floor(self, element: "ParametricNumber") -> int:
         low, high = -1, 1
@@ -160,38 +197,58 @@ def parameter_at(point: Point, name: str, deadline: Deadline) -> Any:
     return AtRoot(name, deadline, point).parameter if isinstance(point, Root) else point
 
 
-def _without_content(a: Polynomial, b: Polynomial) -> _Fraction:
-    both = primitive(a + b)
-    return both[: len(a)], both[len(a) :]
-
-
-def _fraction(value: object) -> _Fraction | None:
+def _fraction(value: "ParametricNumber | Number") -> _Fraction:
     if isinstance(value, ParametricNumber):
         return value.fraction
-    if isinstance(value, mpq | mpz | int):
-        number = mpq(value)
-        return (number.numerator,) if number else (), (number.denominator,)
-    return None
+    return (value.numerator,) if value else (), (value.denominator,)
+
+
+# Runs at neighbouring samples share their first phases, and so most of their arithmetic.
+@lru_cache(maxsize=1 << 15)
+def _in_lowest_terms(rule: _Rule, a: _Fraction, b: _Fraction) -> _Fraction:
+    has_constant = any(len(top) == len(bottom) == 1 for top, bottom in (a, b))
+    return (without_content if has_constant else cancelled)(*rule(a, b))
+
+
+@lru_cache(maxsize=1 << 15)
+def _vanishes_where_equal(a: _Fraction, b: _Fraction) -> Polynomial:
+    return primitive(_numerator_of_difference(a, b))
+
+
+def _remembered(
+    compute: Callable[["ParametricNumber", Any], Any],
+) -> Callable[["ParametricNumber", object], Any]:
+    """An operation with another number, done once: a network has many arcs and few values."""
+
+    def operator(self: "ParametricNumber", other: Any) -> Any:
+        key: tuple[object, ...]
+        if type(other) is ParametricNumber:
+            key = (compute, other.serial)
+        elif type(other) is mpq or isinstance(other, mpz | int):
+            key = (compute, other.numerator, other.denominator)
+        else:
+            return NotImplemented
+        if (result := self.results.get(key)) is None:
+            operand = other if type(other) is ParametricNumber else mpq(other)
+            result = self.results[key] = compute(self, operand)
+        return result
+
+    return operator
 
 
 def _arithmetic(
-    rule: Callable[[_Fraction, _Fraction], _Fraction],
-    *,
-    neutral: int | None = None,
-    swapped: bool = False,
+    rule: _Rule, *, neutral: int | None = None, swapped: bool = False
 ) -> Callable[["ParametricNumber", object], Any]:
-    def operator(self: "ParametricNumber", other: object) -> Any:
+    def compute(self: "ParametricNumber", other: Any) -> Any:
         if type(other) is mpq and other == neutral:
             return self
-        if (fraction := _fraction(other)) is None:
-            return NotImplemented
-        a, b = (fraction, self.fraction) if swapped else (self.fraction, fraction)
-        if rule is _quotient and b != _ZERO:
-            # A regime must end where a divisor vanishes, even if it cancels.
-            self.field.sign_of_difference(b, _ZERO)
-        return self.field.element(*rule(a, b))
+        a, b = (other, self) if swapped else (self, other)
+        # Asking notes the divisor: a regime must end where it vanishes, even if it cancels.
+        if rule is _quotient and not b:
+            raise ZeroDivisionError
+        return self.field.element(self.field.combined(rule, _fraction(a), _fraction(b)))
 
-    return operator
+    return _remembered(compute)
 
 
 def _sum(a: _Fraction, b: _Fraction) -> _Fraction:
@@ -223,18 +280,19 @@ def _product(a: _Fraction, b: _Fraction) -> _Fraction:
 
 def _quotient(a: _Fraction, b: _Fraction) -> _Fraction:
     (a_top, a_bottom), (b_top, b_bottom) = a, b
-    if not b_top:
-        raise ZeroDivisionError
     return multiply(a_top, b_bottom), multiply(a_bottom, b_top)
+
+
+@_remembered
+def _order(a: "ParametricNumber", b: Any) -> int:
+    is_same = type(b) is ParametricNumber and a.fraction == b.fraction
+    return 0 if is_same else a.field.sign_of_difference(a, b)
 
 
 def _comparison(*signs: int) -> Callable[["ParametricNumber", object], bool]:
     def operator(self: "ParametricNumber", other: object) -> Any:
-        if (fraction := _fraction(other)) is None:
-            return NotImplemented
-        if fraction == self.fraction:
-            return 0 in signs
-        return self.field.sign_of_difference(self.fraction, fraction) in signs
+        sign = 0 if other is self else _order(self, other)
+        return sign if sign is NotImplemented else sign in signs
 
     return operator
 
@@ -246,11 +304,16 @@ class ParametricNumber(FieldElement):
     hash numbers only to find candidates and to drop duplicates, so no result rests on it.
     """
 
-    __slots__ = ("field", "fraction")
+    __slots__ = ("_hash", "_is_nonzero", "field", "formula", "fraction", "results", "serial")
 
     def __init__(self, field: Field, fraction: _Fraction) -> None:
         self.field = field
         self.fraction = fraction
+        self.formula = Formula(*fraction)
+        self.serial = next(_SERIALS)
+        self.results: dict[tuple[object, ...], Any] = {}
+        self._hash = hash(fraction)
+        self._is_nonzero = False
 
     __add__ = __radd__ = _arithmetic(_sum, neutral=0)
     __mul__ = __rmul__ = _arithmetic(_product, neutral=1)
@@ -265,15 +328,17 @@ class ParametricNumber(FieldElement):
     __gt__ = _comparison(1)
 
     def __hash__(self) -> int:
-        return hash(self.fraction)
+        return self._hash
 
     def __bool__(self) -> bool:
-        return self != 0
+        if not self._is_nonzero:
+            self._is_nonzero = self != 0
+        return self._is_nonzero
 
-    def __neg__(self) -> "ParametricNumber":
-        return ParametricNumber(self.field, _negative(self.fraction))
+    def __neg__(self) -> Any:
+        return self * -1
 
-    def __abs__(self) -> "ParametricNumber":
+    def __abs__(self) -> Any:
         return -self if self < 0 else self
 
     def __floordiv__(self, other: object) -> int:
@@ -284,12 +349,9 @@ class ParametricNumber(FieldElement):
             else int(quotient // 1)
         )
 
-    @property
-    def formula(self) -> Formula:
-        return Formula(*self.fraction)
-
     def size_in_bits(self) -> int:
-        return max(x.bit_length() for part in self.fraction for x in part)
+        top, bottom = self.fraction
+        return max(map(mpz.bit_length, top + bottom))
 
     def __repr__(self) -> str:
         top, bottom = (polynomial_text(part, self.field.name) for part in self.fraction)

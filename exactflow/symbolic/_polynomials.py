@@ -8,7 +8,7 @@ from exactflow._exact.numbers import ZERO, Number
 from exactflow._exact.rational import gcd, mpz
 
 Polynomial: TypeAlias = tuple[mpz, ...]
-_ONE = mpz(1)
+_ZERO, _ONE = mpz(0), mpz(1)
 UNIT: Polynomial = (_ONE,)
 VARIABLE: Polynomial = (mpz(0), mpz(1))
 
@@ -20,15 +20,17 @@ def _trimmed(coefficients: list[mpz]) -> Polynomial:
 
 
 def add(a: Polynomial, b: Polynomial) -> Polynomial:
-    return _trimmed([x + y for x, y in zip_longest(a, b, fillvalue=mpz(0))])
+    return _trimmed([x + y for x, y in zip_longest(a, b, fillvalue=_ZERO)])
 
 
 def scaled(a: Polynomial, factor: mpz | int) -> Polynomial:
+    if factor == 1:
+        return a
     return tuple([x * factor for x in a]) if factor else ()
 
 
 def subtract(a: Polynomial, b: Polynomial) -> Polynomial:
-    return _trimmed([x - y for x, y in zip_longest(a, b, fillvalue=mpz(0))])
+    return _trimmed([x - y for x, y in zip_longest(a, b, fillvalue=_ZERO)])
 
 
 def multiply(a: Polynomial, b: Polynomial) -> Polynomial:
@@ -36,7 +38,7 @@ def multiply(a: Polynomial, b: Polynomial) -> Polynomial:
         a, b = b, a
     if len(b) < 2:
         return scaled(a, b[0]) if b else ()
-    product = [mpz(0)] * (len(a) + len(b) - 1)
+    product = [_ZERO] * (len(a) + len(b) - 1)
     for shift, y in enumerate(b):
         for index, x in enumerate(a, shift):
             product[index] += x * y
@@ -79,6 +81,11 @@ def cancelled(a: Polynomial, b: Polynomial) -> tuple[Polynomial, Polynomial]:
         return a, UNIT
     if len(a) > 1 and len(b) > 1:
         a, b = _without_common_factor(a, b)
+    return without_content(a, b)
+
+
+def without_content(a: Polynomial, b: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """The fraction a / b with no number left to cancel, and the same sign rule."""
     content = gcd(*a, *b) if b[-1] > 0 else -gcd(*a, *b)
     if content == _ONE:
         return a, b

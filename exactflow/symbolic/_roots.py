@@ -1,8 +1,8 @@
 """Real roots of polynomials, exactly: the ends of regimes."""
 
 from collections.abc import Iterable
-from functools import lru_cache, total_ordering
-from typing import TypeAlias
+from functools import cached_property, lru_cache, total_ordering
+from typing import Final, NamedTuple, TypeAlias
 
 import sympy
 
@@ -12,6 +12,14 @@ from exactflow._exact.rational import mpq, mpz
 from exactflow.symbolic._polynomials import Polynomial, primitive, root_count_bound, value_at
 
 _X = sympy.Symbol("x")
+_ENCLOSURE_BITS: Final = 96
+
+
+class Enclosure(NamedTuple):
+    """Exact bounds on a number."""
+
+    low: Number
+    high: Number
 
 
 @total_ordering
@@ -39,6 +47,25 @@ class Root:
             for _ in range(8):
                 self.narrow()
         return 1 if value_at(polynomial, (self.low + self.high) / 2) > 0 else -1
+
+    def enclosure(self, polynomial: Polynomial, divisor: mpz) -> Enclosure:
+        """Close bounds on the value here of a polynomial of lower degree, over a positive number."""
+        middle = error = mpz(0)
+        for coefficient, (power, spread) in zip(polynomial, self._powers, strict=False):
+            middle += coefficient * power
+            error += abs(coefficient) * spread
+        unit = 1 << _ENCLOSURE_BITS
+        low, high = (middle - error) // divisor, (middle + error) // divisor + 1
+        return Enclosure(mpq(low, unit), mpq(high, unit))
+
+    @cached_property
+    def _powers(self) -> list[tuple[mpz, mpz]]:
+        """Each power of the root, and a bound on the error in that, in units of the last bit."""
+        unit = 1 << _ENCLOSURE_BITS
+        while (self.high - self.low) * unit > 1 or self.low * self.high <= 0:
+            self.narrow()
+        ends = [(self.low**k * unit, self.high**k * unit) for k in range(len(self.polynomial) - 1)]
+        return [(mpz(a // 1), mpz(abs(b - a) // 1) + 2) for a, b in ends]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Root) and self._key == other._key

@@ -7,7 +7,7 @@ The ends of that interval are run on their own, and what is left on either side 
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cmp_to_key
+from functools import cache, cmp_to_key
 from typing import Any, NamedTuple
 
 from exactflow._errors import InputError, LimitReached, NotKnownError
@@ -153,11 +153,7 @@ class ParameterSweep:
         assert isinstance(a.result, Answer) and isinstance(b.result, Answer)
         if b.span.point is None:
             return bool(a.result.formulas == b.result.formulas)
-        try:
-            values = attached(a.result.formulas, parameter_at(b.span.point, self._name, Deadline()))
-            return bool(detached(values) == b.result.formulas)
-        except (ZeroDivisionError, LimitReached):
-            return False
+        return agree(a.result.formulas, b.result.formulas, restriction(b.span.point, self._name))
 
 
 def _spans_of(whole: ParameterRange) -> list[ParameterSpan]:
@@ -173,6 +169,31 @@ def _order(a: ParameterCell, b: ParameterCell) -> int:
     if a.span.low is None or b.span.low is None:
         return -1 if a.span.low is None else 1
     return -1 if is_less(a.span.low, b.span.low) else 1
+
+
+def restriction(point: Point, name: str) -> Callable[[Formula], object]:
+    """What a formula comes to at a point, as a run there would write it. None if nothing."""
+    parameter = parameter_at(point, name, Deadline())
+
+    @cache
+    def restricted(formula: Formula) -> object:
+        try:
+            return detached(formula.at(parameter))
+        except (ZeroDivisionError, LimitReached):
+            return None
+
+    return restricted
+
+
+def agree(general: Any, special: Any, restricted: Callable[[Formula], object]) -> bool:
+    """Whether the formulas of an interval give those of a point."""
+    if isinstance(general, Formula):
+        return special is not None and restricted(general) == special
+    if not isinstance(general, tuple) or not isinstance(special, tuple):
+        return bool(general == special)
+    return len(general) == len(special) and all(
+        agree(a, b, restricted) for a, b in zip(general, special, strict=True)
+    )
 
 
 def detached(value: Any) -> Any:

@@ -147,11 +147,11 @@ def test_a_condition_is_exact_at_an_irrational_regime():
 
 
 @pytest.mark.parametrize("test", [lambda x: x > 0, lambda x: x == 3, lambda x: sympy.Eq(x, 3)])
-@pytest.mark.parametrize("horizon", [1, "9*eps"])
-def test_what_lies_beyond_the_horizon_is_not_called_false(test, horizon):
-    regimes = symbolic.solve(anarchy(), "eps", (0, 1), horizon=horizon)
+@pytest.mark.parametrize("particle", [5, "1/200"])
+def test_what_lies_beyond_the_horizon_is_not_called_false(test, particle):
+    regimes = symbolic.solve(anarchy(), "eps", (0, 1), horizon="eps/100")
     with pytest.raises(ef.NotKnownError, match="beyond the horizon"):
-        regimes.where(lambda r: test(r.label("t", 5)))
+        regimes.where(lambda r: test(r.label("t", particle)))
 
 
 def test_a_set_from_a_limited_run_says_so():
