@@ -1,9 +1,9 @@
 """exactflow symbolic, and the options of every command that takes a parameter."""
 
-import sys
+import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Final
 
 from exactflow._cli import options
 from exactflow._cli.parser import keep_once
@@ -14,9 +14,16 @@ from exactflow._cli.reading import (
     network_from,
 )
 from exactflow._errors import InputError, quote, suggestion
+from exactflow._exact.limits import Deadline
+from exactflow._exact.numbers import INFINITY, ZERO, Number, to_extended
+from exactflow._exact.rational import mpq
 from exactflow._formats.text.files import ending
 from exactflow._formats.text.json_text import read_json
 from exactflow._model.fields import to_list, to_mapping
+
+# Parts of the time limit. What is left after the second is for printing formulas unfactored.
+_SHARE_FOR_SOLVING: Final = mpq(7, 10)
+_SHARE_BEFORE_HASTE: Final = mpq(17, 20)
 
 
 def register(commands: options.Commands) -> None:
@@ -35,7 +42,7 @@ def register(commands: options.Commands) -> None:
     limits = parser.add_argument_group("limits")
     limits.add_argument("--horizon", metavar="PARTICLE", help="stop at this time of entry")
     limits.add_argument("--max-phases", type=int, metavar="N", help="for each value; default: 100")
-    limits.add_argument("--time-limit", metavar="SECONDS", help="stop after this long")
+    limits.add_argument("--time-limit", metavar="SECONDS", help="for all, printing included")
     parser.set_defaults(run=_run)
 
 
@@ -49,34 +56,56 @@ def add_family_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--max-samples", type=int, metavar="N", help="runs on open intervals; default: 300"
     )
+    parser.add_argument(
+        "--full", action="store_true", help="print each regime whole, not only what changes"
+    )
+    parser.add_argument("--latex", action="store_true", help="print the regimes as LaTeX")
 
 
 def _run(arguments: Namespace) -> int:
+    started = time.monotonic_ns()
     from exactflow import symbolic
 
-    return print_regimes(symbolic.solve, arguments, "horizon", "select", "max_phases")
+    return print_regimes(
+        symbolic.solve, arguments, "horizon", "select", "max_phases", started=started
+    )
 
 
-def print_regimes(function: Callable[..., Any], arguments: Namespace, *keywords: str) -> int:
-    """Call a function of `exactflow.symbolic` with those of the options that were given."""
-    from exactflow.symbolic._regimes import parts_of
+def print_regimes(
+    function: Callable[..., Any], arguments: Namespace, *keywords: str, started: int | None = None
+) -> int:
+    """Call a function of `exactflow.symbolic` with those of the options that were given.
 
-    given = {name: getattr(arguments, name) for name in (*keywords, "max_samples", "time_limit")}
-    progress = options.Progress()
+    The time limit counts from `started`, on the monotonic clock, and covers the printing.
+    """
+    from exactflow._views.tables.regimes import regimes_latex, section_text
+    from exactflow.symbolic._regimes import sections
+    from exactflow.symbolic._writing import Style
+
+    start = started or time.monotonic_ns()
+    Deadline(arguments.time_limit)  # Refuses a limit that is no number of seconds.
+
+    def left_of(share: Number) -> Number | None:
+        limit = INFINITY if arguments.time_limit is None else to_extended(arguments.time_limit, "")
+        spent = mpq(time.monotonic_ns() - start, 10**9)
+        return None if limit is INFINITY else max(limit * share - spent, ZERO)
+
+    given = {name: getattr(arguments, name) for name in (*keywords, "max_samples")}
+    document, progress = _document(arguments), options.Progress()
     regimes = function(
-        _document(arguments),
+        document,
         arguments.parameter,
         arguments.interval,
         progress=lambda runs: progress.say(f"run {runs:,} (Ctrl-C keeps the regimes found)"),
+        time_limit=left_of(_SHARE_FOR_SOLVING),
         **{name: value for name, value in given.items() if value is not None},
     )
-    digits = sys.get_int_max_str_digits()
-    sys.set_int_max_str_digits(0)
-    try:
-        for index, part in enumerate(parts_of(regimes)):
-            print(f"\n{part}" if index else part, flush=True)
-    finally:
-        sys.set_int_max_str_digits(digits)
+    content = sections(regimes, Style(not arguments.full, Deadline(left_of(_SHARE_BEFORE_HASTE))))
+    if arguments.latex:
+        print(regimes_latex(content))
+    else:
+        for index, text in enumerate(map(section_text, content)):
+            print(f"\n{text}" if index else text, flush=True)
     return options.STOPPED if regimes.status == "limit" else options.DONE
 
 

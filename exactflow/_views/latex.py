@@ -9,6 +9,7 @@ from exactflow._thin.thin_flow import ThinFlow
 from exactflow._views.drawing.tikz import tikz_picture
 from exactflow._views.tables import tex
 from exactflow._views.tables.content import Cell, Symbol, Table, phase_table, shortened
+from exactflow._views.tables.regimes import Reported, regimes_latex, sections_of
 from exactflow._views.tables.remarks import remarks
 from exactflow._views.tables.thin_state import thin_state
 from exactflow._views.tables.trips import trip_table
@@ -18,15 +19,15 @@ _MOST_LETTERS_IN_A_LINE: Final = 32
 _MOST_COLUMNS_UPRIGHT: Final = 7
 
 
-def to_latex(subject: NashFlow | Phase | ThinFlow, *, fragment: bool = False) -> str:
+def to_latex(subject: NashFlow | Phase | ThinFlow | Reported, *, fragment: bool = False) -> str:
     r"""Make LaTeX of a Nash flow's phase table, or a TikZ picture of a thin flow.
 
     Parameters
     ----------
-    subject : NashFlow, Phase or ThinFlow
+    subject : NashFlow, Phase, ThinFlow, Regimes or a regime
         A Nash flow gives the table of its phases, after that of its trips if it has several. A
-        phase, or a thin flow that exactflow computed, gives
-        a picture of the thin flow on its network.
+        phase, or a thin flow that exactflow computed, gives a picture of the thin flow on its
+        network. The answers of `exactflow.symbolic` give their formulas, as ``print`` has them.
     fragment : bool, default False
         Give only the table or the picture, for ``\input``. Its first line is a comment that
         names the package that it needs, if any.
@@ -63,9 +64,12 @@ def to_latex(subject: NashFlow | Phase | ThinFlow, *, fragment: bool = False) ->
     elif isinstance(subject, Phase | ThinFlow):
         state = thin_state(subject)
         package, body, caption = "tikz", tikz_picture(state), f"{state.title}."
+    elif (sections := sections_of(subject)) is not None:
+        package, body, caption = None, regimes_latex(sections), ""
     else:
         raise InputError(
-            f"{quote(subject)} has no form in LaTeX. Give a Nash flow, a phase or a thin flow."
+            f"{quote(subject)} has no form in LaTeX. Give a Nash flow, a phase, a thin flow or "
+            "regimes."
         )
     if fragment:
         need = f"Needs \\usepackage{{{package}}}." if package else "Needs no package."

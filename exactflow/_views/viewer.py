@@ -8,7 +8,7 @@ from exactflow._results.phase import Phase
 from exactflow._thin.problem import ThinFlowProblem
 from exactflow._thin.thin_flow import ThinFlow
 from exactflow._views.python import to_python
-from exactflow._views.tables import notebook, text
+from exactflow._views.tables import notebook, regimes, text
 
 
 def view(thing: object, medium: Medium) -> str:
@@ -25,4 +25,8 @@ def view(thing: object, medium: Medium) -> str:
             return notebook.thin_flow_html(thin_flow)
         case Network() | ThinFlowProblem() | NashFlow() | FlowOverTime() as example, "python":
             return to_python(example)
+    if (sections := regimes.sections_of(thing)) is not None:
+        if medium == "html":
+            return regimes.regimes_html(sections)
+        return "\n\n".join(map(regimes.section_text, sections))
     raise TypeError(f"No view shows a {type(thing).__name__} as {medium}.")

@@ -9,10 +9,12 @@ from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._exact.functions.suprema import Supremum
 from exactflow._exact.numbers import INFINITY, ZERO, Number
 from exactflow._results.optimum import SocialOptimum, arrival_steps
+from exactflow._views.tables.regimes import Line, ReportRow
 from exactflow.symbolic._family import ExpressionLike
 from exactflow.symbolic._piecewise import piecewise
 from exactflow.symbolic._regimes import Regime
 from exactflow.symbolic._sweep import Answer, attached
+from exactflow.symbolic._writing import FormulaWriter
 
 
 class _ArrivalStep(NamedTuple):
@@ -94,10 +96,11 @@ class OptimumRegime(Regime):
 
         return self._in_field(build)
 
-    def _lines(self) -> list[str]:
-        steps = [map(self._translate, step) for step in self._formulas]
-        lines = [f"from time {time}, flow arrives at rate {rate}" for time, rate in steps]
-        return [f"admitted inflow {self.admitted_inflow}", *lines]
+    def _rows(self, write: FormulaWriter, before: Any) -> list[ReportRow]:
+        steps = self._formulas
+        lines: list[Line] = [("admitted inflow ", write(steps[-1].rate if steps else ZERO))]
+        lines += [("from time ", write(t), ", flow arrives at rate ", write(x)) for t, x in steps]
+        return [ReportRow("", line) for line in lines]
 
 
 class RatioRegime(Regime):
@@ -119,9 +122,11 @@ class RatioRegime(Regime):
         attained: bool | None = self._formulas.attained
         return attained
 
-    def _lines(self) -> list[str]:
-        if self.attained is None:
-            return [str(self.value)]
-        place = "inf" if self.at is sympy.oo else self.at
-        manner = "attained at" if self.attained else "approached towards"
-        return [f"{self.value}, {manner} {self._formulas.measure} {place}"]
+    def _rows(self, write: FormulaWriter, before: Any) -> list[ReportRow]:
+        ratio = self._formulas
+        if ratio.attained is None:
+            return [ReportRow("", (write(ratio.value),))]
+        manner = "attained at" if ratio.attained else "approached towards"
+        return [
+            ReportRow("", (write(ratio.value), f", {manner} {ratio.measure} ", write(ratio.at)))
+        ]

@@ -19,7 +19,7 @@ from exactflow.symbolic._roots import Root
 from exactflow.symbolic._sweep import Answer, NoAnswer, ParameterSweep
 from exactflow.symbolic._translation import point_to_sympy
 
-_MAX_SAMPLES: Final = 2_000
+_MAX_SAMPLES: Final = 500
 
 # Raises NotKnownError unless a formula has a value at the sample.
 Require = Callable[[sympy.Expr], object]
@@ -88,7 +88,12 @@ def _undecided(reason: str) -> NotKnownError:
     )
 
 
-def _call(function: Callable[[Any], object], regime: Callable[[Require], object], at: Evaluation, symbol: sympy.Symbol) -> _Call:
+def _call(
+    function: Callable[[Any], object],
+    regime: Callable[[Require], object],
+    at: Evaluation,
+    symbol: sympy.Symbol,
+) -> _Call:
     tests: list[_Test] = []
 
     def noted(decide: Callable[[Evaluation], Any]) -> Any:

@@ -8,9 +8,11 @@ from typing import Any, Final
 import sympy
 
 from exactflow._errors import InputError, LimitReached, NotKnownError, quote
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, to_number
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, FieldElement, to_number
 
 _MAX_EXPONENT: Final = 200
+# Each round raises the degree of the formulas by that of the ratio.
+_MAX_ROUNDS_OF_VARYING_RATIO: Final = 3
 _RELATIONS: Final = {
     "<": operator.lt,
     "<=": operator.le,
@@ -140,10 +142,11 @@ class Evaluation:
         if (base < 1) != bool(factor < 0):
             number = 1 / number
         base, count = max(base, 1 / base), 0
+        most = _MAX_ROUNDS_OF_VARYING_RATIO if isinstance(base, FieldElement) else _MAX_EXPONENT
         while not 1 <= number < base:
             number, count = (number * base, count - 1) if number < 1 else (number / base, count + 1)
-            if abs(count) > _MAX_EXPONENT:
-                raise LimitReached(f"an exponent passed the limit of {_MAX_EXPONENT}")
+            if abs(count) > most:
+                raise LimitReached(f"it reaches more than {most} rounds into a repeat")
         return ZERO + count
 
     def _refusal(self, term: sympy.Basic) -> InputError:

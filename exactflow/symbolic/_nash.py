@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
-from typing import Any, Literal, NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -14,89 +14,22 @@ from exactflow._exact.numbers import INFINITY, ZERO
 from exactflow._model.claims import Claims, Event, Outcome, PhaseChange, Repeat, Status
 from exactflow._model.fields import NameLike
 from exactflow._results.long_run import LongRun
-from exactflow._results.nash import NashFlow, record_of
-from exactflow._results.phase import LazyValues, Phase
-from exactflow._views.tables.text import aligned
+from exactflow._results.nash import NashFlow
+from exactflow._results.phase import LazyValues
+from exactflow._views.tables.regimes import ReportRow
 from exactflow.symbolic._family import ExpressionLike
+from exactflow.symbolic._nash_record import NashFormulas, PhaseRecord
+from exactflow.symbolic._nash_rows import NashContent, nash_rows
 from exactflow.symbolic._piecewise import piecewise
 from exactflow.symbolic._regimes import Regime
-from exactflow.symbolic._sweep import Answer, attached
+from exactflow.symbolic._sweep import attached
 from exactflow.symbolic._translation import Translator
-
-
-class _PhaseRecord(NamedTuple):
-    start: Any
-    end: Any
-    flow: tuple[Any, ...]
-    label_slope: tuple[Any, ...]
-    spillback_factor: tuple[Any, ...]
-
-
-class _RepeatRecord(NamedTuple):
-    """`is_periodic` keeps regimes apart: a period's closed form is not that of other ratios."""
-
-    start: Any
-    end: Any
-    length: Any
-    ratio: Any
-    is_periodic: bool
-
-    def as_repeat(self, convert: Callable[[Any], Any] = lambda number: number) -> Repeat:
-        return Repeat(*map(convert, (self.start, self.end, self.length, self.ratio)))
-
-
-class _LongRunRecord(NamedTuple):
-    kind: Literal["settles", "repeats"]
-    throughput: Any
-    travel_time_growth: Any
-    growing_queues: tuple[str, ...]
-    entry_queue_grows: bool
-
-
-class _NashFormulas(NamedTuple):
-    """All that a regime says. Values by arc or node are in the order of `arcs` and `nodes`."""
-
-    status: Status
-    reason: str
-    horizon: Any
-    arcs: tuple[str, ...]
-    nodes: tuple[str, ...]
-    initial_labels: tuple[Any, ...]
-    phases: tuple[_PhaseRecord, ...]
-    repeats: tuple[_RepeatRecord, ...]
-    long_run: _LongRunRecord | None
+from exactflow.symbolic._writing import FormulaWriter
 
 
 class _RegimeFormulas(NamedTuple):
-    record: _NashFormulas
+    record: NashFormulas
     translate: Translator
-
-
-def answer_of(nash: NashFlow) -> Answer:
-    labels = record_of(nash).claims.initial_labels
-    record = _NashFormulas(
-        nash.status,
-        nash.reason.partition(";")[0],
-        nash.horizon,
-        tuple(arc.id for arc in nash.network.arcs),
-        tuple(labels),
-        tuple(labels.values()),
-        tuple(map(_phase_record, nash.phases)),
-        tuple(_RepeatRecord(r.start, r.end, r.length, r.ratio, r.ratio == 1) for r in nash.repeats),
-        _long_run_record(nash.long_run) if nash.status == "complete" else None,
-    )
-    return Answer(record, tuple(phase.ended_by for phase in nash.phases), nash.status == "limit")
-
-
-def _phase_record(phase: Phase) -> _PhaseRecord:
-    tables = (phase.flow, phase.label_slope, phase.spillback_factor)
-    return _PhaseRecord(phase.start, phase.end, *(tuple(table.values()) for table in tables))
-
-
-def _long_run_record(run: LongRun) -> _LongRunRecord:
-    return _LongRunRecord(
-        run.kind, run.throughput, run.travel_time_growth, run.growing_queues, run.entry_queue_grows
-    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -136,7 +69,7 @@ class PhaseFormulas:
         return f"<phase from particle {self.start} to {self.end}>"
 
     @property
-    def _own(self) -> _PhaseRecord:
+    def _own(self) -> PhaseRecord:
         return self._regime.record.phases[self._index]
 
     def _table(self, names: tuple[str, ...], numbers: tuple[Any, ...]) -> Mapping[str, sympy.Expr]:
@@ -165,12 +98,12 @@ class NashRegime(Regime):
     @cached_property
     def phases(self) -> tuple[PhaseFormulas, ...]:
         """The phases, in order. Of a repeat only the first round is listed."""
-        endings = zip(*self._remarks, strict=True)
+        endings = self._endings
         return tuple(
             PhaseFormulas(
                 self._translate(phase.start),
                 self._translate(phase.end),
-                tuple(event for event in events[0] if all(event in others for others in events)),
+                events,
                 _RegimeFormulas(self._record, self._translate),
                 index,
             )
@@ -264,7 +197,9 @@ class NashRegime(Regime):
         sympy.Expr
             A ``Piecewise`` in `time` and the parameter.
         """
-        return self._function(lambda nash: Function(Arrivals(nash).by_time), self._argument(time, "t"))
+        return self._function(
+            lambda nash: Function(Arrivals(nash).by_time), self._argument(time, "t")
+        )
 
     def completion_time(self, amount: ExpressionLike = "M") -> sympy.Expr:
         """The time by which a positive amount has reached the sink.
@@ -287,15 +222,17 @@ class NashRegime(Regime):
                 if rate:
                     particle = translate(start - before / rate) + total / translate(rate)
                     fits = end is INFINITY or total <= translate(before + rate * (end - start))
-                    label = self._formula(parameter, lambda nash: nash.label(network.sink), particle)
+                    label = self._formula(
+                        parameter, lambda nash: nash.label(network.sink), particle
+                    )
                     cases.append((label, fits))
             return sympy.Piecewise(*cases) if cases else sympy.nan
 
         return self._in_field(build)
 
     @property
-    def _record(self) -> _NashFormulas:
-        record: _NashFormulas = self._formulas
+    def _record(self) -> NashFormulas:
+        record: NashFormulas = self._formulas
         return record
 
     def _function(self, choose: Callable[[NashFlow], Function], argument: sympy.Expr) -> sympy.Expr:
@@ -308,7 +245,7 @@ class NashRegime(Regime):
         return piecewise(form_of(function), argument, self._translate, ZERO, function.horizon)
 
     def _nash_flow(self, parameter: Any) -> NashFlow:
-        record: _NashFormulas = attached(self._record, parameter)
+        record: NashFormulas = attached(self._record, parameter)
 
         def by_node(values: tuple[Any, ...]) -> dict[str, Any]:
             return dict(zip(record.nodes, values, strict=True))
@@ -328,34 +265,17 @@ class NashRegime(Regime):
         claims = Claims(by_node(record.initial_labels), phases, repeats, record.horizon)
         return NashFlow(self._family.network(parameter), Outcome(claims, self.status, self.reason))
 
-    def _lines(self) -> list[str]:
-        rows, text = [], cache(str)
-        for number, phase in enumerate(self.phases, 1):
-            rows.append([f"phase {number}", f"from particle {phase.start}"])
-            for title, table, usual in (
-                ("x'", phase.flow, 0),
-                ("l'", phase.label_slope, None),
-                ("c", phase.spillback_factor, 1),
-            ):
-                if shown := [f"{name} = {text(x)}" for name, x in table.items() if x != usual]:
-                    rows.append(["", f"{title}: {', '.join(shown)}"])
-            if phase.ended_by:
-                rows.append(["", f"until {'; '.join(map(str, phase.ended_by))}"])
-        return [*aligned(rows), *map(_repeat_text, self.repeats), self._ending()]
+    @property
+    def _endings(self) -> list[tuple[Event, ...]]:
+        """For each phase, the events that end it in every cell."""
+        return [
+            tuple(event for event in events[0] if all(event in others for others in events))
+            for events in zip(*self._remarks, strict=True)
+        ]
 
-    def _ending(self) -> str:
-        if self.status != "complete":
-            return f"Left open from particle {self.horizon}: {self.reason}."
-        run = self.long_run
-        return (
-            f"In the long run: throughput {run.throughput}, "
-            f"growth of the travel time {run.travel_time_growth}."
-        )
+    def _rows(self, write: FormulaWriter, before: Any) -> list[ReportRow]:
+        return nash_rows(self._content, write, before)
 
-
-def _repeat_text(repeat: Repeat) -> str:
-    opening = f"The phases from particle {repeat.start} repeat"
-    if repeat.ratio == 1:
-        return f"{opening} for ever, with period {repeat.length}."
-    ending = "for ever" if repeat.end is sympy.oo else f"up to the Zeno point {repeat.end}"
-    return f"{opening} with first length {repeat.length} and ratio {repeat.ratio}, {ending}."
+    @property
+    def _content(self) -> NashContent:
+        return NashContent(self._record, self._endings)

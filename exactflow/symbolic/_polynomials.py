@@ -132,9 +132,9 @@ def root_count_bound(a: Polynomial, low: Number, high: Number) -> int:
     return sum(x != y for x, y in pairwise(x > 0 for x in image if x))
 
 
-def polynomial_text(a: Polynomial, name: str) -> str:
+def polynomial_text(a: Polynomial, name: str, *, rising: bool = False) -> str:
     terms = []
-    for power, coefficient in reversed(list(enumerate(a))):
+    for power, coefficient in sorted(enumerate(a), reverse=not rising):
         if coefficient:
             factors = [str(abs(coefficient))] if abs(coefficient) != _ONE or not power else []
             factors += [name if power == 1 else f"{name}**{power}"] if power else []

@@ -30,7 +30,8 @@ from exactflow.symbolic._family import (
     ParameterLike,
     to_range,
 )
-from exactflow.symbolic._nash import NashRegime, answer_of
+from exactflow.symbolic._nash import NashRegime
+from exactflow.symbolic._nash_record import answer_of
 from exactflow.symbolic._regimes import Kind, OpenPart, Regimes
 from exactflow.symbolic._sweep import Answer, CellGroup, NoAnswer, ParameterSweep
 

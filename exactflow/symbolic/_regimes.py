@@ -5,25 +5,36 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import groupby
-from typing import Any, Literal, NamedTuple, TypeVar, overload
+from typing import Any, Final, Literal, NamedTuple, TypeVar, overload
 
 import sympy
 
 from exactflow._errors import InputError, NotKnownError, counted, quote
 from exactflow._exact.numbers import Number, NumberLike, short_text, to_number
 from exactflow._model.network import Network
-from exactflow.symbolic._conditions import Require, Stretch, stretches
+from exactflow._views.tables.regimes import (
+    Quotient,
+    Reported,
+    ReportRow,
+    Section,
+    line_text,
+    sections_of,
+)
 from exactflow.symbolic._by_value import to_term
+from exactflow.symbolic._conditions import Require, Stretch, stretches
 from exactflow.symbolic._evaluation import Evaluation
-from exactflow.symbolic._piecewise import to_argument
 from exactflow.symbolic._family import NetworkFamily, ParameterRange
+from exactflow.symbolic._piecewise import to_argument
 from exactflow.symbolic._roots import is_less
 from exactflow.symbolic._sweep import Answer, CellGroup, NoAnswer, ParameterCell
 from exactflow.symbolic._translation import Translator, range_to_sympy
+from exactflow.symbolic._writing import BEFORE, FormulaWriter, RangeWriter, Style
+
+_BRIEF: Final = Style(is_brief=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Part:
+class Part(Reported):
     """A stretch of the parameter's interval with one outcome."""
 
     _family: NetworkFamily
@@ -36,20 +47,15 @@ class Part:
 
     @property
     def _heading(self) -> str:
-        name, interval = self._family.name, self.interval
-        if isinstance(interval, sympy.FiniteSet):
-            return f"{name} = {interval.args[0]}"
-        left, right = "(" if interval.left_open else "[", ")" if interval.right_open else "]"
-        ends = [
-            str(end).replace("oo", "inf") if end.is_infinite else end for end in interval.args[:2]
-        ]
-        return f"{name} in {left}{ends[0]}, {ends[1]}{right}"
+        return line_text(RangeWriter(self._family.name, self._group.range).title)
 
-    def _lines(self) -> list[str]:
+    def _rows(self, write: FormulaWriter, before: Any) -> list[ReportRow]:
+        """`before` is the `_content` of an interval that was shown earlier, or None."""
         raise NotImplementedError
 
-    def __str__(self) -> str:
-        return "\n".join([self._heading, *(f"  {line}" for line in self._lines())])
+    @property
+    def _content(self) -> object:
+        return None
 
 
 class OpenPart(Part):
@@ -70,8 +76,8 @@ class OpenPart(Part):
         assert isinstance(self._group.main.result, NoAnswer)
         return self._group.main.result
 
-    def _lines(self) -> list[str]:
-        return [f"Left open: {self.reason.removesuffix('.')}."]
+    def _rows(self, write: FormulaWriter, before: Any) -> list[ReportRow]:
+        return [ReportRow("", (f"Left open: {self.reason.removesuffix('.')}.",))]
 
     def __repr__(self) -> str:
         return f"<left open: {self._heading}>"
@@ -101,7 +107,7 @@ class Regime(Part):
         if value == default:
             raise InputError(
                 f"{quote(value)} would name both the parameter and the function's argument. Give "
-                "the argument another name, or give regimes.parameter if you mean the two to be one."
+                "the argument another name, or give regimes.parameter if the two are one."
             )
         return self._family.symbol
 
@@ -133,10 +139,12 @@ Kind = TypeVar("Kind", bound=Regime)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Regimes(Sequence[Kind]):
+class Regimes(Reported, Sequence[Kind]):
     """The regimes of a parameter, as a sequence from left to right.
 
-    With the `open` parts they cover the interval exactly once. ``print`` shows all formulas.
+    With the `open` parts they cover the interval exactly once. ``print``, a notebook and
+    `exactflow.to_latex` show what changes from each regime to the next. A single regime shows all
+    its formulas.
     """
 
     _family: NetworkFamily
@@ -272,9 +280,6 @@ class Regimes(Sequence[Kind]):
         regimes = f"{counted(len(self), 'regime')} of {self._family.name}"
         return f"<{regimes}{f', and {len(self.open)} left open' if self.open else ''}>"
 
-    def __str__(self) -> str:
-        return "\n\n".join(map(str, self._parts))
-
     def _stretches(
         self, function: Callable[[Kind], object], finish: Callable[[Evaluation, object], object]
     ) -> Iterator[Stretch]:
@@ -295,9 +300,37 @@ class Regimes(Sequence[Kind]):
         return tuple(part for part in self._parts if not isinstance(part, OpenPart))
 
 
-def parts_of(regimes: Regimes[Kind]) -> tuple[Kind | OpenPart, ...]:
+@sections_of.register(Regimes)
+def sections(regimes: Regimes[Any], style: Style = _BRIEF) -> Iterator[Section]:
     """The regimes and the open parts together, from left to right."""
-    return tuple(regimes._parts)  # noqa: SLF001
+    before, notes = None, {}
+    for index, (part, group) in enumerate(regimes._parts.items()):  # noqa: SLF001
+        is_compared = style.is_brief and (group.main.span.point is None or not style.is_hurried)
+        section = _section(part, style, before if is_compared else None, follows=index > 0)
+        yield section
+        for item in (item for row in section.rows for item in row.line):
+            if isinstance(item, str) and BEFORE in item:
+                notes[
+                    f'"Before" is the last interval of {regimes.parameter} that has formulas.'
+                ] = 1
+            elif isinstance(item, Quotient) and item.top.startswith("~"):
+                notes["Rounded numbers are shown exactly when a regime is printed in full."] = 1
+        if isinstance(group.main.result, Answer) and group.main.span.point is None:
+            before = part._content  # noqa: SLF001
+    if notes:
+        yield Section((" ".join(notes),), [])
+
+
+@sections_of.register(Part)
+def _own_section(part: Part) -> list[Section]:
+    return [_section(part, Style(is_brief=False), None, follows=False)]
+
+
+def _section(part: Part, style: Style, before: object, *, follows: bool) -> Section:
+    name, group = part._family.name, part._group  # noqa: SLF001
+    extent = RangeWriter(name, group.range)
+    rows = part._rows(FormulaWriter(name, group.main.span, style), before)  # noqa: SLF001
+    return Section(extent.heading, extent.long_ends(follows=follows and style.is_brief) + rows)
 
 
 def _remarks(cell: ParameterCell) -> Any:

@@ -48,8 +48,15 @@ class Root:
                 self.narrow()
         return 1 if value_at(polynomial, (self.low + self.high) / 2) > 0 else -1
 
+    def bounds(self, polynomial: Polynomial) -> Enclosure:
+        """Bounds on the value here of a polynomial, which close in as the root is narrowed."""
+        reach = max(abs(self.low), abs(self.high))
+        steepest = value_at([power * abs(x) for power, x in enumerate(polynomial)][1:], reach)
+        value, error = value_at(polynomial, self.low), steepest * (self.high - self.low)
+        return Enclosure(value - error, value + error)
+
     def enclosure(self, polynomial: Polynomial, divisor: mpz) -> Enclosure:
-        """Close bounds on the value here of a polynomial of lower degree, over a positive number."""
+        """Quick bounds on a polynomial of lower degree over a positive number, at this root."""
         middle = error = mpz(0)
         for coefficient, (power, spread) in zip(polynomial, self._powers, strict=False):
             middle += coefficient * power

@@ -1,12 +1,14 @@
 """From exact numbers, formulas and ranges to sympy. Everything passes through `int`."""
 
 from collections.abc import Callable
-from typing import Any, Final, TypeVar
+from functools import lru_cache
+from typing import Any, Final, NamedTuple, TypeVar
 
 import sympy
 
 from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import INFINITY, Extended, Number
+from exactflow._exact.rational import mpz
 from exactflow.symbolic._family import ParameterRange
 from exactflow.symbolic._field import (
     AroundSample,
@@ -15,7 +17,7 @@ from exactflow.symbolic._field import (
     UnluckySample,
     parameter_at,
 )
-from exactflow.symbolic._polynomials import Polynomial, primitive, value_at
+from exactflow.symbolic._polynomials import Polynomial, primitive, scaled, value_at
 from exactflow.symbolic._roots import Point, Root, factors, sample_between, to_sympy_polynomial
 from exactflow.symbolic._sweep import ParameterSpan
 
@@ -30,6 +32,7 @@ def number_to_sympy(value: Extended) -> sympy.Expr:
     return sympy.Rational(int(value.numerator), int(value.denominator))
 
 
+@lru_cache(maxsize=1024)
 def point_to_sympy(point: Point) -> sympy.Expr:
     if not isinstance(point, Root):
         return number_to_sympy(point)
@@ -80,18 +83,27 @@ class Translator:
             top = _expression(formula.numerator, point_to_sympy(point))
             return sympy.expand(top / int(formula.denominator[0]))
         sample = sample_between(*self._span)
-        top, above = self._factored(formula.numerator, sample)
-        bottom, below = self._factored(formula.denominator, sample)
-        return sympy.Mul(sympy.Rational(top, bottom), *above, *(1 / part for part in below))
+        top, bottom = (factored(part, sample) for part in (formula.numerator, formula.denominator))
+        above = [_expression(factor, self._symbol) ** power for factor, power in top.powers]
+        below = [_expression(factor, self._symbol) ** -power for factor, power in bottom.powers]
+        return sympy.Mul(sympy.Rational(int(top.constant), int(bottom.constant)), *above, *below)
 
-    def _factored(self, polynomial: Polynomial, sample: Number) -> tuple[int, list[sympy.Expr]]:
-        constant, parts = int(polynomial[-1] // primitive(polynomial)[-1]), []
-        is_short = len(polynomial) <= _MOST_FACTORED_DEGREE + 1
-        for factor, power in factors(polynomial) if is_short else [(primitive(polynomial), 1)]:
-            sign = -1 if value_at(factor, sample) < 0 and factor[0] else 1
-            constant *= sign**power
-            parts.append((sign * _expression(factor, self._symbol)) ** power)
-        return constant, parts
+
+class Factored(NamedTuple):
+    constant: mpz
+    powers: list[tuple[Polynomial, int]]
+
+
+def factored(polynomial: Polynomial, sample: Number, *, at_once: bool = False) -> Factored:
+    """Each factor but the variable is positive at `sample`. `at_once` takes out only a number."""
+    whole = primitive(polynomial)
+    constant, powers = polynomial[-1] // whole[-1], []
+    is_split = len(whole) <= (2 if at_once else _MOST_FACTORED_DEGREE + 1)
+    for factor, power in factors(whole) if is_split else [(whole, 1)]:
+        sign = -1 if value_at(factor, sample) < 0 and factor[0] else 1
+        constant *= sign**power
+        powers.append((scaled(factor, sign), power))
+    return Factored(constant, powers)
 
 
 def _expression(polynomial: Polynomial, variable: sympy.Expr) -> sympy.Expr:

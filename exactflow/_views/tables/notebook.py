@@ -33,7 +33,7 @@ _ARC_FIELDS: Final = {
     "waves": ("transit_time", "outflow_capacity", "inflow_capacity", "storage", "gap_time"),
 }
 # The slash has no size: it is there for copying, and for viewers that drop styles.
-_FRACTION: Final = (
+FRACTION_HTML: Final = (
     '<span style="display:inline-block;vertical-align:middle;text-align:center;font-size:90%;'
     'line-height:1.2"><span style="display:block;border-bottom:1px solid">{}</span>'
     '<span style="font-size:0">/</span>{}</span>'
@@ -150,5 +150,5 @@ def _number(value: Extended) -> str:
         return f'<span title="{value}">{text}</span>' if is_short else text
     numerator, _, denominator = text.partition("/")
     if numerator.lstrip("-").isdigit() and denominator.isdigit():
-        return _FRACTION.format(numerator, denominator)
+        return FRACTION_HTML.format(numerator, denominator)
     return escape(text)
