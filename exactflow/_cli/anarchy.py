@@ -58,7 +58,7 @@ def _add_shared_arguments(parser: ArgumentParser) -> None:
 
 def _has_parameter(arguments: Namespace) -> bool:
     given = {name for name, value in vars(arguments).items() if value is not None}
-    if not given & {"parameter", "interval", "set", "max_samples"}:
+    if not given & {"parameter", "interval", "set", "max_samples", "full", "latex"}:
         return False
     if not given >= {"parameter", "interval"}:
         raise InputError("Formulas need both --parameter and --interval. Give the two.")

@@ -57,9 +57,14 @@ def add_family_arguments(parser: ArgumentParser) -> None:
         "--max-samples", type=int, metavar="N", help="runs on open intervals; default: 300"
     )
     parser.add_argument(
-        "--full", action="store_true", help="print each regime whole, not only what changes"
+        "--full",
+        action="store_true",
+        default=None,
+        help="print each regime whole, not only what changes",
     )
-    parser.add_argument("--latex", action="store_true", help="print the regimes as LaTeX")
+    parser.add_argument(
+        "--latex", action="store_true", default=None, help="print the regimes as LaTeX"
+    )
 
 
 def _run(arguments: Namespace) -> int:

@@ -61,8 +61,11 @@ class NetworkFamily:
         """The value as a function of the parameter. What is no expression is left as it is."""
         if isinstance(value, sympy.Expr) and value.free_symbols:
             value = str(value)
-        if not isinstance(value, str) or _is_plain(value):
+        if not isinstance(value, str):
             return lambda parameter: value
+        if _is_plain(value):
+            constant = to_extended(value, where)
+            return lambda parameter: constant
         self.is_used |= has_name(value, self.name)
         return Expression(value, self.name, where)
 

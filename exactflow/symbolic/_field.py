@@ -41,6 +41,7 @@ MAX_COEFFICIENT_BITS: Final = 10_000
 _Fraction = tuple[Polynomial, Polynomial]
 _Rule = Callable[[_Fraction, _Fraction], _Fraction]
 _SERIALS: Final = count()
+_RATIONALS: Final = frozenset({mpq, mpz, int, bool})
 
 
 class UnluckySample(Exception):
@@ -200,13 +201,19 @@ def parameter_at(point: Point, name: str, deadline: Deadline) -> Any:
 def _fraction(value: "ParametricNumber | Number") -> _Fraction:
     if isinstance(value, ParametricNumber):
         return value.fraction
-    return (value.numerator,) if value else (), (value.denominator,)
+    number = value if type(value) is mpq else mpq(value)
+    return (number.numerator,) if number else (), (number.denominator,)
+
+
+def _is_constant(fraction: _Fraction) -> bool:
+    top, bottom = fraction
+    return len(top) == len(bottom) == 1
 
 
 # Runs at neighbouring samples share their first phases, and so most of their arithmetic.
 @lru_cache(maxsize=1 << 15)
 def _in_lowest_terms(rule: _Rule, a: _Fraction, b: _Fraction) -> _Fraction:
-    has_constant = any(len(top) == len(bottom) == 1 for top, bottom in (a, b))
+    has_constant = _is_constant(a) or _is_constant(b)
     return (without_content if has_constant else cancelled)(*rule(a, b))
 
 
@@ -215,40 +222,33 @@ def _vanishes_where_equal(a: _Fraction, b: _Fraction) -> Polynomial:
     return primitive(_numerator_of_difference(a, b))
 
 
-def _remembered(
-    compute: Callable[["ParametricNumber", Any], Any],
-) -> Callable[["ParametricNumber", object], Any]:
-    """An operation with another number, done once: a network has many arcs and few values."""
-
-    def operator(self: "ParametricNumber", other: Any) -> Any:
-        key: tuple[object, ...]
-        if type(other) is ParametricNumber:
-            key = (compute, other.serial)
-        elif type(other) is mpq or isinstance(other, mpz | int):
-            key = (compute, other.numerator, other.denominator)
-        else:
-            return NotImplemented
-        if (result := self.results.get(key)) is None:
-            operand = other if type(other) is ParametricNumber else mpq(other)
-            result = self.results[key] = compute(self, operand)
-        return result
-
-    return operator
+def _key(other: Any) -> object:
+    """What an operand is remembered by. None if it is no number of the field."""
+    if type(other) is ParametricNumber:
+        return other.serial
+    return (other.numerator, other.denominator) if type(other) in _RATIONALS else None
 
 
 def _arithmetic(
     rule: _Rule, *, neutral: int | None = None, swapped: bool = False
 ) -> Callable[["ParametricNumber", object], Any]:
-    def compute(self: "ParametricNumber", other: Any) -> Any:
+    """Each operation is done once: a network has many arcs and few values."""
+
+    def operator(self: "ParametricNumber", other: Any) -> Any:
         if type(other) is mpq and other == neutral:
             return self
-        a, b = (other, self) if swapped else (self, other)
-        # Asking notes the divisor: a regime must end where it vanishes, even if it cancels.
-        if rule is _quotient and not b:
-            raise ZeroDivisionError
-        return self.field.element(self.field.combined(rule, _fraction(a), _fraction(b)))
+        if (operand := _key(other)) is None:
+            return NotImplemented
+        if (result := self.results.get(key := (operator, operand))) is None:
+            a, b = (other, self) if swapped else (self, other)
+            # Asking notes the divisor: a regime must end where it vanishes, even if it cancels.
+            if rule is _quotient and not b:
+                raise ZeroDivisionError
+            fraction = self.field.combined(rule, _fraction(a), _fraction(b))
+            result = self.results[key] = self.field.element(fraction)
+        return result
 
-    return _remembered(compute)
+    return operator
 
 
 def _sum(a: _Fraction, b: _Fraction) -> _Fraction:
@@ -283,16 +283,16 @@ def _quotient(a: _Fraction, b: _Fraction) -> _Fraction:
     return multiply(a_top, b_bottom), multiply(a_bottom, b_top)
 
 
-@_remembered
-def _order(a: "ParametricNumber", b: Any) -> int:
-    is_same = type(b) is ParametricNumber and a.fraction == b.fraction
-    return 0 if is_same else a.field.sign_of_difference(a, b)
-
-
 def _comparison(*signs: int) -> Callable[["ParametricNumber", object], bool]:
-    def operator(self: "ParametricNumber", other: object) -> Any:
-        sign = 0 if other is self else _order(self, other)
-        return sign if sign is NotImplemented else sign in signs
+    def operator(self: "ParametricNumber", other: Any) -> Any:
+        if other is self:
+            return 0 in signs
+        if (key := _key(other)) is None:
+            return NotImplemented
+        if (sign := self.results.get(key)) is None:
+            is_same = type(other) is ParametricNumber and self.fraction == other.fraction
+            sign = self.results[key] = 0 if is_same else self.field.sign_of_difference(self, other)
+        return sign in signs
 
     return operator
 
@@ -304,14 +304,14 @@ class ParametricNumber(FieldElement):
     hash numbers only to find candidates and to drop duplicates, so no result rests on it.
     """
 
-    __slots__ = ("_hash", "_is_nonzero", "field", "formula", "fraction", "results", "serial")
+    __slots__ = ("_formula", "_hash", "_is_nonzero", "field", "fraction", "results", "serial")
 
     def __init__(self, field: Field, fraction: _Fraction) -> None:
         self.field = field
         self.fraction = fraction
-        self.formula = Formula(*fraction)
+        self._formula: Formula | None = None
         self.serial = next(_SERIALS)
-        self.results: dict[tuple[object, ...], Any] = {}
+        self.results: dict[object, Any] = {}
         self._hash = hash(fraction)
         self._is_nonzero = False
 
@@ -348,6 +348,12 @@ class ParametricNumber(FieldElement):
             if isinstance(quotient, ParametricNumber)
             else int(quotient // 1)
         )
+
+    @property
+    def formula(self) -> Formula:
+        if self._formula is None:
+            self._formula = Formula(*self.fraction)
+        return self._formula
 
     def size_in_bits(self) -> int:
         top, bottom = self.fraction

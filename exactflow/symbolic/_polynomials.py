@@ -75,6 +75,14 @@ def _long_division(a: Polynomial, b: Polynomial) -> tuple[Polynomial, Polynomial
     return tuple(reversed(quotient)), _trimmed(rest)
 
 
+def exact_quotient(a: Polynomial, b: Polynomial) -> Polynomial | None:
+    """a / b for a primitive b, or None if that leaves a remainder."""
+    if len(b) > len(a) or a[-1] % b[-1] or (b[0] and a[0] % b[0]):
+        return None
+    quotient, rest = _long_division(a, b)
+    return None if rest else quotient
+
+
 def cancelled(a: Polynomial, b: Polynomial) -> tuple[Polynomial, Polynomial]:
     """The fraction a / b in lowest terms, with a positive leading coefficient below."""
     if not a:

@@ -1,7 +1,9 @@
 """Real roots of polynomials, exactly: the ends of regimes."""
 
+from collections import Counter, deque
 from collections.abc import Iterable
 from functools import cached_property, lru_cache, total_ordering
+from math import isqrt
 from typing import Final, NamedTuple, TypeAlias
 
 import sympy
@@ -9,10 +11,18 @@ import sympy
 from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import ONE, Number
 from exactflow._exact.rational import mpq, mpz
-from exactflow.symbolic._polynomials import Polynomial, primitive, root_count_bound, value_at
+from exactflow.symbolic._polynomials import (
+    Polynomial,
+    exact_quotient,
+    primitive,
+    root_count_bound,
+    value_at,
+)
 
 _X = sympy.Symbol("x")
 _ENCLOSURE_BITS: Final = 96
+# The formulas of one family share their factors, and to divide is far quicker than to factor.
+_recent_factors: deque[Polynomial] = deque(maxlen=500)
 
 
 class Enclosure(NamedTuple):
@@ -145,13 +155,32 @@ def to_sympy_polynomial(polynomial: Polynomial) -> sympy.Poly:
 
 @lru_cache(maxsize=4096)
 def factors(polynomial: Polynomial) -> tuple[tuple[Polynomial, int], ...]:
-    """The primitive irreducible factors, each with its power."""
+    """The primitive irreducible factors, each with its power, by degree."""
+    rest, powers = primitive(polynomial), Counter[Polynomial]()
+    for factor in list(_recent_factors) if len(rest) > 3 else ():
+        while (quotient := exact_quotient(rest, factor)) is not None:
+            rest = quotient
+            powers[factor] += 1
+    for factor, power in _factors_afresh(rest):
+        powers[factor] += power
+        if len(factor) < len(polynomial) or len(factor) == 2:
+            _recent_factors.append(factor)
+    return tuple(sorted(powers.items(), key=lambda pair: (len(pair[0]), pair[0])))
+
+
+def _factors_afresh(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     if len(polynomial) <= 2:
-        return ((primitive(polynomial), 1),) if len(polynomial) == 2 else ()
-    return tuple(
+        return [(polynomial, 1)] if len(polynomial) == 2 else []
+    if len(polynomial) == 3:
+        c, b, a = polynomial
+        discriminant = b * b - 4 * a * c
+        if discriminant < 0 or (root := isqrt(int(discriminant))) * root != discriminant:
+            return [(polynomial, 1)]
+        return [(primitive((b + shift, 2 * a)), 1) for shift in (root, -root)]
+    return [
         (primitive(tuple(mpz(int(x)) for x in reversed(factor.all_coeffs()))), power)
         for factor, power in to_sympy_polynomial(polynomial).factor_list()[1]
-    )
+    ]
 
 
 def _root_radius(polynomial: Polynomial) -> Number:

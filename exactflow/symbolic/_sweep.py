@@ -4,14 +4,17 @@ A run at a sample covers the open interval around it in which none of its compar
 The ends of that interval are run on their own, and what is left on either side is sampled again.
 """
 
+import gc
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, cmp_to_key
 from typing import Any, NamedTuple
 
 from exactflow._errors import InputError, LimitReached, NotKnownError
 from exactflow._exact.limits import INTERRUPTED, Deadline
+from exactflow._exact.rational import mpq
 from exactflow.symbolic._family import ParameterRange
 from exactflow.symbolic._field import (
     AroundSample,
@@ -104,7 +107,8 @@ class ParameterSweep:
                     continue
                 if progress is not None:
                     progress(len(settled))
-                settled[span] = _, rest = self._settle(span)
+                with _collector_paused():
+                    settled[span] = _, rest = self._settle(span)
                 waiting += rest
         except (LimitReached, KeyboardInterrupt) as stop:
             reason = str(stop) or INTERRUPTED
@@ -156,6 +160,18 @@ class ParameterSweep:
         return agree(a.result.formulas, b.result.formulas, restriction(b.span.point, self._name))
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A field keeps all its elements until the run ends, so to look for garbage sooner is waste."""
+    was_running = gc.isenabled()
+    try:
+        gc.disable()
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
 def _spans_of(whole: ParameterRange) -> list[ParameterSpan]:
     spans = [ParameterSpan(whole.low, whole.high)]
     spans += [ParameterSpan(whole.low, whole.low)] if whole.has_low else []
@@ -199,7 +215,7 @@ def agree(general: Any, special: Any, restricted: Callable[[Formula], object]) -
 def detached(value: Any) -> Any:
     """The same with a `Formula` for each number that depends on the parameter."""
     if isinstance(value, tuple):
-        return _like(value, [detached(part) for part in value])
+        return _like(value, [x if type(x) is mpq else detached(x) for x in value])
     return value.formula if isinstance(value, ParametricNumber) else value
 
 

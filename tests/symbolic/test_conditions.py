@@ -119,7 +119,9 @@ def test_conditions_take_piecewise_formulas(regimes):
 
 
 def test_conditions_reach_into_endless_rounds():
-    zeno = symbolic.solve(family("zeno", ct={"outflow_capacity": "eps"}), "eps", ("199/100", "201/100"))
+    zeno = symbolic.solve(
+        family("zeno", ct={"outflow_capacity": "eps"}), "eps", ("199/100", "201/100")
+    )
     bound = ef.solve(zeno.network(2)).label("t")("2.8")
     assert_agrees(
         zeno, lambda r: r.label("t", "2.8"), lambda n: n.label("t")("2.8"), Rational(str(bound))

@@ -12,6 +12,7 @@ from exactflow.symbolic import _polynomials as polynomials
 from exactflow.symbolic._field import AroundSample, AtRoot, UnluckySample
 from exactflow.symbolic._roots import (
     Root,
+    factors,
     is_less,
     real_roots,
     rootless_stretch,
@@ -98,3 +99,24 @@ def test_functions_mix_with_rationals_on_either_side(operation, number):
         operation(f, 0.5)
     with pytest.raises(UnluckySample):
         _ = 3 * x > 7
+
+
+@given(POLYNOMIALS, POLYNOMIALS, POLYNOMIALS)
+def test_factors_agree_with_sympy_whatever_was_factored_before(a, b, c):
+    for product in (
+        a,
+        polynomials.multiply(a, b),
+        polynomials.multiply(polynomials.multiply(a, a), c),
+    ):
+        found = {(to_sympy_polynomial(factor), power) for factor, power in factors(product)}
+        assert found == set(to_sympy_polynomial(product).factor_list()[1])
+
+
+@given(POLYNOMIALS, POLYNOMIALS)
+def test_enclosures_hold_the_value_at_a_root(minimal, a):
+    for root in (root for root in real_roots(minimal) if isinstance(root, Root)):
+        lower = a[: len(root.polynomial) - 1]
+        bounds = [root.bounds(lower), root.enclosure(lower, mpz(1))]
+        for _ in range(200):
+            root.narrow()
+        assert all(low <= polynomials.value_at(lower, root.low) <= high for low, high in bounds)

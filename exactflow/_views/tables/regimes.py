@@ -86,13 +86,14 @@ def _slashed(formula: Quotient) -> str:
     top, bottom = formula
     if not bottom:
         return top
-    top = f"({top})" if " " in _outside_brackets(top) else top
-    is_one_factor = not re.search(r"[ *]", _outside_brackets(bottom).replace("**", ""))
+    top = f"({top})" if " " in _outermost(top) else top
+    is_one_factor = not re.search("[ *]", _outermost(bottom))
     return f"{top}/{bottom}" if is_one_factor else f"{top}/({bottom})"
 
 
-def _outside_brackets(text: str) -> str:
-    return re.sub(r"\([^()]*\)", "", text)
+def _outermost(text: str) -> str:
+    """Without brackets and exponents, so that only its own operators are left."""
+    return re.sub(r"\([^()]*\)|\*\*\d+", "", text)
 
 
 def regimes_html(sections: Iterable[Section]) -> str:
