@@ -125,7 +125,7 @@ def _names_a_symbol(caller: FrameType) -> bool:
     return now.opname in ("BUILD_MAP", "MAP_ADD") or before.argval == "free_symbols"
 
 
-def _with_heirs(kind: type) -> Iterator[type]:
+def _with_heirs(kind: type[object]) -> Iterator[type]:
     yield kind
     for heir in kind.__subclasses__():
         yield from _with_heirs(heir)

@@ -174,7 +174,7 @@ def _factors_afresh(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     if len(polynomial) == 3:
         c, b, a = polynomial
         discriminant = b * b - 4 * a * c
-        if discriminant < 0 or (root := isqrt(int(discriminant))) * root != discriminant:
+        if discriminant < 0 or (root := mpz(isqrt(int(discriminant)))) * root != discriminant:
             return [(polynomial, 1)]
         return [(primitive((b + shift, 2 * a)), 1) for shift in (root, -root)]
     return [

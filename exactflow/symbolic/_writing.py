@@ -91,7 +91,7 @@ class FormulaWriter:
         return exact
 
     def _product(self, product: Factored) -> str:
-        constant, powers = product
+        constant, powers = mpq(product.constant), product.powers
         if constant == 1 and [power for _, power in powers] == [1]:
             return self._sum(powers[0][0])
         parts = []
