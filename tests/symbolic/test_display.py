@@ -60,7 +60,7 @@ def test_the_printed_text_gives_back_every_formula(regimes, style):
             pairs += [(shown.get(("x'", arc), "0"), x) for arc, x in phase.flow.items()]
             pairs += [(shown["l'", node], x) for node, x in phase.label_slope.items()]
             for written, formula in set(pairs):
-                assert (number(written) - number(formula)).expand() == 0
+                assert (sympy.radsimp(number(written)) - number(formula)).expand() == 0
 
 
 def test_ends_come_as_decimals_that_tell_them_apart():
