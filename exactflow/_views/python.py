@@ -12,6 +12,7 @@ from exactflow._exact.limits import INTERRUPTED
 from exactflow._exact.numbers import INFINITY
 from exactflow._flow.flow import FlowOverTime
 from exactflow._model.network import Network
+from exactflow._model.routes import Route
 from exactflow._results.loaded import LoadedFlow
 from exactflow._results.nash import NashFlow
 from exactflow._thin.problem import ThinFlowProblem
@@ -30,8 +31,9 @@ def to_python(thing: Network | ThinFlowProblem | NashFlow | FlowOverTime) -> str
     """Write an expression that builds an equal object, to paste after ``import exactflow as ef``.
 
     Hypothesis prints a falsifying example in this way. A network's notes and positions are left
-    out. A flow is computed once more, and is written as that call of ``solve`` or ``load_network``
-    if the call gives it exactly. Any other flow is written out in full.
+    out. A flow is computed once more, and is written as a call of ``solve``, ``load_network``
+    or ``load_routes`` if that gives it exactly. Any other flow is written out in full, and a
+    `LoadedFlow` then becomes a `FlowOverTime` with the same rates.
 
     Parameters
     ----------
@@ -59,7 +61,7 @@ def to_python(thing: Network | ThinFlowProblem | NashFlow | FlowOverTime) -> str
         case NashFlow():
             return _as_solve(thing) or f"ef.NashFlow.from_dict({_document(thing.to_dict())})"
         case FlowOverTime():
-            return _as_load_network(thing) or _as_rates(thing)
+            return _as_loading(thing) or _as_rates(thing)
     raise InputError(
         f"to_python got {quote(thing)}. Give a network, a flow or a thin flow problem."
     )
@@ -97,10 +99,10 @@ def _as_solve(nash: NashFlow) -> str | None:
     return f"ef.solve({', '.join([to_python(nash.network), *_keywords(limits)])})"
 
 
-def _as_load_network(flow: FlowOverTime) -> str | None:
-    from exactflow._analysis.loading import load_network, turning_fractions
+def _as_loading(flow: FlowOverTime) -> str | None:
+    from exactflow._analysis.loading import load_network, load_routes, turning_fractions
 
-    if not isinstance(flow, LoadedFlow) or len(flow.network.trips) > 1:
+    if not isinstance(flow, LoadedFlow):
         return None
     limits: dict[str, Any] = {}
     if flow.status == "horizon":
@@ -110,18 +112,28 @@ def _as_load_network(flow: FlowOverTime) -> str | None:
     if flow.status == "limit":
         limits["max_phases"] = flow.phase_count
     try:
-        turning = turning_fractions(flow)
-        again = load_network(flow.network, turning, **limits)
+        if flow.routes:
+            function, again = "load_routes", load_routes(flow.network, flow.routes, **limits)
+            split = f"[\n{_lines(_route(route) for route in flow.routes)}]"
+        else:
+            turning = turning_fractions(flow)
+            function, again = "load_network", load_network(flow.network, turning, **limits)
+            split = _by_arc(turning)
     except InputError:
         return None
     if (again, again.status) != (flow, flow.status):
         return None
-    arguments = [to_python(flow.network), _by_arc(turning), *_keywords(limits)]
-    return f"ef.load_network({', '.join(arguments)})"
+    return f"ef.{function}({', '.join([to_python(flow.network), split, *_keywords(limits)])})"
+
+
+def _route(route: Route) -> str:
+    return f"ef.Route([{', '.join(map(_text, route.arcs))}], inflow={_numbers(route.inflow)})"
 
 
 def _as_rates(flow: FlowOverTime) -> str:
     document = flow.to_dict()
+    if flow.routes:
+        return f"ef.FlowOverTime.from_dict({_document(document)})"
     rates = [f"{key}={_by_arc(document[key])}" for key in ("inflow", "outflow")]
     keys = ("horizon", "last_particle", "last_departures")
     limits = {key: document[key] for key in keys if document.get(key, "inf") != "inf"}

@@ -8,12 +8,12 @@ reports a falsifying one as code that builds it.
 
 from typing import Any, Final
 
-from exactflow._analysis.loading import load_network
+from exactflow._analysis.loading import load_network, load_routes
 from exactflow._analysis.solve import solve
 from exactflow._errors import InputError, quote, suggestion
+from exactflow._exact.limits import to_count
 from exactflow._exact.numbers import INFINITY, NumberLike
-from exactflow._exact.rational import mpq
-from exactflow._model.network import Network, check_network, topology_of
+from exactflow._model.network import Network, check_network, check_one_trip
 from exactflow._results.loaded import LoadedFlow
 from exactflow._results.nash import NashFlow
 from exactflow._thin.problem import ThinArc, ThinFlowProblem
@@ -28,7 +28,8 @@ except ModuleNotFoundError as error:
     ) from None
 
 from exactflow.strategies._layouts import draw_layout, to_shape, with_fields
-from exactflow.strategies._networks import BOUNDS, CHANGE_TIMES, NetworkOptions, drawn_networks
+from exactflow.strategies._networks import BOUNDS, NetworkOptions, drawn_networks
+from exactflow.strategies._splits import drawn_routes, drawn_turning_fractions
 
 __all__ = ["feasible_flows", "nash_flows", "networks", "thin_flow_problems", "turning_fractions"]
 
@@ -36,8 +37,6 @@ _MODELS: Final = ("point-queue", "spillback", "waves")
 
 _THIN_INFLOWS: Final = st.sampled_from([2, 3, 4, 4, 6, 6])
 _THIN_CAPACITIES: Final = st.sampled_from([1, 1, 2, 2, 3, 4])
-_WEIGHTS: Final = st.sampled_from([0, 1, 1, 2, 3])
-_CHANGE_TIMES: Final = st.lists(CHANGE_TIMES, max_size=2, unique=True)
 
 
 def networks(
@@ -48,6 +47,8 @@ def networks(
     cycles: bool = True,
     schedules: bool = False,
     blockable_source: bool = False,
+    max_origins: int = 1,
+    max_destinations: int = 1,
 ) -> st.SearchStrategy[Network]:
     """Draw small networks, with the nodes s, v1, v2, ... and t, and the arcs e1, e2, ...
 
@@ -67,8 +68,13 @@ def networks(
     schedules : bool, default False
         Whether the inflow and the capacities may change over time.
     blockable_source : bool, default False
-        Whether the arcs out of the source may have a storage or an inflow capacity. An inflow
-        schedule is drawn only for a source that cannot be blocked.
+        Whether the arcs out of the source may have a storage or an inflow capacity. If there can
+        be only one trip, an inflow schedule is drawn only for a source that cannot be blocked.
+    max_origins, max_destinations : int, default 1
+        The most origins, s among them, and the most destinations, t among them. Other flow may
+        pass through them. Each origin has a trip to each destination that it reaches, and with
+        `schedules` trips start late, pause and end. If both are above 1, ``solve`` refuses most
+        examples, but they can be loaded.
 
     Returns
     -------
@@ -93,7 +99,11 @@ def networks(
     if model not in _MODELS:
         raise InputError(f"model is {quote(model)}. {suggestion(model, _MODELS)}")
     shape = to_shape(max_nodes, max_extra_arcs, cycles)
-    return drawn_networks(NetworkOptions(model, shape, schedules, blockable_source))
+    origins = to_count(max_origins, "max_origins", least=1)
+    destinations = to_count(max_destinations, "max_destinations", least=1)
+    return drawn_networks(
+        NetworkOptions(model, shape, schedules, blockable_source, origins, destinations)
+    )
 
 
 def thin_flow_problems(
@@ -164,10 +174,11 @@ def turning_fractions(network: Network) -> st.SearchStrategy[dict[str, Any]]:
     Raises
     ------
     InputError
-        If `network` is not a network.
+        If `network` is not a network, or has several trips.
     """
     check_network(network)
-    return _turning_fractions(network)
+    check_one_trip(network, "Loading by shares", "Draw its flows with feasible_flows.")
+    return drawn_turning_fractions(network)
 
 
 def feasible_flows(
@@ -178,8 +189,9 @@ def feasible_flows(
 ) -> st.SearchStrategy[LoadedFlow]:
     """Draw feasible flows over time, of which most are no equilibria.
 
-    Each is a network loaded with drawn turning fractions. A flow that does not settle is known
-    until the horizon, a deadlock or the last phase allowed.
+    Each is a network loaded with drawn turning fractions, or along drawn routes if it has several
+    trips. A flow that does not settle is known until the horizon, a deadlock or the last phase
+    allowed.
 
     Parameters
     ----------
@@ -211,11 +223,18 @@ def feasible_flows(
     ...     assert ef.verify(flow, equilibrium=False).ok
     >>> test_lemma()
     """
-    return _to_networks(on).flatmap(
-        lambda network: _turning_fractions(network).map(
-            lambda turning: load_network(network, turning, horizon=horizon, max_phases=max_phases)
-        )
-    )
+    drawn = _to_networks(on)
+
+    @st.composite
+    def flows(draw: st.DrawFn) -> LoadedFlow:
+        network = draw(drawn)
+        if len(network.trips) > 1:
+            routes = draw(drawn_routes(network))
+            return load_routes(network, routes, horizon=horizon, max_phases=max_phases)
+        turning = draw(drawn_turning_fractions(network))
+        return load_network(network, turning, horizon=horizon, max_phases=max_phases)
+
+    return flows()
 
 
 def nash_flows(
@@ -260,22 +279,3 @@ def _to_networks(on: object) -> st.SearchStrategy[Network]:
     if on is not None and not isinstance(on, st.SearchStrategy):
         raise InputError(f"on is {quote(on)}. Give a Network, or a strategy such as networks().")
     return networks() if on is None else on
-
-
-@st.composite
-def _turning_fractions(draw: st.DrawFn, network: Network) -> dict[str, Any]:
-    leaving: dict[str, list[str]] = {}
-    for arc in topology_of(network).usable_arcs:
-        leaving.setdefault(arc.tail, []).append(arc.id)
-    turning: dict[str, Any] = {}
-    for arcs in leaving.values():
-        times = [0, *sorted(draw(_CHANGE_TIMES))] if len(arcs) > 1 else [0]
-        rows = []
-        for _ in times:
-            weights = [draw(_WEIGHTS) for _ in arcs] if len(arcs) > 1 else [1]
-            if not any(weights):
-                weights[-1] = 1
-            rows.append([mpq(weight, sum(weights)) for weight in weights])
-        for arc_id, column in zip(arcs, zip(*rows, strict=True), strict=True):
-            turning[arc_id] = list(zip(times, column, strict=True)) if times[1:] else column[0]
-    return turning

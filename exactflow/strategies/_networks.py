@@ -11,11 +11,12 @@ from typing import Any, Final, NamedTuple
 from hypothesis import strategies as st
 
 from exactflow._exact.numbers import INFINITY
-from exactflow._exact.rational import mpq
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import storage_bounds
 from exactflow._model.network import Network
+from exactflow._model.trips import Demand, Trip
 from exactflow.strategies._layouts import Fields, Layout, Link, Shape, draw_layout, with_fields
+from exactflow.strategies._trips import ends, with_ends
 
 CHANGE_TIMES: Final = st.sampled_from([2, 4, 6, 9, 12])
 BOUNDS: Final = st.sampled_from([*[INFINITY] * 6, 1, 2, 3, 4])
@@ -35,6 +36,8 @@ class NetworkOptions(NamedTuple):
     shape: Shape
     schedules: bool
     blockable_source: bool
+    max_origins: int
+    max_destinations: int
 
 
 def drawn_networks(options: NetworkOptions) -> st.SearchStrategy[Network]:
@@ -43,12 +46,26 @@ def drawn_networks(options: NetworkOptions) -> st.SearchStrategy[Network]:
     pauses = [None, None] if options.schedules else []
     excesses = _scheduled(st.sampled_from([*_EXCESS_INFLOWS, *pauses]), options.schedules)
 
+    shape = options.shape
+    end = ends(shape.max_nodes, on_route, options.schedules)
+    further = (options.max_origins - 1, options.max_destinations - 1)
+    if any(further) and shape.max_nodes > 3:
+        # A node is kept in hand for an origin or a destination beside the route.
+        shape = shape._replace(max_nodes=shape.max_nodes - 1)
+
     @st.composite
     def networks(draw: st.DrawFn) -> Network:
         excess, narrows, staggered = draw(excesses), draw(_MOSTLY), draw(_MOSTLY)
-        layout = draw_layout(draw, options.shape, on_route, on_link)
-        layout = _relative_to_route(layout, narrows, staggered)
-        return _network(layout, excess, options.blockable_source and draw(st.booleans()))
+        layout = _relative_to_route(draw_layout(draw, shape, on_route, on_link), narrows, staggered)
+        may_block = options.blockable_source and draw(st.booleans())
+        if may_block and not any(further):
+            excess = _at_start(excess)
+        origins, destinations = (
+            [drawn for _ in range(count) if (drawn := draw(end))] for count in further
+        )
+        first = Trip("s", "t", _inflow(excess, layout))
+        most = options.shape.max_nodes
+        return _network(*with_ends(layout.arcs(), first, origins, destinations, most), may_block)
 
     return networks()
 
@@ -114,19 +131,17 @@ def _inflow(excess: Any, layout: Layout) -> Any:
     return max(1, first + excess * max(others, 8) // 8)
 
 
-def _network(layout: Layout, excess: Any, may_block: bool) -> Network:
-    inflow = _inflow(_at_start(excess) if may_block else excess, layout)
+def _network(drawn: list[Fields], trips: list[Trip], may_block: bool) -> Network:
     arcs = []
-    for fields in layout.arcs():
+    for fields in drawn:
         if fields["tail"] == "s" and not may_block:
             fields |= {"storage": INFINITY, "inflow_capacity": INFINITY}
         if fields.get("storage") is INFINITY:
             fields |= {"gap_time": 0}
         arcs.append(Arc(**fields))
-    peak = max(rate for _, rate in inflow) if isinstance(inflow, list) else inflow
-    bounds = storage_bounds(arcs, {"s": mpq(peak)})
+    bounds = storage_bounds(arcs, Demand(trips).entry_capacities)
     arcs = [
         arc if arc.storage is INFINITY else arc.replace(storage=bounds[arc.id] + arc.storage)
         for arc in arcs
     ]
-    return Network(source="s", sink="t", inflow=inflow, arcs=arcs)
+    return Network(arcs=arcs, trips=trips)

@@ -7,11 +7,13 @@ import exactflow as ef
 from exactflow import catalogue, strategies
 
 NETWORKS = strategies.networks(max_extra_arcs=3, schedules=True, blockable_source=True)
+TRIPS = strategies.networks(max_extra_arcs=2, schedules=True, max_origins=2, max_destinations=2)
 EXAMPLES = {
     "ef.Network(": NETWORKS,
     "ef.ThinFlowProblem(": strategies.thin_flow_problems(),
     "ef.solve(": strategies.nash_flows(NETWORKS, max_phases=4),
     "ef.load_network(": strategies.feasible_flows(NETWORKS, horizon=12),
+    "ef.load_routes(": strategies.feasible_flows(TRIPS.filter(lambda n: n.trips[1:]), horizon=12),
 }
 
 
