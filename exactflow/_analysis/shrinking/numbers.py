@@ -17,13 +17,13 @@ def simpler_numbers(number: Number) -> list[Number]:
     whole = int(number)
     found += [mpq(whole - (whole >> shift)) for shift in range(1, min(whole.bit_length(), 32))]
     found += [mpq(whole), mpq(ceil(number))]
-    if number.denominator != 1:
+    if number.denominator > 1:
         fraction = Fraction(int(number.numerator), int(number.denominator))
         found += [mpq(fraction.limit_denominator(most)) for most in (2, 3, 4, 10, 100, 10_000)]
     return [
         other
         for other in dict.fromkeys(found)
-        if (other.denominator != 1, height(other)) < (number.denominator != 1, height(number))
+        if (other.denominator > 1, height(other)) < (number.denominator > 1, height(number))
     ]
 
 

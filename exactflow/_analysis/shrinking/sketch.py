@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import floor
 from typing import Final, NamedTuple, TypeAlias
 
@@ -67,7 +67,11 @@ class Sketch:
     def with_rates(self, rates: Mapping[Place, Rate]) -> Sketch:
         parts = self._parts
         for place, rate in rates.items():
-            parts[place.owner] = replace(parts[place.owner], **{place.field: rate})
+            part = parts[place.owner]
+            if isinstance(part, Arc):
+                parts[place.owner] = part.replace(**{place.field: rate})
+            else:
+                parts[place.owner] = Trip(part.origin, part.destination, rate)
         return Sketch(
             tuple(part for part in parts if isinstance(part, Arc)),
             tuple(part for part in parts if isinstance(part, Trip)),
@@ -150,7 +154,7 @@ def complexity(network: Network) -> Complexity:
             + bool(arc.gap_time)
             for arc in sketch.arcs
         ),
-        fractions=sum(number.denominator != 1 for number in numbers),
+        fractions=sum(number.denominator > 1 for number in numbers),
         height=sum(height(number) for number in numbers),
     )
 
