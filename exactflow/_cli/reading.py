@@ -35,23 +35,27 @@ _OPTIONS: Final = {
         "names": ("FIELD=NAME", "the column or attribute that holds a field; may be repeated"),
         "decimal_mark": ("MARK", "a table's decimal mark: '.' or ','"),
     },
-    "TNTP and MATSim": {
+    "TNTP, GMNS and MATSim": {
         "model": ("MODEL", "point-queue (default), spillback or waves"),
-        "time_unit": ("UNIT", "second (default for MATSim), minute (for TNTP), hour or day"),
+        "time_unit": ("UNIT", "second (default for MATSim), minute (for the others), hour or day"),
         "capacity_period": ("UNIT", "TNTP: capacities are vehicles per UNIT (default hour)"),
         "first_thru_node": ("N", "TNTP: nodes below N may not be crossed (default: as the file)"),
         "inflow_capacity_factor": ("F", "TNTP: inflow capacity = F x capacity (default 1)"),
         "storage_factor": ("F", "TNTP: storage = F x capacity x time (default 4, with waves 5)"),
         "gap_factor": ("F", "TNTP: gap time = F x free-flow time (default 3)"),
-        "mode": ("MODE", "MATSim: keep the links open to MODE (default car)"),
-        "cell_size": ("METRES", "MATSim: lane length per vehicle (default: as the file, or 7.5)"),
-        "wave_speed": ("KM/H", "MATSim: the speed of gaps (default 15)"),
+        "mode": ("MODE", "MATSim, GMNS: keep the links open to MODE (default car)"),
+        "cell_size": ("METRES", "MATSim, GMNS: lane length per vehicle (as the file, or 7.5)"),
+        "wave_speed": ("KM/H", "MATSim, GMNS: the speed of gaps (default 15)"),
+        "length_unit": ("UNIT", "GMNS: mile, kilometre, metre or foot (default: as config.csv)"),
+        "speed_unit": ("UNIT", "GMNS: mph, kph or m/s (default: as config.csv)"),
+        "defaults": ("COLUMN=VALUE", "GMNS: for links that lack it, as lanes=1; may be repeated"),
     },
 }
 _PARSING: Final[dict[str, dict[str, Any]]] = {
     "snap": {"type": int, "nargs": "?", "const": True},
     "first_thru_node": {"type": int},
     "names": {"action": "append"},
+    "defaults": {"action": "append"},
 }
 
 
@@ -59,7 +63,7 @@ def add_network_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "network",
         metavar="NETWORK",
-        help="a file (JSON, CSV, TNTP, MATSim XML, GraphML, .cg) or a name in the catalogue",
+        help="a file (JSON, CSV, .xlsx, TNTP, GMNS, MATSim, GraphML, .cg) or a catalogue name",
     )
     for title, options in _OPTIONS.items():
         group = parser.add_argument_group(f"reading {title}")
@@ -79,6 +83,8 @@ def network_from(arguments: Namespace) -> Network:
     options = {name: getattr(arguments, name) for group in _OPTIONS.values() for name in group}
     if options["names"]:
         options["names"] = names_from(options["names"])
+    if options["defaults"]:
+        options["defaults"] = _pairs(options["defaults"], "--defaults", "lanes=1")
     if options["demand"] and (output := getattr(arguments, "output", None)):
         check_writable(output, keeping=options["demand"])
     network = read_with(file_or_entry(arguments.network), options)
@@ -104,12 +110,16 @@ def file_or_entry(name: str) -> str | Network:
 
 
 def names_from(pairs: Sequence[str]) -> dict[str, str | None]:
+    return _pairs(pairs, "--names", "transit_time=weight")
+
+
+def _pairs(pairs: Sequence[str], flag: str, example: str) -> dict[str, str | None]:
     names: dict[str, str | None] = {}
     for pair in pairs:
         field, equals, name = pair.partition("=")
         if not equals:
-            raise InputError(f"--names has {quote(pair)}. Write it like transit_time=weight.")
-        keep_once(names, field.strip().replace("-", "_"), name.strip() or None, "--names")
+            raise InputError(f"{flag} has {quote(pair)}. Write it like {example}.")
+        keep_once(names, field.strip().replace("-", "_"), name.strip() or None, flag)
     return names
 
 

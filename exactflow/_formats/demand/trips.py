@@ -34,7 +34,10 @@ def read_trip_table(options: Mapping[str, Any]) -> TripTable:
 
 
 def trips_of_table(
-    table: TripTable, options: Mapping[str, Any], clock: Clock, zone_nodes: Mapping[str, str]
+    table: TripTable,
+    options: Mapping[str, Any],
+    clock: Clock,
+    zone_nodes: Mapping[str, Sequence[str]],
 ) -> tuple[list[Trip], list[str]]:
     """The trips, and the notes that say how they came from the table."""
     profile, scale = to_profile(options.get("profile"), clock), _scale(options)
@@ -42,7 +45,7 @@ def trips_of_table(
     amounts: dict[tuple[str, str], Number] = {}
     within = []
     for zones in picked:
-        origin, destination = (zone_nodes.get(zone, zone) for zone in zones)
+        origin, destination = (_node_of(zone, zone_nodes, table) for zone in zones)
         if origin == destination:
             within.append(zones)
         else:
@@ -72,6 +75,18 @@ def trips_of_table(
         )
     trips = [Trip(*pair, inflow=scaled(profile.rates, scale * a)) for pair, a in amounts.items()]
     return trips, notes
+
+
+def _node_of(zone: str, zone_nodes: Mapping[str, Sequence[str]], table: TripTable) -> str:
+    """Where the network has no zones, the table names nodes."""
+    nodes = zone_nodes.get(zone, ()) if zone_nodes else [zone]
+    if len(nodes) != 1:
+        raise InputError(
+            f"{table.places[zone]} of the table of trips has the zone {quote(zone)}, and "
+            f"{counted(len(nodes), 'node')} of the network are in it. Give that zone_id to exactly "
+            "one node, at which its trips start and end."
+        )
+    return nodes[0]
 
 
 def chosen_trips(trips: Sequence[Trip], options: Mapping[str, Any]) -> tuple[list[Trip], list[str]]:

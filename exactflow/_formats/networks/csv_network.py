@@ -9,7 +9,13 @@ from exactflow._exact.numbers import Extended, Number, decimal_text
 from exactflow._exact.rational import mpq
 from exactflow._formats.networks.draft import PROBLEM_FIELDS, REQUIRED_FIELDS, Draft
 from exactflow._formats.text import cells
-from exactflow._formats.text.headers import Headers, header_notes, listed, simplified
+from exactflow._formats.text.headers import (
+    Headers,
+    header_notes,
+    ignored_meanings,
+    listed,
+    simplified,
+)
 from exactflow._formats.text.schedules import schedule_text, split_schedule
 from exactflow._formats.text.sheet import Row, Sheet, check_widths, read_sheet
 from exactflow._model.arc import NUMBER_FIELDS
@@ -37,9 +43,11 @@ def read_csv(text: str, draft: Draft) -> Network:
     for row in sheet.rows:
         table.read_arc(row)
     draft.notes += header_notes(columns, sheet.header, "column")
+    draft.warnings += ignored_meanings(columns, sheet.header, "column")
     if table.style.assumed:
         draft.notes.append(table.style.assumed)
     if "format" not in columns:
+        _refuse_two_spellings(draft)
         _report_loose_ends(draft)
     draft.notes[:0] = [note for row in sheet.rows if (note := table.note(row))]
     return draft.network()
@@ -75,6 +83,17 @@ def _rate_cell(rate: Extended | UnboundedSchedule) -> str:
 def _position_cell(coordinate: Number) -> str:
     text = decimal_text(coordinate, _POSITION_DIGITS)
     return text if "e" not in text and mpq(text) == coordinate else cells.exact_cell(coordinate)
+
+
+def _refuse_two_spellings(draft: Draft) -> None:
+    nodes = dict.fromkeys(end for arc in draft.arcs for end in (arc.tail, arc.head))
+    for node in nodes:
+        whole = node.removesuffix(".0")
+        if whole != node and whole.isdecimal() and whole in nodes:
+            raise InputError(
+                f"The table has the nodes {quote(whole)} and {quote(node)}. They are probably one, "
+                "as pandas writes it in a column with a gap. Spell it one way, or rename one."
+            )
 
 
 def _report_loose_ends(draft: Draft) -> None:

@@ -1,7 +1,8 @@
 """A network while it is being read: what every reader fills in, with its report."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, Final
 
@@ -22,6 +23,20 @@ PROBLEM_FIELDS: Final = ("source", "sink", "inflow")
 DEMAND_OPTIONS: Final = ("demand", "origin", "destination", "scale", "profile")
 REQUIRED_FIELDS: Final = ("tail", "head", "transit_time", "outflow_capacity")
 _PRINTED_FLOAT_DIGITS: Final = range(12, 18)
+_SCALED = re.compile(
+    r"Capacities and the inflow were multiplied by (\S+), "
+    r"so that every rate is in (vehicles per \w+)"
+)
+_NOT_SCALED: Final = (
+    r"Capacities were multiplied by \1, so that every rate is in \2. The demand that was given "
+    r"later was not: it counts \2 as it stands. If it is in the unit of the first file, multiply "
+    r"it by \1"
+)
+_TIED_TO_SOURCE = re.compile("other than the source|leave the source|which only crossing needs")
+_OTHER_SOURCE: Final = (
+    "This file was converted for another demand, and the links that it dropped or left without "
+    "limits were chosen for that. Read the first file again, with the new demand."
+)
 
 
 class Draft:
@@ -38,7 +53,7 @@ class Draft:
         self.stated: dict[str, object] = {}
         self.stated_trips: list[Trip] = []
         self.clock = Clock()
-        self.zone_nodes: dict[str, str] = {}
+        self.zone_nodes: Mapping[str, Sequence[str]] = {}
         self.arcs: list[Arc] = []
         self.positions: dict[str, tuple[Number, Number]] = {}
         self.notes: list[str] = []
@@ -159,7 +174,7 @@ class Draft:
             demand = {"source": trip.origin, "sink": trip.destination, "inflow": trip.inflow}
         dropped = [f"Dropped {counted(n, 'link')} {why}." for why, n in self._dropped.items()]
         warnings = dropped + self.warnings
-        notes, changes = [*self.notes, *warnings, *self._demand_notes], self.changes
+        notes, changes = [*self._notes_still_true(), *warnings, *self._demand_notes], self.changes
         if self._snapper:
             notes.append(self._snapper.summary())
             changes = changes + self._snapper.changes
@@ -175,6 +190,21 @@ class Draft:
             return Network(**demand, arcs=self.arcs, positions=positions, notes=notes + changes)
         except InputError as error:
             raise InputError(" ".join([str(error), *warnings])) from None
+
+    def _notes_still_true(self) -> list[str]:
+        """A converted file's notes speak of its own demand, which the user may have replaced."""
+        if not (self.stated or self.stated_trips):
+            return self.notes
+        notes = self.notes
+        if "inflow" in self.options or "demand" in self.options:
+            notes = [_SCALED.sub(_NOT_SCALED, note) for note in notes]
+            notes = [re.sub(r"(apacities|They) and the inflow", r"\1", note) for note in notes]
+        has_moved = "demand" in self.options or (
+            "source" in self.options and not _says(self.stated.get("source"), self.trips[0].origin)
+        )
+        if has_moved and any(_TIED_TO_SOURCE.search(note) for note in notes):
+            notes = [*notes, _OTHER_SOURCE]
+        return notes
 
     def _only_trip(self) -> Trip:
         missing = [f for f in PROBLEM_FIELDS if f not in self.options and f not in self.stated]
@@ -212,7 +242,11 @@ class Draft:
         if self.stated or self.stated_trips:
             notes.append("The table takes the place of the network's own demand.")
         self._demand_notes += notes
-        self._places = {self.zone_nodes.get(zone, zone): at for zone, at in table.places.items()}
+        self._places = {
+            node: at
+            for zone, at in table.places.items()
+            for node in self.zone_nodes.get(zone, [zone])
+        }
         return trips
 
     def _check_zones(self, nodes: set[str]) -> None:

@@ -7,8 +7,9 @@ from typing import Any, Final, NamedTuple
 from exactflow._errors import InputError, counted, quote
 from exactflow._exact.numbers import Number, decimal_text, to_number
 from exactflow._formats.networks.draft import PROBLEM_FIELDS, Draft
+from exactflow._formats.networks.node_names import node_names
 from exactflow._formats.text.files import naming
-from exactflow._formats.text.headers import Headers, header_notes
+from exactflow._formats.text.headers import Headers, header_notes, ignored_meanings
 from exactflow._formats.text.json_text import parse_json
 from exactflow._model.arc import NUMBER_FIELDS
 from exactflow._model.fields import check_format, to_name
@@ -16,6 +17,7 @@ from exactflow._model.network import FORMAT, VERSION_WITH_TRIPS, Network
 
 # networkx lists edges by their tails, so the order of the arcs is kept in an attribute.
 ORDER: Final = "arc_order"
+_NAN: Final = ("nan", "<na>")
 _FIELDS: Final = ("id", *NUMBER_FIELDS)
 _REQUIRED: Final = ("transit_time", "outflow_capacity")
 
@@ -33,17 +35,25 @@ class Edge(NamedTuple):
 
 def network_of(
     settings: Mapping[Any, Any],
-    nodes: Iterable[tuple[str, Mapping[Any, Any]]],
+    nodes: Sequence[tuple[str, Mapping[Any, Any]]],
     edges: Sequence[Edge],
     draft: Draft,
-    defaults: Mapping[str, str] | None = None,
+    defaults: Mapping[str, Any],
+    is_file: bool,
 ) -> Network:
     """`settings` are the graph's attributes, and `defaults` those of an edge that lacks them."""
     _read_settings(settings, draft)
+    if names := node_names(nodes, draft, is_file):
+        edges = [
+            edge._replace(
+                tail=names.get(edge.tail, edge.tail), head=names.get(edge.head, edge.head)
+            )
+            for edge in edges
+        ]
     for node, attributes in nodes:
-        _read_position(node, attributes, draft)
+        _read_position(names.get(node, node), attributes, draft)
     if edges:
-        _read_edges(edges, defaults or {}, draft)
+        _read_edges(edges, defaults, draft)
     return draft.network()
 
 
@@ -82,7 +92,7 @@ def _read_position(node: str, attributes: Mapping[Any, Any], draft: Draft) -> No
     exact: Any = attributes.get("x"), attributes.get("y")
     if all(c is not None for c in exact) and (position is None or _is_drawn_at(exact, position)):
         position = exact
-    if position is None:
+    if position is None or any(map(_is_nan, exact)):
         return
     coordinates = list(position) if isinstance(position, Iterable) else []
     if len(coordinates) not in (2, 3):
@@ -103,13 +113,14 @@ def _is_drawn_at(exact: tuple[Any, Any], position: object) -> bool:
     return position == drawn(to_number(exact[0], "x"), to_number(exact[1], "y"))
 
 
-def _read_edges(edges: Sequence[Edge], defaults: Mapping[str, str], draft: Draft) -> None:
+def _read_edges(edges: Sequence[Edge], defaults: Mapping[str, Any], draft: Draft) -> None:
     present = dict.fromkeys([*(name for edge in edges for name in edge.attributes), *defaults])
     names = [name for name in present if isinstance(name, str) and name != ORDER]
     headers = Headers(_FIELDS, draft.options.get("names"))
     found = headers.find(names, "attribute")
     headers.require(_REQUIRED, found, names, "attribute")
     draft.notes += header_notes(found, names, "attribute")
+    draft.warnings += ignored_meanings(found, names, "attribute")
     keys = [edge.key for edge in edges if isinstance(edge.key, str) and edge.key]
     has_ids = len(set(keys)) == len(keys) and "id" not in draft.options.get("names", ())
     for edge in sorted(edges, key=_place_in_order):
@@ -118,7 +129,9 @@ def _read_edges(edges: Sequence[Edge], defaults: Mapping[str, str], draft: Draft
             fields["id"] = edge.key
         for field, position in found.items():
             value = edge.attributes.get(names[position], defaults.get(names[position]))
-            if not _is_empty(value):
+            if _is_nan(value) and field != "id":
+                value = defaults.get(names[position])
+            if not _is_empty(value) and not (_is_nan(value) and field != "id"):
                 where = f"{edge.where}, {names[position][:60]}"
                 fields[field] = to_name(value, where) if field == "id" else draft.rate(value, where)
         for field in _REQUIRED:
@@ -140,6 +153,11 @@ def _place_in_order(edge: Edge) -> tuple[bool, int]:
     if isinstance(place, str) and place.isdecimal() and len(place) < 19:
         place = int(place)
     return (False, place) if isinstance(place, int) else (True, 0)
+
+
+def _is_nan(value: object) -> bool:
+    """As a float of any library, as pandas' NA, or as either is written in a file."""
+    return not isinstance(value, list | tuple | int) and str(value).strip().lower() in _NAN
 
 
 def _is_empty(value: object) -> bool:

@@ -6,15 +6,23 @@ import re
 from collections import defaultdict
 from typing import Any, Final
 
-from exactflow._errors import InputError, quote
+from exactflow._errors import InputError, counted, quote
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.networks.edges import Edge, network_of
 from exactflow._formats.networks.graphs import to_networkx
+from exactflow._formats.networks.node_names import YED_LABEL
+from exactflow._formats.text.headers import listed
 from exactflow._formats.text.xml_elements import XmlElement, elements
 from exactflow._model.network import Network
 
 MAX_DEFAULT_LENGTH: Final = 200
 
+_EDGE_ENDS: Final = ("source", "target")
+_MISLEADING: Final = {
+    (True, True): "two arrowheads",
+    (True, False): "its arrowhead at the source",
+    (False, False): "no arrowhead",
+}
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -24,7 +32,19 @@ def read_graphml(text: str, draft: Draft) -> Network:
         graph.take(element)
     if graph.settings is None:
         raise InputError("The file has no <graph>. Give a GraphML file with one.")
-    return network_of(graph.settings, graph.nodes, graph.edges, draft, graph.edge_defaults)
+    declared = {node for node, _ in graph.nodes}
+    ends = dict.fromkeys(end for edge in graph.edges for end in (edge.tail, edge.head))
+    if declared and (unknown := [node for node in ends if node not in declared]):
+        draft.warnings.append(
+            f"Edges start or end at {listed(unknown)}, which no <node> declares, so check the "
+            "spelling."
+        )
+    for drawing, places in graph.misdrawn.items():
+        draft.warnings.append(
+            f"{places[0]}: the edge is drawn with {drawing}, but runs only from its source to its "
+            f"target. That holds for {counted(len(places), 'edge')}. Draw one edge for each way."
+        )
+    return network_of(graph.settings, graph.nodes, graph.edges, draft, graph.edge_defaults, True)
 
 
 def network_graphml(network: Network) -> bytes:
@@ -50,6 +70,8 @@ class _Graph:
         self.nodes: list[tuple[str, dict[str, Any]]] = []
         self.edges: list[Edge] = []
         self.edge_defaults: dict[str, str] = {}
+        self.misdrawn: dict[str, list[str]] = defaultdict(list)
+        self._arrowheads = False, True
         self._names: dict[str, str | None] = {}
         self._data: dict[str, dict[str, Any]] = defaultdict(dict)
 
@@ -68,6 +90,11 @@ class _Graph:
                 # yEd's y axis points down.
                 x, y = element.attributes["x"], element.attributes["y"]
                 self._data["node"]["pos"] = x, y[1:] if y.startswith("-") else f"-{y}"
+            case _, "NodeLabel" if element.text.strip():
+                self._data["node"].setdefault(YED_LABEL, element.text.strip())
+            case _, "Arrows":
+                at_source, at_target = (element.attributes.get(end, "none") for end in _EDGE_ENDS)
+                self._arrowheads = at_source != "none", at_target != "none"
             case "graph", "node":
                 self.nodes.append((element.required("id"), self._data.pop("node", {})))
             case "graph", "edge":
@@ -99,3 +126,6 @@ class _Graph:
         ends = element.required("source"), element.required("target")
         key, data = element.attributes.get("id"), self._data.pop("edge", {})
         self.edges.append(Edge(element.where, *ends, key, data, directed in ("true", "1")))
+        if self.edges[-1].is_directed and self._arrowheads in _MISLEADING:
+            self.misdrawn[_MISLEADING[self._arrowheads]].append(element.where)
+        self._arrowheads = False, True

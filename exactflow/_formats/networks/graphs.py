@@ -131,7 +131,12 @@ def read_graph(graph: Any, draft: Draft) -> Network:
     for tail, head, key, data in listed:
         ends = names[tail], names[head]
         edges.append(Edge(f"Edge {quote('->'.join(ends))}", *ends, key, data, graph.is_directed()))
-    return network_of(settings, ((names[n], graph.nodes[n]) for n in graph), edges, draft)
+    # networkx keeps a GraphML file's defaults here, and gives them to no edge.
+    defaults = settings.get("edge_default")
+    described = [(names[node], graph.nodes[node]) for node in graph]
+    return network_of(
+        settings, described, edges, draft, defaults if isinstance(defaults, Mapping) else {}, False
+    )
 
 
 def _node_name(node: object) -> str:

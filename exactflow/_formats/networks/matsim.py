@@ -1,36 +1,20 @@
 """MATSim's network.xml, versions 1 and 2."""
 
 import re
-from typing import Any, Final, NamedTuple
+from functools import partial
+from typing import Final
 
 from exactflow._errors import InputError, counted, quote
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text, to_number
-from exactflow._exact.rational import mpq
+from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text, to_number
 from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
-from exactflow._formats.text.units import SECONDS
+from exactflow._formats.networks.streets import Street, add_streets
 from exactflow._formats.text.xml_elements import XmlElement, elements
-from exactflow._model.assumptions import storage_bounds, usable_arcs
 from exactflow._model.network import Network
-from exactflow._model.trips import Demand
 
 _PERIOD = re.compile(r"([0-9]{1,9}):([0-5]?[0-9])(?::([0-5]?[0-9](?:\.[0-9]{1,9})?))?")
 _SHORT_DECIMAL = re.compile(r"[0-9]{1,20}(?:\.[0-9]{0,20})?")
-_KM_PER_HOUR: Final = mpq(1000, 3600)
 _DEFAULTS: Final = {"capperiod": "01:00:00", "effectivecellsize": "7.5"}
-
-
-class _OpenLink(NamedTuple):
-    """An open link, in the file's units."""
-
-    where: str
-    id: str
-    tail: str
-    head: str
-    length: Number
-    seconds: Number
-    capacity: Extended
-    lanes: Extended
 
 
 def read_matsim(text: str, draft: Draft) -> Network:
@@ -41,30 +25,12 @@ def read_matsim(text: str, draft: Draft) -> Network:
         f"Transit times are length / freespeed, in {unit}s (option time_unit). Capacities and the "
         f"inflow were taken as vehicles per {short_text(period)} seconds, the capperiod."
     )
-    per_unit = SECONDS[unit] / period
-    roads.scale_inflow(draft, per_unit, unit)
-    model = roads.chosen_model(draft)
-    arcs = [(link.where, _fields(link, per_unit, SECONDS[unit])) for link in links]
-    roads.bound_capacities(draft, arcs)
-    storages: dict[str, Number] = {}
-    if model != "point-queue":
-        cell, wave_speed = _rule(draft, group, model)
-        source = draft.source
-        for link, (_, fields) in zip(links, arcs, strict=True):
-            if link.seconds and link.tail != source and link.lanes is not INFINITY:
-                storages[link.id] = link.length * link.lanes / cell
-                fields["storage"] = storages[link.id] or ONE
-                fields["inflow_capacity"] = fields["outflow_capacity"]
-                if wave_speed:
-                    fields["gap_time"] = link.length / wave_speed / SECONDS[unit]
-    for where, fields in arcs:
-        draft.add_arc(where, fields)
-    if storages:
-        _enlarge_storage(draft, storages)
+    cell_size = partial(_header_value, group, "effectivecellsize", draft)
+    add_streets(draft, links, unit, period, cell_size, "permlanes")
     return draft.network()
 
 
-def _parse(text: str, draft: Draft) -> tuple[list[_OpenLink], XmlElement]:
+def _parse(text: str, draft: Draft) -> tuple[list[Street], XmlElement]:
     mode = draft.options.get("mode", "car")
     if not isinstance(mode, str):
         raise InputError(f'mode is {quote(mode)}. Name one of the links\' modes, like "car".')
@@ -82,6 +48,11 @@ def _parse(text: str, draft: Draft) -> tuple[list[_OpenLink], XmlElement]:
             groups.append(element)
         elif (element.name, element.attributes.get("name")) == ("attribute", "disallowedNextLinks"):
             turn_restrictions += 1
+        if element.name in ("network", "links") and "capDivider" in element.attributes:
+            draft.notes.append(
+                f"The capDivider {quote(element.attributes['capDivider'])} was ignored, as by "
+                "MATSim's own reader. The capperiod alone says what capacities count."
+            )
     if len(groups) != 1:
         raise InputError(f"The file has {len(groups)} <links> elements. Give it exactly one.")
     for link in links:
@@ -96,7 +67,7 @@ def _parse(text: str, draft: Draft) -> tuple[list[_OpenLink], XmlElement]:
     return links, groups[0]
 
 
-def _link(element: XmlElement, mode: str, draft: Draft) -> _OpenLink | None:
+def _link(element: XmlElement, mode: str, draft: Draft) -> Street | None:
     where, name = element.where, element.required("id")
     if mode not in (word.strip() for word in element.attributes.get("modes", "car").split(",")):
         draft.drop(where, name, f"not open to the mode {quote(mode)} (option mode)")
@@ -112,18 +83,8 @@ def _link(element: XmlElement, mode: str, draft: Draft) -> _OpenLink | None:
     else:
         seconds = ZERO if speed is INFINITY else length / speed
         ends = element.required("from"), element.required("to")
-        return _OpenLink(where, name, *ends, length, seconds, capacity, lanes)
+        return Street(where, name, *ends, length, seconds, capacity, lanes)
     return None
-
-
-def _fields(link: _OpenLink, per_unit: Number, unit_seconds: int) -> dict[str, Any]:
-    return {
-        "id": link.id,
-        "tail": link.tail,
-        "head": link.head,
-        "transit_time": link.seconds / unit_seconds,
-        "outflow_capacity": INFINITY if link.capacity is INFINITY else link.capacity * per_unit,
-    }
 
 
 def _header_value(group: XmlElement, key: str, draft: Draft) -> Number:
@@ -141,41 +102,3 @@ def _header_value(group: XmlElement, key: str, draft: Draft) -> Number:
             f"{quote(_DEFAULTS[key])}."
         )
     return value
-
-
-def _rule(draft: Draft, group: XmlElement, model: str) -> tuple[Number, Number]:
-    """The length of a vehicle, and the speed of gaps in metres a second, 0 without waves."""
-    stated = (
-        None if "cell_size" in draft.options else _header_value(group, "effectivecellsize", draft)
-    )
-    cell = roads.chosen_amount(draft, "cell_size", stated)
-    speed = roads.chosen_amount(draft, "wave_speed", 15) if model == "waves" else ZERO
-    draft.notes.append(
-        "Assumed: inflow capacity = capacity, storage = length x permlanes / "
-        f"({short_text(cell)} m) (option cell_size)"
-        + (f", gap time = length / ({short_text(speed)} km/h) (option wave_speed)" if speed else "")
-        + f". {roads.unlimited_links(draft)}"
-    )
-    return cell, speed * _KM_PER_HOUR
-
-
-def _enlarge_storage(draft: Draft, storages: dict[str, Number]) -> None:
-    demand = Demand(draft.trips)
-    usable = usable_arcs(draft.arcs, demand.origins, demand.destinations)
-    bounds = storage_bounds(usable, demand.entry_capacities)
-    enlarged = 0
-    for position, arc in enumerate(draft.arcs):
-        bound = bounds.get(arc.id, ZERO)
-        if arc.id in storages and storages[arc.id] <= bound:
-            storage = ONE + bound // 1
-            draft.arcs[position] = arc.replace(storage=storage)
-            draft.changes.append(
-                f"Link {quote(arc.id)}: storage enlarged from {short_text(storages[arc.id])} to "
-                f"{short_text(storage)}."
-            )
-            enlarged += 1
-    if enlarged:
-        draft.notes.append(
-            f"The storage of {counted(enlarged, 'link')} was enlarged to the least whole number "
-            "of vehicles that travelling flow and gaps alone cannot fill, as the model requires."
-        )

@@ -1,13 +1,22 @@
 """Node positions from a file of their own: a TNTP node file, or a table of node, x and y."""
 
 import os
+import re
 from typing import Final
 
 from exactflow._errors import InputError, counted, quote
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.networks.zones import ARRIVING
 from exactflow._formats.text.cells import NumberStyle, cell_text
-from exactflow._formats.text.files import PathLike, ending, lines_of, naming, path_text, read_text
+from exactflow._formats.text.files import (
+    PathLike,
+    ending,
+    file_beside,
+    lines_of,
+    naming,
+    path_text,
+    read_text,
+)
 from exactflow._formats.text.headers import Headers
 from exactflow._formats.text.sheet import check_widths, read_sheet
 from exactflow._model.network import Network
@@ -20,7 +29,7 @@ def with_positions(
 ) -> Network:
     text, draft = read_text(path, encoding), Draft({})
     with naming(path):
-        if ending(path) in (".csv", ".tsv"):
+        if ending(path) in (".csv", ".tsv", ".xlsx"):
             _read_table(text, draft, decimal)
         else:
             _read_node_file(text, draft)
@@ -36,9 +45,9 @@ def with_positions(
 def node_file_beside(path: PathLike) -> str | None:
     """For "City_net.tntp", the file "City_node.tntp" if it is there."""
     folder, name = os.path.split(path_text(path))
-    stem, net, rest = name.rpartition("_net.")
-    candidates = (os.path.join(folder, f"{stem}_{word}.{rest}") for word in ("node", "nodes"))
-    return next((file for file in candidates if net and os.path.isfile(file)), None)
+    if not (match := re.fullmatch(r"(.*)_net\.(.*)", name, re.IGNORECASE)):
+        return None
+    return file_beside(folder, [f"{match[1]}_{word}.{match[2]}" for word in ("node", "nodes")])
 
 
 def _read_node_file(text: str, draft: Draft) -> None:

@@ -1,5 +1,6 @@
 """A network from any format. A format is imported when it is met."""
 
+import os
 import re
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any, Final
@@ -8,7 +9,17 @@ from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import NumberLike
 from exactflow._formats.demand.sheets import TRIP_FIELDS
 from exactflow._formats.networks.draft import DEMAND_OPTIONS, Draft
-from exactflow._formats.text.files import PathLike, decode, ending, naming, read_bytes
+from exactflow._formats.text.files import (
+    PathLike,
+    decode,
+    ending,
+    file_beside,
+    naming,
+    path_text,
+    read_bytes,
+)
+from exactflow._formats.text.grids import SupportsColumns, frame_text, is_frame
+from exactflow._formats.text.packing import MAX_FILE_BYTES
 from exactflow._model.fields import NameLike, RateLike
 from exactflow._model.network import Network
 
@@ -26,18 +37,23 @@ _OPTIONS: Final = {
         *("inflow_capacity_factor", "storage_factor", "gap_factor"),
     ),
     "MATSim": ("encoding", "model", "time_unit", "mode", "cell_size", "wave_speed"),
+    "GMNS": (
+        *("encoding", "names", "decimal_mark", "model", "time_unit", "mode", "cell_size"),
+        *("wave_speed", "length_unit", "speed_unit", "defaults"),
+    ),
     "GraphML": ("encoding", "names"),
     "NashFlowComputation": (),
     "networkx": ("names",),
     "catalogue": (),
 }
-_ENDINGS: Final = {".json": "JSON", ".csv": "CSV", ".tsv": "CSV", ".tntp": "TNTP"}
+_ENDINGS: Final = {".json": "JSON", ".csv": "CSV", ".tsv": "CSV", ".xlsx": "CSV", ".tntp": "TNTP"}
+_GMNS_LINKS: Final = ("link.csv", "links.csv", "link.csv.gz", "link.csv.zst", "link.xlsx")
 _XML_ROOTS: Final = {"network": "MATSim", "graphml": "GraphML"}
 _TNTP_KEY = re.compile(r"<(?:NUMBER OF|END OF METADATA|FIRST THRU)", re.IGNORECASE)
 
 
 def read(
-    path: "PathLike | networkx.Graph[Any]",
+    path: "PathLike | networkx.Graph[Any] | SupportsColumns",
     *,
     source: NameLike | None = None,
     sink: NameLike | None = None,
@@ -62,17 +78,21 @@ def read(
     destination: NameLike | None = None,
     scale: NumberLike | None = None,
     profile: RateLike | None = None,
+    length_unit: str | None = None,
+    speed_unit: str | None = None,
+    defaults: Mapping[str, NumberLike] | None = None,
 ) -> Network:
-    r"""Read a network from a file or a networkx graph.
+    r"""Read a network from a file, a networkx graph or a pandas DataFrame.
 
-    The file may be exactflow's JSON (a solution file too), a CSV table with one arc to a row,
-    TNTP, MATSim's XML, GraphML, or a ``.cg`` file of NashFlowComputation. Its ending or its
-    content decides which, and it may be gzipped. Numbers are read exactly as they are written.
+    The file may be exactflow's JSON (a solution file too), a CSV table or a workbook with one arc
+    to a row, TNTP, GMNS, MATSim's XML, GraphML, or a ``.cg`` file of NashFlowComputation. Its
+    ending or its content decides which, and it may be packed with gzip or zstd. Numbers are read
+    exactly as they are written.
 
     Parameters
     ----------
-    path : str, path or networkx.Graph
-        The file, or a graph as `from_networkx` takes it.
+    path : str, path, networkx.Graph or pandas.DataFrame
+        The file, the folder of a GMNS network, a graph as `from_networkx` takes it, or a table.
     source, sink : str or int, optional
         The nodes at which flow enters and leaves. They are needed if the file names none, and
         otherwise take the place of its own.
@@ -81,7 +101,7 @@ def read(
         the file has none. A schedule is a list of (time, rate) pairs, or text like
         ``"0: 3 | 5: 0"``.
     model : {"point-queue", "spillback", "waves"}, optional
-        TNTP and MATSim: which limits the links get. By default they are point queues. In the
+        TNTP, GMNS and MATSim: which limits the links get. By default they are point queues. In the
         other formats the arcs' own data decides the model.
     snap : bool or int, default False
         Replace each decimal of 6 or more digits by the nearest fraction with a denominator up
@@ -92,12 +112,14 @@ def read(
         The code page of a text file that is not in Unicode, such as ``"cp1250"``.
     names : mapping, optional
         CSV, GraphML and graphs: the column or attribute that holds a field of an arc, as in
-        ``{"transit_time": "minutes"}``. None for a field says that nothing holds it.
+        ``{"transit_time": "minutes"}``. None for a field says that nothing holds it. In a graph,
+        ``{"node": "name"}`` names the nodes by an attribute.
     decimal_mark : {".", ","}, optional
         CSV: the decimal mark. The other sign then groups thousands.
     time_unit : {"second", "minute", "hour", "day"}, optional
         TNTP and MATSim: the network's unit of time. TNTP's times are taken to be in it (minutes
-        by default), and MATSim's are converted to it (seconds by default).
+        by default), and MATSim's are converted to it (seconds by default), as are those of
+        GMNS (minutes by default).
     capacity_period : {"second", "minute", "hour", "day"}, optional
         TNTP: the capacities and the inflow are vehicles per this unit, by default per hour.
     first_thru_node : int, optional
@@ -112,12 +134,12 @@ def read(
     gap_factor : number, optional
         TNTP with waves: a link's gap time is this multiple of its free-flow time, by default 3.
     mode : str, optional
-        MATSim: only the links that are open to this mode are kept, by default ``"car"``.
+        MATSim and GMNS: only the links that are open to this mode are kept, by default ``"car"``.
     cell_size : number, optional
-        MATSim with spillback or waves: the metres of lane that a vehicle takes in a jam. By
+        MATSim and GMNS with storage: the metres of lane that a vehicle takes in a jam. By
         default the file says, or else it is 7.5.
     wave_speed : number, optional
-        MATSim with waves: the speed at which gaps move upstream, in km/h, by default 15.
+        MATSim and GMNS with waves: the speed at which gaps move upstream, in km/h, by default 15.
     demand : str or path, optional
         A table of trips, in place of `source`, `sink` and `inflow`: a TNTP trips file, a list
         with the columns origin, destination and amount, or a matrix with a row for each origin.
@@ -131,6 +153,12 @@ def read(
         evenly. A schedule of weights that ends with 0, such as ``"0: 1 | 20: 3 | 60: 0"``, spreads
         them in proportion. The default is the time in which the file counts capacities, which
         for TNTP is an hour. With ``"constant"`` they set out again in each such time, for ever.
+    length_unit : {"mile", "kilometre", "metre", "foot"}, optional
+        GMNS: the unit of the links' lengths, in place of that in config.csv.
+    speed_unit : {"mph", "kph", "m/s"}, optional
+        GMNS: the unit of their speeds, likewise.
+    defaults : mapping, optional
+        GMNS: the ``length``, ``free_speed``, ``capacity`` or ``lanes`` of links that lack it.
 
     Returns
     -------
@@ -246,6 +274,8 @@ def read_with(thing: Any, options: Mapping[str, object]) -> Network:
 
         _check_options("networkx", draft)
         network = read_graph(thing, draft)
+    elif is_frame(thing):
+        network = _read_table(frame_text(thing, MAX_FILE_BYTES), None, draft)
     else:
         network = _read_file(thing, draft)
     return _placed(network, draft.options["positions"], draft) if "positions" in given else network
@@ -256,8 +286,18 @@ def _is_graph(thing: object) -> bool:
     return any(kind.__module__ == "networkx.classes.graph" for kind in type(thing).__mro__)
 
 
-def _read_file(path: Any, draft: Draft) -> Network:
+def _read_table(text: str, path: str | None, draft: Draft) -> Network:
+    from exactflow._formats.networks.csv_network import read_csv
+    from exactflow._formats.networks.gmns import is_gmns, read_gmns
 
+    kind = "GMNS" if is_gmns(text, draft.options.get("names")) else "CSV"
+    _check_options(kind, draft)
+    return read_gmns(text, draft, path) if kind == "GMNS" else read_csv(text, draft)
+
+
+def _read_file(path: Any, draft: Draft) -> Network:
+    if os.path.isdir(folder := path_text(path)):
+        path = file_beside(folder, _GMNS_LINKS) or path
     data = read_bytes(path)
     with naming(path):
         if ending(path) == ".cg" or re.match(b"\x80[\x02-\x05]", data):
@@ -267,6 +307,8 @@ def _read_file(path: Any, draft: Draft) -> Network:
             return read_cg(data, draft)
         text = _text(data, draft)
         kind = _ENDINGS.get(ending(path)) or _guessed_format(text)
+        if kind == "CSV":
+            return _read_table(text, path_text(path), draft)
         _check_options(kind, draft)
         network = _read_text(kind, text, draft)
     if kind == "TNTP" and "positions" not in draft.options:
@@ -306,9 +348,7 @@ def _read_text(kind: str, text: str, draft: Draft) -> Network:
         from exactflow._formats.text.json_text import parse_json
 
         return read_document(parse_json(text), draft)
-    if kind == "CSV":
-        from exactflow._formats.networks.csv_network import read_csv as reader
-    elif kind == "TNTP":
+    if kind == "TNTP":
         from exactflow._formats.networks.tntp import read_tntp as reader
     elif kind == "MATSim":
         from exactflow._formats.networks.matsim import read_matsim as reader

@@ -10,6 +10,13 @@ from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text
 from exactflow._exact.rational import mpq
 from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
+from exactflow._formats.networks.tntp_columns import (
+    NEEDED,
+    STANDARD,
+    doubts,
+    is_standard,
+    named_columns,
+)
 from exactflow._formats.networks.zones import without_crossing
 from exactflow._formats.text.files import lines_of
 from exactflow._formats.text.units import SECONDS
@@ -24,9 +31,14 @@ _WHOLE = re.compile(r"[0-9]{1,18}")
 class _LinkRow(NamedTuple):
     line: int
     fields: list[str]
+    places: dict[str, int]
 
     def field(self, column: str) -> str:
-        return self.fields[_COLUMNS.index(column)]
+        return self.fields[self.places[column]]
+
+    def named(self) -> dict[str, str]:
+        fields = self.fields
+        return {name: fields[at] for name, at in self.places.items() if at < len(fields)}
 
 
 class _StorageRule(NamedTuple):
@@ -38,14 +50,13 @@ class _StorageRule(NamedTuple):
 
 
 def read_tntp(text: str, draft: Draft) -> Network:
-    metadata, rows = _split(text)
+    metadata, rows = _split(text, draft)
+    rows = _aligned(rows)
     per_unit = _units(draft)
     source = draft.source
     rule = _rule(draft)
     first_thru = _first_thru_node(metadata, draft)
-    links = [
-        (f"Line {r.line}", link) for r in _aligned(rows) if (link := _link(r, draft, per_unit))
-    ]
+    links = [(f"Line {r.line}", link) for r in rows if (link := _link(r, draft, per_unit))]
     links, zone_notes = without_crossing(links, first_thru, draft)
     roads.bound_capacities(draft, links)
     for where, link in links:
@@ -65,12 +76,17 @@ def fields_of(line: str) -> list[str]:
     return [word for cell in line.strip().split("\t") for word in cell.split() or [""]]
 
 
-def _split(text: str) -> tuple[dict[str, str], list[_LinkRow]]:
-    metadata, rows = {}, []
+def _split(text: str, draft: Draft) -> tuple[dict[str, str], list[_LinkRow]]:
+    metadata: dict[str, str] = {}
+    rows: list[_LinkRow] = []
+    places, header = dict(STANDARD), None
     for number, line in enumerate(lines_of(text), 1):
         content = line.partition("~")[0]
         if match := _METADATA.match(content):
             metadata[" ".join(match[1].upper().split())] = match[2].strip()
+            continue
+        if not rows and (named := named_columns(line)):
+            header = number, *named
             continue
         content, _, rest = content.partition(";")
         if rest.strip("; \t\n"):
@@ -84,7 +100,11 @@ def _split(text: str) -> tuple[dict[str, str], list[_LinkRow]]:
                 )
             )
         if content.strip():
-            rows.append(_LinkRow(number, fields_of(content)))
+            rows.append(_LinkRow(number, fields_of(content), places))
+    if rows and header and not is_standard(header[1]):
+        places.clear()
+        places.update(_other_order(rows, *header, draft))
+        return metadata, rows
     if rows and rows[0].fields[0][0].isalpha() and len(rows[0].fields) >= len(_COLUMNS):
         _check_header(rows.pop(0))
     if not any(len(row.fields) >= len(_COLUMNS) for row in rows):
@@ -93,6 +113,24 @@ def _split(text: str) -> tuple[dict[str, str], list[_LinkRow]]:
             'whose name ends in "_net.tntp". A node file goes with the option positions.'
         )
     return metadata, rows
+
+
+def _other_order(
+    rows: list[_LinkRow], line: int, places: dict[str, int], count: int, draft: Draft
+) -> dict[str, int]:
+    """The header's order holds if it names every column, and else nothing says which does."""
+    for row in rows:
+        if len(row.fields) != count:
+            raise InputError(
+                f"The header in line {line} names {count} columns, in another order than the usual "
+                f"{', '.join(_COLUMNS)}. But line {row.line} has {len(row.fields)}, so it is "
+                "unclear which is which. Name every column, or remove the header."
+            )
+    order = ", ".join(f"{column} in column {places[column] + 1}" for column in NEEDED)
+    draft.notes.append(
+        f"The header in line {line} names an unusual order, which was taken: {order}."
+    )
+    return places
 
 
 def _check_header(row: _LinkRow) -> None:
@@ -212,5 +250,4 @@ def _warn(metadata: dict[str, str], rows: list[_LinkRow], draft: Draft) -> None:
             f"<NUMBER OF LINKS> is {int(promised):,}, but the file has {len(rows):,}. It may "
             "have been cut short or edited."
         )
-    if "time_unit" not in draft.options and all(arc.transit_time < 1 for arc in draft.arcs):
-        draft.notes.append("Every free-flow time is below 1, so the unit may well be the hour.")
+    draft.notes += doubts(draft.arcs, [row.named() for row in rows], "time_unit" in draft.options)

@@ -2,27 +2,28 @@
 
 import codecs
 import errno
-import gzip
 import io
 import os
 import re
 import select
 import stat
 import sys
-import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Final, TypeAlias
 
 from exactflow._errors import InputError, quote
+from exactflow._formats.text.grids import is_workbook, workbook_text
+from exactflow._formats.text.packing import (
+    MAX_FILE_BYTES,
+    PACKED_ENDINGS,
+    at_most,
+    packed,
+    unpacked,
+)
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-MAX_FILE_BYTES: Final = 2**30
-MAX_PACKING_RATIO: Final = 200
-ALWAYS_UNPACKED_BYTES: Final = 2**24
-
-_CHUNK_BYTES: Final = 2**20
 _PIPE_WAIT_SECONDS: Final = 2
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/([0-9]{1,6})")
 _STREAMS: Final = {"/dev/stdout": 1, "/dev/stderr": 2}
@@ -34,11 +35,10 @@ _MARKS: Final = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _NOT_TEXT: Final = (
-    (b"PK\x03\x04", "a zip archive or a workbook. Unpack it, or save the sheet as CSV"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook. Save the sheet as CSV"),
+    (b"PK\x03\x04", "a zip archive, but no .xlsx workbook. Unpack it, or save the sheet as CSV"),
+    (b"\xd0\xcf\x11\xe0", "an old Excel workbook. Save it as .xlsx, or the sheet as CSV"),
     (b"BZh91AY", "packed with bzip2. Unpack it, or pack it with gzip"),
     (b"\xfd7zXZ", "packed with xz. Unpack it, or pack it with gzip"),
-    (b"\x28\xb5\x2f\xfd", "packed with zstd. Unpack it, or pack it with gzip"),
 )
 
 
@@ -54,7 +54,21 @@ def path_text(path: object) -> str:
 
 def ending(path: PathLike) -> str:
     """The ending that names a file's format, in lower case: ".xml" for "Network.XML.gz"."""
-    return os.path.splitext(path_text(path).lower().removesuffix(".gz"))[1]
+    stem, last = os.path.splitext(path_text(path).lower())
+    return os.path.splitext(stem)[1] if last in PACKED_ENDINGS else last
+
+
+def file_beside(folder: str, names: Sequence[str]) -> str | None:
+    """The first of these files that is in the folder, in whatever letter case."""
+    try:
+        present = {name.casefold(): name for name in sorted(os.listdir(folder or "."))}
+    except OSError:
+        present = {}
+    for name in names:
+        for spelling in name, present.get(name.casefold(), name):
+            if os.path.isfile(path := os.path.join(folder, spelling)):
+                return path
+    return None
 
 
 @contextmanager
@@ -74,7 +88,7 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """The content of a file or a pipe, unpacked if it is gzip."""
+    """The content of a file or a pipe, unpacked if it is gzip or zstd."""
     name = path_text(path)
     with naming(name):
         try:
@@ -83,8 +97,7 @@ def read_bytes(path: PathLike) -> bytes:
             raise InputError("There is no such file. Check the path.") from None
         except OSError as error:
             raise InputError(f"It cannot be read: {_cause(error)}. Check the path.") from None
-        if data.startswith(b"\x1f\x8b"):
-            data = _unpacked(data)
+        data = unpacked(data)
         if not data:
             raise InputError("The file is empty. Check that it was saved.")
         return data
@@ -94,8 +107,10 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text, and a note if its encoding had to be assumed.
 
     A byte-order mark wins over `encoding`. With neither, the text is UTF-8 if it can be, and
-    else Windows-1252.
+    else Windows-1252. A workbook gives its sheet as CSV.
     """
+    if is_workbook(data):
+        return workbook_text(data)
     for signature, advice in _NOT_TEXT:
         if data.startswith(signature):
             raise InputError(f"This is {advice}.")
@@ -146,11 +161,10 @@ def make_folder(path: str) -> None:
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """Write all of `content` or leave the old file as it was. A name in ".gz" is packed."""
+    """Write all of `content` or leave the old file as it was. It is packed if its name says."""
     name = path_text(path)
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    if name.lower().endswith(".gz"):
-        data = gzip.compress(data, compresslevel=6, mtime=0)
+    data = packed(data, name)
     with _writing(name):
         if (descriptor := _descriptor(name)) is not None:
             sys.stdout.flush()
@@ -176,7 +190,7 @@ def _content(name: str) -> bytes:
     if status.st_size > MAX_FILE_BYTES:
         raise too_large
     with _open_pipe(name) if is_pipe and os.name == "posix" else open(name, "rb") as stream:
-        return _at_most(stream, MAX_FILE_BYTES, too_large)
+        return at_most(stream, MAX_FILE_BYTES, too_large)
 
 
 def _open_pipe(name: str) -> io.BufferedReader:
@@ -185,28 +199,6 @@ def _open_pipe(name: str) -> io.BufferedReader:
     select.select([descriptor], [], [], _PIPE_WAIT_SECONDS)
     os.set_blocking(descriptor, True)
     return open(descriptor, "rb")
-
-
-def _at_most(stream: io.BufferedIOBase, limit: int, too_large: InputError) -> bytes:
-    content = io.BytesIO()
-    while chunk := stream.read(_CHUNK_BYTES):
-        content.write(chunk)
-        if content.tell() > limit:
-            raise too_large
-    return content.getvalue()
-
-
-def _unpacked(data: bytes) -> bytes:
-    limit = min(MAX_FILE_BYTES, max(ALWAYS_UNPACKED_BYTES, MAX_PACKING_RATIO * len(data)))
-    too_large = InputError(
-        f"Unpacked, the file is past the limit of {limit:,} bytes for a gzip file of its size. "
-        "If it really is that large, unpack it first."
-    )
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            return _at_most(stream, limit, too_large)
-    except (OSError, EOFError, zlib.error):
-        raise InputError("The gzip file is damaged or cut short. Get a new copy.") from None
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -30,6 +30,15 @@ _SYNONYMS: Final = {
     "x": "xcoord lon long longitude",
     "y": "ycoord lat latitude",
 }
+_WEIGHTY: Final = {
+    "direction directed dir dirflag oneway twoway bidirectional undirected": (
+        "no link runs back because of it. Where it marks a link as two-way, as 0 does in "
+        "AequilibraE, add the way back as an arc of its own."
+    ),
+    "lanes nlanes numlanes numberoflanes permlanes": (
+        "each capacity counts for the whole arc. If it is per lane, multiply it by the lanes."
+    ),
+}
 _UNIT = re.compile(r"[(\[][^()\[\]]*+[)\]]")
 _NEAR: Final = 0.8
 _LONGEST: Final = 100
@@ -129,6 +138,16 @@ def header_notes(found: Mapping[str, int], headers: Sequence[str], noun: str) ->
             "and with the inflow's."
         )
     return notes
+
+
+def ignored_meanings(found: Mapping[str, int], headers: Sequence[str], noun: str) -> list[str]:
+    """What it means to leave out those of an arc's unused columns that would change the network."""
+    return [
+        f"The {noun} {quote(header)} was ignored, so {meaning}"
+        for header in _unused(found, headers)
+        for words, meaning in _WEIGHTY.items()
+        if simplified(header) in words.split()
+    ]
 
 
 def _unused(found: Mapping[str, int], headers: Sequence[str]) -> list[str]:

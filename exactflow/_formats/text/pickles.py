@@ -15,6 +15,7 @@ _LITERALS: Final = frozenset(
     | {"SHORT_BINUNICODE", "BINUNICODE", "BINUNICODE8", "SHORT_BINSTRING", "BINSTRING"}
     | {"SHORT_BINBYTES", "BINBYTES", "BINBYTES8"}
 )
+_LONGEST_NUMBER: Final = 16
 _TUPLES: Final = {"EMPTY_TUPLE": 0, "TUPLE1": 1, "TUPLE2": 2, "TUPLE3": 3}
 
 
@@ -50,6 +51,14 @@ def read_pickle(data: bytes) -> object:
             f"Byte {position:,}: the pickle is damaged, or holds more than a network. Save it "
             "again from NashFlowComputation."
         ) from None
+
+
+def _called(name: str, arguments: object) -> object:
+    """Protocol 2 has no bytes, and writes them as a call that encodes a text."""
+    match name, arguments:
+        case "encode", (str(text), "latin1") if len(text) <= _LONGEST_NUMBER:
+            return text.encode("latin1")
+    return PickledObject(name, arguments)
 
 
 class _Machine:
@@ -93,7 +102,7 @@ class _Machine:
                 stack.append(PickledObject(self._take(2)[1]))
             case "REDUCE" | "NEWOBJ":
                 maker, arguments = self._take(2)
-                stack.append(PickledObject(maker.name, arguments))
+                stack.append(_called(maker.name, arguments))
             case "BUILD":
                 state = stack.pop()
                 stack[-1].state = state

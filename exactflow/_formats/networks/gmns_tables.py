@@ -1,0 +1,219 @@
+"""One table of a GMNS network, and those that lie beside its table of links."""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Final, NamedTuple
+
+from exactflow._errors import InputError, counted, quote, suggestion
+from exactflow._exact.numbers import Number
+from exactflow._exact.rational import mpq
+from exactflow._formats.networks.draft import PROBLEM_FIELDS, Draft
+from exactflow._formats.networks.streets import Street
+from exactflow._formats.text.cells import NumberStyle, cell_text
+from exactflow._formats.text.files import file_beside, naming, read_text
+from exactflow._formats.text.headers import Headers, header_notes, listed
+from exactflow._formats.text.sheet import Row, check_widths, read_sheet
+from exactflow._model.fields import to_amount
+
+_METRES: Final = {
+    "mile": mpq(1_609_344, 1000),
+    "kilometre": mpq(1000),
+    "metre": mpq(1),
+    "foot": mpq(3048, 10_000),
+}
+_METRES_A_SECOND: Final = {"mph": _METRES["mile"] / 3600, "kph": mpq(1000, 3600), "m/s": mpq(1)}
+_SPELLINGS: Final = {
+    **{"mi": "mile", "km": "kilometre", "kilometer": "kilometre", "m": "metre", "meter": "metre"},
+    **{"ft": "foot", "feet": "foot", "km/h": "kph", "kmh": "kph", "kmph": "kph", "mps": "m/s"},
+}
+_MISSING: Final = ("", "nan", "null", "(null)", "na")
+_USUAL_GROUPS: Final = {"auto": ["car"], "car": ["sov"]}
+_UNREAD: Final = ("movement", "segment", "link_tod", "signal_timing_plan")
+_WHOLE_FLOAT = re.compile(r"([0-9]+)\.0")
+
+
+class GmnsTable:
+    """A table whose columns go by the specification's names."""
+
+    def __init__(
+        self,
+        text: str,
+        columns: Sequence[str],
+        numbers: Sequence[str],
+        draft: Draft | None,
+        renamed: Mapping[str, object] | None = None,
+    ) -> None:
+        headers = Headers(columns, renamed)
+        self._sheet = read_sheet(text, headers, ",".join(columns[:3]))
+        self._columns = headers.find(self._sheet.header, "column")
+        self.rows, self._draft = self._sheet.rows, draft or Draft({})
+        check_widths(self._sheet)
+        cells = (row.cell(self._columns.get(column)) for row in self.rows for column in numbers)
+        mark = self._draft.options.get("decimal_mark")
+        self._style = NumberStyle(cells, self._sheet.delimiter, mark)
+
+    def has(self, *columns: str) -> bool:
+        return all(column in self._columns for column in columns)
+
+    def require(self, *columns: str) -> None:
+        for column in columns:
+            if not self.has(column):
+                raise InputError(f"The table has no column {quote(column)}. Add it.")
+
+    def header(self, column: str) -> str:
+        return self._sheet.header[self._columns[column]]
+
+    def where(self, row: Row, column: str) -> str:
+        return row.where(self._columns[column], column)
+
+    def text(self, row: Row, column: str) -> str:
+        cell = row.cell(self._columns.get(column))
+        return cell_text(cell, self.where(row, column)) if cell.strip() else ""
+
+    def name(self, row: Row, column: str) -> str:
+        """pandas writes the id 2 as 2.0 in a column that has a gap."""
+        if not (text := self.text(row, column)):
+            raise InputError(f"{self.where(row, column)} is empty. Fill it in, or remove the row.")
+        return match[1] if (match := _WHOLE_FLOAT.fullmatch(text)) else text
+
+    def words(self, row: Row, column: str) -> list[str]:
+        return re.findall(r"[^,;\s]+", self.text(row, column).casefold())
+
+    def decimal(self, row: Row, column: str) -> str | None:
+        cell = row.cell(self._columns.get(column))
+        if cell.strip().casefold() in _MISSING:
+            return None
+        return self._style.plain(cell, self.where(row, column))
+
+    def number(self, row: Row, column: str) -> Number | None:
+        if (text := self.decimal(row, column)) is None:
+            return None
+        where = self.where(row, column)
+        return to_amount(self._draft.number(text, where), where, positive=False, unbounded=False)
+
+    def notes(self) -> list[str]:
+        notes = header_notes(self._columns, self._sheet.header, "column")
+        return [*notes, self._style.assumed] if self._style.assumed else notes
+
+
+class Units(NamedTuple):
+    """What a length of 1 and a speed of 1 are. `origin` names the former, and who chose it."""
+
+    metres: Number
+    metres_a_second: Number
+    origin: str
+    note: str
+
+
+class Neighbours:
+    """The tables beside "link.csv", or beside "city_link.csv" those that start with "city_"."""
+
+    def __init__(self, path: str | None, draft: Draft) -> None:
+        self._draft = draft
+        self._folder, name = os.path.split(path or "")
+        match = re.fullmatch(r"(.*)links?\.\w+(?:\.gz|\.zst)?", name, re.IGNORECASE)
+        self._prefix = match[1] if match else None
+
+    def units(self) -> Units:
+        stated: dict[str, str] = {}
+        columns = ("long_length", "speed", "short_length", "dataset_name")
+        with self._table("config", columns) as table:
+            if table and table.rows:
+                stated = {column: table.text(table.rows[0], column) for column in columns}
+        length, by_length = self._unit("length_unit", stated.get("long_length"), _METRES)
+        speed, by_speed = self._unit("speed_unit", stated.get("speed"), _METRES_A_SECOND)
+        length = length or ("mile" if speed in (None, "mph") else "kilometre")
+        speed = speed or ("mph" if length in ("mile", "foot") else "kph")
+        origin = f"the {length}, {by_length}"
+        note = (
+            f"The unit of length is {origin} (option length_unit). That of speed is {speed}, "
+            f"{by_speed} (option speed_unit)."
+        )
+        return Units(_METRES[length], _METRES_A_SECOND[speed], origin, note)
+
+    def _unit(
+        self, option: str, stated: str | None, known: Mapping[str, Number]
+    ) -> tuple[str | None, str]:
+        is_given = option in self._draft.options
+        if not is_given and not stated:
+            return None, "as is assumed without a config.csv that says"
+        word = str(self._draft.options[option] if is_given else stated).strip().casefold()
+        for spelling in word, word.removesuffix("s"):
+            if (unit := _SPELLINGS.get(spelling, spelling)) in known:
+                return unit, "as given" if is_given else "as config.csv says"
+        where = option if is_given else f"The unit in config.csv (option {option})"
+        raise InputError(f"{where} is {quote(word)}. {suggestion(word, known)}")
+
+    def uses(self) -> set[str]:
+        """The words in allowed_uses that open a link to the chosen mode."""
+        mode = self._draft.options.get("mode", "car")
+        if not isinstance(mode, str):
+            raise InputError(f'mode is {quote(mode)}. Name one of the links\' uses, like "car".')
+        groups = dict(_USUAL_GROUPS)
+        with self._table("use_group", ("use_group", "uses")) as table:
+            if table is not None:
+                for row in table.rows:
+                    groups[table.text(row, "use_group").casefold()] = table.words(row, "uses")
+        members_of = defaultdict(list)
+        for group, members in groups.items():
+            for member in members:
+                members_of[member].append(group)
+        found = ["sov" if mode.casefold() in ("car", "auto") else mode.casefold(), mode.casefold()]
+        for use in found:
+            found += [group for group in members_of.pop(use, ()) if group not in found]
+        return {"all", *found}
+
+    def read_nodes(self, streets: Sequence[Street]) -> None:
+        axes, nodes, zones = ("x_coord", "y_coord"), set(), defaultdict(list)
+        with self._table("node", ("node_id", *axes, "zone_id"), axes) as table:
+            if table is None:
+                self._draft.notes.append("No node.csv lies beside it, so nodes have no positions.")
+                return
+            table.require("node_id")
+            for row in table.rows:
+                nodes.add(node := table.name(row, "node_id"))
+                x, y = (table.decimal(row, axis) for axis in axes)
+                if x is not None and y is not None:
+                    self._draft.place(node, x, y, f"Line {row.line}")
+                # DTALite gives the zone 0 to a node that is in none.
+                if table.text(row, "zone_id").casefold() not in (*_MISSING, "0", "0.0"):
+                    zones[table.name(row, "zone_id")].append(node)
+        ends = dict.fromkeys(end for street in streets for end in (street.tail, street.head))
+        if unknown := [node for node in ends if node not in nodes]:
+            self._draft.warnings.append(
+                f"node.csv lacks {listed(unknown)}, where links end, so check the spelling."
+            )
+        self._draft.zone_nodes = zones
+
+    def find_demand(self) -> None:
+        options = self._draft.options
+        is_given = any(option in options for option in (*PROBLEM_FIELDS, "demand"))
+        if not is_given and (path := self._path("demand")):
+            options["demand"] = path
+        if "demand" in options and self._draft.zone_nodes:
+            self._draft.notes.append("The table of trips names zones, as node.csv's zone_id does.")
+
+    def notes_on_unread_tables(self) -> list[str]:
+        unread = [f"{name}.csv" for name in _UNREAD if self._path(name)]
+        note = f"Left out {counted(len(unread), 'table')} that the model has no place for"
+        return [f"{note}: {listed(unread)}."] if unread else []
+
+    def _path(self, name: str) -> str | None:
+        if self._prefix is None:
+            return None
+        endings = (".csv", "s.csv", ".csv.gz", ".csv.zst", ".xlsx")
+        return file_beside(self._folder, [f"{self._prefix}{name}{end}" for end in endings])
+
+    @contextmanager
+    def _table(
+        self, name: str, columns: Sequence[str], numbers: Sequence[str] = ()
+    ) -> Iterator[GmnsTable | None]:
+        if (path := self._path(name)) is None:
+            yield None
+            return
+        text = read_text(path, self._draft.options.get("encoding"))
+        with naming(os.path.basename(path)):
+            yield GmnsTable(text, columns, numbers, self._draft)

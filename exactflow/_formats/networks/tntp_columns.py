@@ -1,0 +1,103 @@
+"""Which column of a TNTP file holds what, and whether its numbers are what they seem."""
+
+import re
+from collections.abc import Sequence
+from typing import Final
+
+from exactflow._errors import InputError
+from exactflow._exact.numbers import Number, parse_number, short_text
+from exactflow._model.arc import Arc
+
+STANDARD: Final = {
+    "tail": 0,
+    "head": 1,
+    "capacity": 2,
+    "length": 3,
+    "free-flow time": 4,
+    "speed": 7,
+}
+NEEDED: Final = ("tail", "head", "capacity", "free-flow time")
+
+_NAMES: Final = {
+    "tail": r"(?:init(?:ial)?|from|tail|start|a)(?:node)?(?:id)?",
+    "head": r"(?:term(?:inal)?|to|head|end)(?:node)?(?:id)?|bnode",
+    "capacity": r"(?:total|link)?cap(?:acity)?",
+    "length": r"(?:link)?len(?:gth)?|dist(?:ance)?",
+    "free-flow time": r"(?:freeflow|ff)?(?:travel)?time|fftt?|t0",
+    "speed": r"(?:ff|freeflow|free)?speed(?:limit)?",
+}
+_PHRASES = re.compile(r"(?<=\w) (?=node|flow|limit)|(?<=flow) |(?<=total) |(?<=travel) |(?<=\bff) ")
+_SAMPLED_LINKS: Final = 200
+_GREATEST_SPEED_AN_HOUR: Final = 200
+
+
+def named_columns(header: str) -> tuple[dict[str, int], int] | None:
+    """The places that a comment gives the columns, and their number. None if it is no header."""
+    text = re.sub(r"\([^()]*\)|\[[^][]*\]|[~;]", "", header[:2000].casefold()).strip()
+    cells = text.split("\t") if text.count("\t") >= 3 else _PHRASES.sub("", text).split()
+    words = [word for cell in cells if (word := "".join(filter(str.isalnum, cell)))]
+    places: dict[str, int] = {}
+    for place, word in enumerate(words):
+        for column, pattern in _NAMES.items():
+            if re.fullmatch(pattern, word):
+                places.setdefault(column, place)
+    if "head" not in places and words[:2] == ["a", "b"]:
+        places["head"] = 1
+    return (places, len(words)) if all(column in places for column in NEEDED) else None
+
+
+def is_standard(places: dict[str, int]) -> bool:
+    return all(places[column] == STANDARD[column] for column in NEEDED)
+
+
+def doubts(arcs: Sequence[Arc], rows: Sequence[dict[str, str]], is_unit_given: bool) -> list[str]:
+    """Notes on data that looks like a placeholder, or like another unit. They change nothing."""
+    found = []
+    step = len(rows) // _SAMPLED_LINKS + 1
+    sample = [{name: _number(text) for name, text in row.items()} for row in rows[::step]]
+    if len(rows) > 1 and {_number(text) for text in {row["capacity"] for row in rows}} == {1}:
+        found.append(
+            "Every capacity is 1. In files such as Barcelona and Winnipeg that is a placeholder, "
+            "and the real capacity is hidden in the column B. Then these queues mean nothing."
+        )
+    times = {arc.transit_time for arc in arcs}
+    lengths = {row.get("length") for row in sample}
+    if len(times) == 1 and len(arcs) > 1 and (len(lengths) > 1 or len(arcs) > _SAMPLED_LINKS):
+        return [
+            *found,
+            f"All free-flow times are equal, {short_text(times.pop())}. In files such as Hessen "
+            "and Terrassa that is a placeholder. Then these travel times mean nothing.",
+        ]
+    if is_unit_given:
+        return found
+    for unit, per_hour in ("hour", 1), ("second", 3600):
+        if _are_times_in(sample, per_hour):
+            formula = "length / speed" if per_hour == 1 else f"{per_hour} x length / speed"
+            hint = f"The free-flow times are {formula}, so the unit may well be the {unit}"
+            return [*found, f"{hint} (option time_unit)."]
+    if all(time < 1 for time in times):
+        found.append("Every free-flow time is below 1, so the unit may well be the hour.")
+    return found
+
+
+def _are_times_in(sample: Sequence[dict[str, Number | None]], per_hour: int) -> bool:
+    """Whether nine in ten of the printed times are length / speed, to the nearest hundredth."""
+    agreeing = []
+    for row in sample:
+        length, speed, time = row.get("length"), row.get("speed"), row["free-flow time"]
+        if length and time:
+            is_hourly = speed is not None and 0 < speed <= _GREATEST_SPEED_AN_HOUR
+            ratio = time * speed / length / per_hour if speed and is_hourly else 0
+            agreeing.append(round(100 * ratio) == 100)
+    return bool(agreeing) and 10 * sum(agreeing) >= 9 * len(agreeing)
+
+
+def _number(text: str) -> Number | None:
+    try:
+        return (
+            parse_number(text, "")
+            if len(text) < 30 and len(text.lower().partition("e")[2]) < 5
+            else None
+        )
+    except InputError:
+        return None

@@ -1,0 +1,96 @@
+"""Workbooks, DataFrames and zstd."""
+
+import io
+import sys
+import zipfile
+from datetime import date
+
+import openpyxl
+import pandas
+import pytest
+from gmpy2 import mpq
+
+import exactflow as ef
+
+TRIP = {"source": 1, "sink": 3, "inflow": 2}
+ROWS = [
+    ["from", "to", "time", "capacity", "storage"],
+    [1, 2, 0.1 + 0.2, "1/3"],
+    [2, 3, 1.234, 2, 9],
+]
+CSV = "from,to,time,capacity,storage\n1,2,0.3,1/3,\n2,3,1.234,2,9\n"
+
+
+def workbook(*sheets):
+    book = openpyxl.Workbook()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def test_a_workbook_is_read_as_its_csv_would_be(read):
+    network = read("arcs.xlsx", workbook([["Our town"], [], *ROWS], [["other"]]), **TRIP)
+    assert network == read("arcs.csv", CSV, **TRIP)
+    assert "only 'Sheet1' was read" in " ".join(network.notes)
+
+
+def test_a_table_of_trips_may_be_a_workbook(read, tmp_path):
+    (tmp_path / "trips.xlsx").write_bytes(
+        workbook([["origin", "destination", "amount"], [1, 3, 4]])
+    )
+    network = read("arcs.csv", CSV, demand=tmp_path / "trips.xlsx", profile=2)
+    assert network.trips == (ef.Trip(1, 3, [(0, 2), (2, 0)]),)
+
+
+@pytest.mark.parametrize(
+    ("value", "words"),
+    [(date(2025, 1, 3), "looks like a date"), ("#DIV/0!", "error"), ("=4+5", "never computed")],
+)
+def test_a_bad_cell_of_a_workbook_is_named(refusal, value, words):
+    message = refusal("arcs.xlsx", workbook([*ROWS[:2], [], [2, 3, 1, 2, value]]), **TRIP)
+    assert "Cell E4" in message and words in message
+
+
+def test_damaged_and_huge_workbooks_are_refused(refusal):
+    content = workbook(ROWS)
+    assert "damaged" in refusal("a.xlsx", content[:-40], **TRIP)
+    with zipfile.ZipFile(bomb := io.BytesIO(content), "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/more.xml", bytes(2**25))
+    assert "past the limit" in refusal("a.xlsx", bomb.getvalue(), **TRIP)
+    assert "empty" in refusal("a.xlsx", workbook(), **TRIP)
+
+
+def test_a_data_frame_is_a_table(read):
+    frame = pandas.DataFrame(
+        {"from": [1.0, 2.0], "to": [2, 3], "time": [0.3, 1.234], "capacity": [mpq(1, 3), 2]}
+    ).assign(storage=[None, 9])
+    assert ef.read(frame, **TRIP) == read("arcs.csv", CSV, **TRIP)
+    assert ef.read(frame.set_index(["from", "to"]), **TRIP) == ef.read(frame, **TRIP)
+    scheduled = frame.assign(capacity=[[(0, 1), (2, 0.5)], 2])
+    assert ef.read(scheduled, **TRIP).arcs[0].outflow_capacity == ((0, 1), (2, mpq(1, 2)))
+    with pytest.raises(ef.InputError, match="Cell C3"):
+        ef.read(frame.assign(time=[1, None]), **TRIP)
+
+
+def test_zstd_is_written_and_read(tmp_path, refusal):
+    network = ef.catalogue.network("braess")
+    ef.write(network, path := tmp_path / "n.csv.zst")
+    assert path.read_bytes().startswith(b"\x28\xb5\x2f\xfd") and ef.read(path) == network
+    assert "cut short" in refusal("n.csv.zst", path.read_bytes()[:-9])
+
+
+def test_a_zstd_bomb_is_refused(tmp_path, refusal):
+    from exactflow._formats.text.packing import packed
+
+    assert "past the limit" in refusal("n.json.zst", packed(bytes(2**26), "n.zst"))
+
+
+def test_the_missing_extra_is_named(refusal, monkeypatch):
+    content = workbook(ROWS)
+    for name in "openpyxl", "backports.zstd", "compression.zstd":
+        monkeypatch.setitem(sys.modules, name, None)
+    assert ".[formats]" in refusal("a.xlsx", content)
+    assert ".[formats]" in refusal("a.xml.zst", b"\x28\xb5\x2f\xfd")

@@ -1,0 +1,156 @@
+"""Files that are not what they seem: each gives the right result, or says why not."""
+
+import pickle
+
+import networkx
+import numpy
+import pytest
+
+import exactflow as ef
+
+TRIP = {"source": 1, "sink": 3, "inflow": 60}
+ARROWS = '<y:Arrows source="{}" target="delta"/>'
+BY_LETTER = {"source": "s", "sink": "t", "inflow": 1}
+
+
+def tntp(header, *rows):
+    return "\n".join(
+        ["<END OF METADATA>", header, *(f"\t{row}\t;".replace(" ", "\t") for row in rows)]
+    )
+
+
+def graphml(nodes, edges, keys=""):
+    return f"""<graphml xmlns:y="y">{keys}<key id="n" for="node" attr.name="name"/>
+    <key id="g" yfiles.type="graphics"/><key id="s" for="edge" attr.name="storage"/>
+    <key id="t" for="edge" attr.name="time"><default>1</default></key>
+    <key id="c" for="edge" attr.name="capacity"><default>1</default></key>
+    <graph edgedefault="directed">{nodes}{edges}</graph></graphml>"""
+
+
+def said(network):
+    return " ".join(network.notes)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "~\tinit_node\tterm_node\tfree_flow_time\tlength\tcapacity\t;",
+        "~ Init node Term node Free Flow Time (min) Length Capacity (veh/h) ;",
+        "from\tto\tfftt\tlength\tcapacity",
+    ],
+)
+def test_a_header_in_another_order_is_followed(read, header):
+    network = read("a.tntp", tntp(header, "1 2 4 900 120", "2 3 5 700 60"), **TRIP)
+    assert [(a.transit_time, a.outflow_capacity) for a in network.arcs] == [(4, 2), (5, 1)]
+
+
+def test_a_header_that_fits_neither_order_is_refused(refusal):
+    text = tntp("~ from to capacity time", "1 3 60 900 4 0.15")
+    assert "unclear which is which" in refusal("a.tntp", text, **TRIP)
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (["1 2 1 2 2", "2 3 1.0 3 3"], "Every capacity is 1"),
+        (["1 2 90 2 0.5", "2 3 80 3 0.5"], "All free-flow times are equal"),
+        (["1 2 90 4 0.1 0 0 40", "2 3 80 90 1.5 0 0 60"], "may well be the hour"),
+        (["1 2 90 1 90 0 0 40", "2 3 80 2 120 0 0 60"], "may well be the second"),
+        (["1 2 90 5280 1.1 0 0 4800", "2 3 80 2640 0.55 0 0 4800"], None),
+    ],
+)
+def test_placeholders_and_other_units_are_pointed_out(read, rows, words):
+    doubts = [
+        n for n in read("a.tntp", tntp("", *rows), **TRIP).notes if "placeh" in n or "may w" in n
+    ]
+    assert [words in note for note in doubts] == ([True] if words else [])
+
+
+def test_a_node_file_is_found_in_any_letter_case(tmp_path):
+    (tmp_path / "Burg_Net.tntp").write_text(tntp("", "1 3 60 1 1"))
+    (tmp_path / "Burg_NODES.tntp").write_text("1 0 0\n3 4 5\n")
+    assert ef.read(tmp_path / "Burg_Net.tntp", **TRIP).positions["3"] == (4, 5)
+
+
+def test_a_note_on_units_does_not_outlive_its_inflow(read, tmp_path):
+    ef.write(read("a.tntp", tntp("", "1 3 60 1 1"), **TRIP), tmp_path / "a.json")
+    assert "and the inflow were multiplied by 1/60" in said(ef.read(tmp_path / "a.json"))
+    later = ef.read(tmp_path / "a.json", inflow=600)
+    assert later.inflow == 600 and "and the inflow" not in said(later)
+    assert "given later was not: it counts vehicles per minute" in said(later)
+
+
+def test_a_new_source_in_a_converted_file_is_warned_of(read, tmp_path):
+    text = tntp("", "1 2 60 1 1", "2 3 60 1 2")
+    ef.write(read("a.tntp", text, **TRIP, model="spillback"), tmp_path / "a.json")
+    assert "converted for another demand" in said(ef.read(tmp_path / "a.json", source=2))
+    assert "converted for another demand" not in said(ef.read(tmp_path / "a.json", source=1))
+
+
+def test_names_that_are_also_ids_must_be_chosen(read, refusal):
+    nodes = "".join(f'<node id="{id}"><data key="n">{id + 1}</data></node>' for id in range(4))
+    edges = "".join(
+        f'<edge source="{id}" target="{id + 1}"><data key="t">{10**id}</data></edge>'
+        for id in range(3)
+    )
+    assert "ambiguous" in refusal("g.graphml", graphml(nodes, edges), **TRIP)
+    for choice, time in ("name", 11), ("id", 110):
+        network = read("g.graphml", graphml(nodes, edges), **TRIP, names={"node": choice})
+        assert ef.solve(network).travel_time()(0) == time
+
+
+def test_what_yed_draws_is_understood(read):
+    nodes = "".join(
+        f'<node id="n{i}"><data key="g"><y:ShapeNode><y:NodeLabel>{label}</y:NodeLabel>'
+        "</y:ShapeNode></data></node>"
+        for i, label in enumerate("st")
+    )
+    edge = '<edge source="n0" target="n1"><data key="g">{}</data></edge>'
+    plain = read("g.graphml", graphml(nodes, edge.format(ARROWS.format("none"))), **BY_LETTER)
+    assert plain.nodes == ("s", "t") and "arrowhead" not in said(plain)
+    assert "two arrowheads" in said(
+        read("g.graphml", graphml(nodes, edge.format(ARROWS.format("delta"))), **BY_LETTER)
+    )
+
+
+def test_nan_is_missing_and_an_undeclared_node_is_named(read):
+    edges = (
+        '<edge source="s" target="t"><data key="s">NaN</data></edge><edge source="s" target="T"/>'
+    )
+    network = read("g.graphml", graphml('<node id="s"/><node id="t"/>', edges), **BY_LETTER)
+    assert network.arcs[0].storage is ef.INFINITY and "'T', which no <node>" in said(network)
+
+
+def test_a_graphs_defaults_count():
+    graph = networkx.DiGraph(edge_default={"storage": 20, "capacity": 5})
+    graph.add_edge("s", "t", time=1, capacity=2)
+    [arc] = ef.read(graph, **BY_LETTER).arcs
+    assert (arc.storage, arc.outflow_capacity) == (20, 2)
+
+
+def test_ignored_columns_that_matter_are_explained(read):
+    network = read("a.csv", "from,to,time,capacity,direction,lanes\ns,t,1,1,0,2\n", **BY_LETTER)
+    assert "as 0 does in AequilibraE" in said(network) and "If it is per lane" in said(network)
+
+
+def test_a_node_in_two_spellings_is_refused(refusal):
+    assert "'2' and '2.0'" in refusal(
+        "a.csv", "from,to,time,capacity\n1,2,1,1\n2.0,3,1,1\n", **TRIP
+    )
+
+
+def test_a_capacity_divider_is_pointed_out(read):
+    text = """<network capDivider="6"><nodes><node id="s" x="0" y="0"/><node id="t" x="1" y="0"/>
+    </nodes><links><link id="1" from="s" to="t" length="9" freespeed="3" capacity="3600"
+    permlanes="1"/></links></network>"""
+    network = read("n.xml", text, **BY_LETTER)
+    assert network.arcs[0].outflow_capacity == 1 and "capDivider '6' was ignored" in said(network)
+
+
+@pytest.mark.parametrize("protocol", [2, 3, 4, 5])
+def test_numpy_positions_open_in_every_protocol(read, protocol):
+    graph = networkx.DiGraph(type="general", inflowRate=1)
+    for place, node in enumerate("st"):
+        graph.add_node(node, label=node, position=(numpy.float64(place + 0.1), numpy.float64(2)))
+    graph.add_edge("s", "t", transitTime=1, outCapacity=1, inCapacity=2, storage=9)
+    assert float(read("n.cg", pickle.dumps(graph, protocol)).positions["t"][0]) == 1.1
