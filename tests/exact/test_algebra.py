@@ -15,6 +15,10 @@ from hypothesis import strategies as st
 
 import exactflow as ef
 from exactflow import INFINITY, identity
+from exactflow._exact.functions.combinations import ABOVE, Order
+from exactflow._exact.functions.function import form_of
+from exactflow._exact.functions.scan import scan
+from exactflow._exact.functions.steps import constant
 from tests.exact.functions import area_under, formulas, probes, repeating, rising
 
 ratios = st.sampled_from([mpq(1), mpq(1), mpq(1, 2), mpq(2, 3)])
@@ -131,6 +135,33 @@ def test_single_instants_count():
     assert inverse.supremum(0, 1) == ef.Supremum(1, 1, True)
     assert inverse.infimum("1.5", 2).value == mpq(5, 2)
     assert (SAW < 2).time == 1 and (SAW > 0).time == 0
+
+
+def test_a_derivative_is_the_slope_just_afterwards():
+    assert SAW.derivative() == ef.Function(repeating([(1, 2), (2, -1)]))
+    slope = ef.maximum(SAW, 1).until(10**9).derivative()
+    assert [slope(3 * 10**8 + mpq(n, 2)) for n in range(6)] == [0, 2, -1, -1, 0, 0]
+    assert slope.horizon == 10**9 and not slope.is_continuous
+    assert ef.maximum(identity - 2, 0).inverse().derivative() == 1
+
+
+def test_a_function_cut_after_many_rounds_has_an_inverse():
+    stairs = area_under(repeating([(1, 1), (1, 0)]))
+    inverse = stairs.until(2 * 10**9).inverse()
+    assert (inverse.horizon, inverse(10**9)) == (10**9, 2 * 10**9 - 1)
+    assert inverse.compose(stairs) <= identity and inverse.supremum().value == 2 * 10**9 - 1
+
+
+def test_bounds_that_are_touched_need_no_common_period():
+    other = area_under(repeating([("1.000000007", 2), ("2.000000014", -1)]))
+    assert SAW + other >= 0 and (SAW + other > 0).time == 0
+
+
+def test_a_long_round_is_left_at_the_first_failure():
+    other = area_under(repeating([("1.001", 2), ("2.002", -1)]))
+    signs = Order(form_of(SAW + other), constant(mpq(3)))
+    passage = next(scan(signs, mpq(0), INFINITY, sought=ABOVE))
+    assert passage.end < 3 and (SAW + other)((SAW + other <= 3).time) > 3
 
 
 def test_a_composition_is_known_while_the_outer_function_is():

@@ -1,15 +1,24 @@
 """The operations that users ask for, with the checks that forms leave out."""
 
 from collections.abc import Iterable
+from typing import TypeGuard
 
 from exactflow._errors import InputError, NotKnownError
-from exactflow._exact.functions.combinations import ABOVE, AT_LEAST, BELOW, EQUAL, Order, Sum
+from exactflow._exact.functions.combinations import (
+    ABOVE,
+    AT_LEAST,
+    BELOW,
+    EQUAL,
+    Derivative,
+    Order,
+    Sum,
+)
 from exactflow._exact.functions.composition import Composition, Inverse
-from exactflow._exact.functions.form import Form
+from exactflow._exact.functions.form import Cut, Form, uncut
 from exactflow._exact.functions.searches import first_occurrence, first_reaching, never_falls
-from exactflow._exact.functions.steps import NO_FLOW, constant
+from exactflow._exact.functions.steps import Flat, PiecewiseLinear, constant
 from exactflow._exact.functions.storing import as_linear
-from exactflow._exact.numbers import INFINITY, Number, short_text
+from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text
 
 
 def require_finite(form: Form, purpose: str) -> None:
@@ -34,9 +43,9 @@ def composition(outer: Form, inner: Form) -> Form:
     horizon, includes_horizon = inner.horizon, inner.includes_horizon
     if outer.horizon is not INFINITY:
         unknown = ABOVE if outer.includes_horizon else AT_LEAST
-        if found := first_occurrence(Order(inner, constant(outer.horizon)), unknown):
+        if found := first_occurrence(Order(inner, Flat(outer.horizon)), unknown):
             horizon, includes_horizon = found.since, found.time != found.since
-    if found := first_occurrence(Order(inner, NO_FLOW), BELOW):
+    if found := first_occurrence(Order(inner, Flat(ZERO)), BELOW):
         raise InputError(
             f"The inner function is negative at {short_text(found.time)}, and time starts at 0. "
             "Compose with exactflow.maximum(inner, 0)."
@@ -54,9 +63,24 @@ def composition(outer: Form, inner: Form) -> Form:
     return Composition(outer, inner, horizon, includes_horizon)
 
 
+def derivative(form: Form) -> Form:
+    require_finite(form, "differentiated")
+    return form.slopes if isinstance(form, PiecewiseLinear) else Derivative(form)
+
+
+def _rises(form: Form) -> TypeGuard[PiecewiseLinear]:
+    return isinstance(form, PiecewiseLinear) and min(form.slopes.levels) >= 0
+
+
 def inverse(form: Form) -> Form:
+    whole, end = uncut(form), form.horizon
+    if whole is not form and end is not INFINITY and _rises(whole) and form(end) >= 0:
+        # Cutting afterwards saves writing out every round before the horizon.
+        cut = Cut(Inverse(whole), form(end))
+        cut.includes_horizon = True
+        return cut
     linear = as_linear(form)
-    if linear is None or min(linear.slopes.levels) < 0:
+    if linear is None or not _rises(linear):
         raise InputError(
             f"The function {'jumps' if linear is None else 'falls'}, so it has no inverse. Give a "
             "continuous one that never falls, or ask first_reaching(value)."

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 from typing import Final
 
-from exactflow._exact.functions.form import Band, Derived, Form, Piece
+from exactflow._exact.functions.form import Band, Derived, Form, Piece, earlier
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, is_infinite
 
 BELOW: Final = frozenset({-1})
@@ -26,21 +26,21 @@ class Sum(Derived):
         weights: dict[int, tuple[Number, Form]] = {}
         for outer, term in given:
             for inner, form in term.terms if isinstance(term, Sum) else [(ONE, term)]:
-                earlier, _ = weights.get(id(form), (ZERO, form))
-                weights[id(form)] = earlier + outer * inner, form
+                known, _ = weights.get(id(form), (ZERO, form))
+                weights[id(form)] = known + outer * inner, form
         self.terms: list[tuple[Number, Form]] = [term for term in weights.values() if term[0]]
-        self.size = sum(form.size for _, form in self.terms)
-        self.depth = 1 + max((form.depth for _, form in self.terms), default=0)
+        if self.depth > 1:
+            self.size = sum(form.size for _, form in self.terms)
+            self.depth = 1 + max((form.depth for _, form in self.terms), default=0)
 
     def _compute_piece(self, time: Number) -> Piece:
         end: Extended = INFINITY
         value = slope = ZERO
         for weight, form in self.terms:
-            piece = form.piece_from(time)
-            if is_infinite(piece.value):
+            _, until, height, rise = piece = form.piece_from(time)
+            if form.may_be_infinite and is_infinite(height):
                 return piece
-            end = min(end, piece.end)
-            value, slope = value + piece.value * weight, slope + piece.slope * weight
+            end, value, slope = earlier(end, until), value + height * weight, slope + rise * weight
         return Piece(time, end, value, slope)
 
     def _compute_value(self, time: Number) -> Number:
@@ -77,19 +77,29 @@ class Order(Derived):
     def __init__(self, first: Form, second: Form) -> None:
         super().__init__(first, second)
         self._first, self._second = first, second
-        self._difference = None if self.may_be_infinite else difference(first, second)
+        self._difference = (
+            None if self.may_be_infinite or not self.ratios else difference(first, second)
+        )
         self.is_continuous, self.has_instants, self.may_be_infinite = False, True, False
-        band = self._difference.band if self._difference and self.ratios else None
+        band = self._difference.band if self._difference else None
+        self._band = band
         self.settled = [] if band is None else _apart_from_zero(band)
+
+    def last_chance(self, signs: Collection[int]) -> Extended:
+        """A time from which the bands leave none of these signs possible, or the horizon."""
+        if (band := self._band) is None or band.slope:
+            return self.horizon
+        is_possible = any(_sign(band.low) <= sign <= _sign(band.high) for sign in signs)
+        return self.horizon if is_possible else min(band.start, self.horizon)
 
     def _compute_piece(self, time: Number) -> Piece:
         for stretch in self.settled:
             if stretch.start <= time < stretch.end:
                 return stretch._replace(start=time)
-        _, end, excess, slope = self._excess_from(time)
-        sign = _sign(excess) or _sign(slope)
-        if sign * slope < 0:
-            end = min(end, time - excess / slope)
+        end, excess, slope = self._excess_from(time)
+        sign = _sign(excess or slope)
+        if slope and sign * slope < ZERO:
+            end = earlier(end, time - excess / slope)
         return Piece(time, end, sign, ZERO)
 
     def _compute_value(self, time: Number) -> Number:
@@ -100,14 +110,15 @@ class Order(Derived):
             return _sign(self._difference(time))
         return _order(self._first(time), self._second(time))
 
-    def _excess_from(self, time: Number) -> Piece:
+    def _excess_from(self, time: Number) -> tuple[Extended, Number, Number]:
+        """The end, the value and the slope of a piece of the difference."""
         if self._difference is not None:
-            return self._difference.piece_from(time)
+            return self._difference.piece_from(time)[1:]
         one, other = self._first.piece_from(time), self._second.piece_from(time)
-        end = min(one.end, other.end)
+        end = earlier(one.end, other.end)
         if is_infinite(one.value) or is_infinite(other.value):
-            return Piece(time, end, _order(one.value, other.value), ZERO)
-        return Piece(time, end, one.value - other.value, one.slope - other.slope)
+            return end, _order(one.value, other.value), ZERO
+        return end, one.value - other.value, one.slope - other.slope
 
 
 def _apart_from_zero(band: Band) -> list[Piece]:
@@ -136,8 +147,8 @@ class Where(Derived):
 
     def _compute_piece(self, time: Number) -> Piece:
         order = self._order.piece_from(time)
-        piece = self._branch(order.value).piece_from(time)
-        return piece._replace(end=min(piece.end, order.end))
+        _, end, value, slope = self._branch(order.value).piece_from(time)
+        return Piece(time, earlier(end, order.end), value, slope)
 
     def _compute_value(self, time: Number) -> Number:
         return self._branch(self._order(time))(time)
@@ -173,6 +184,19 @@ def _extreme(forms: tuple[Form, ...], signs: Collection[int]) -> Form:
     chosen.has_instants = first.has_instants or second.has_instants
     chosen.size = first.size + second.size
     return chosen
+
+
+class Derivative(Derived):
+    """The slope just after each time."""
+
+    def __init__(self, form: Form) -> None:
+        super().__init__(form)
+        self._form = form
+        self.is_continuous = self.includes_horizon = self.has_instants = False
+
+    def _compute_piece(self, time: Number) -> Piece:
+        piece = self._form.piece_from(time)
+        return Piece(time, piece.end, piece.slope, ZERO)
 
 
 class Pointwise(Derived):

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from exactflow._exact.functions.form import Band, Derived, Form, Piece, value_in
+from exactflow._exact.functions.form import Band, Derived, Form, Piece, earlier, value_in
 from exactflow._exact.functions.searches import first_reaching
 from exactflow._exact.functions.steps import PiecewiseLinear
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
@@ -37,7 +37,7 @@ class Composition(Derived):
             piece = self._piece_before(argument)
             boundary = piece.start
         if boundary is not INFINITY:
-            end = min(end, time + (boundary - argument) / slope)
+            end = earlier(end, time + (boundary - argument) / slope)
         return Piece(time, end, value_in(piece, argument), piece.slope * slope)
 
     def _compute_value(self, time: Number) -> Number:

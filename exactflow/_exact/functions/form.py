@@ -4,7 +4,7 @@ Forms check nothing, and the library computes with them. Users get each wrapped 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -76,9 +76,9 @@ class Form(ABC):
 
     def walk(self, start: Extended, end: Extended) -> Iterator[Piece]:
         """Piece after piece. This never passes an accumulation point: see `scan`."""
-        while start is not INFINITY and start < end:
+        while start is not INFINITY and (end is INFINITY or start < end):
             piece = self.piece_from(start)
-            yield piece._replace(end=end) if piece.end > end else piece
+            yield piece if earlier(piece.end, end) is piece.end else piece._replace(end=end)
             start = piece.end
 
     def pieces(self, start: Number, end: Extended) -> list[Piece]:
@@ -99,22 +99,28 @@ class Derived(Form):
     _last_value: tuple[Number, Number] | None = None
 
     def __init__(self, *operands: Form) -> None:
-        self.is_continuous = all(form.is_continuous for form in operands)
-        self.has_instants = any(form.has_instants for form in operands)
-        self.may_be_infinite = any(form.may_be_infinite for form in operands)
-        self.size = sum(form.size for form in operands)
-        self.depth = 1 + max(form.depth for form in operands)
-        for ratio in (ratio for form in operands for ratio in form.ratios):
-            if ratio not in self.ratios:
-                self.ratios += (ratio,)
-        points = (point for form in operands for point in form.accumulation_points)
+        # One plain loop, since formulas make these by the thousand.
+        self.is_continuous, self.size = True, 0
+        points: tuple[Extended, ...] = ()
+        for form in operands:
+            self.is_continuous &= form.is_continuous
+            self.has_instants |= form.has_instants
+            self.may_be_infinite |= form.may_be_infinite
+            self.size += form.size
+            if form.depth >= self.depth:
+                self.depth = form.depth + 1
+            points += form.accumulation_points
+            for ratio in form.ratios:
+                if ratio not in self.ratios:
+                    self.ratios += (ratio,)
         self.set_domain(*common_domain(operands), points)
 
     def set_domain(
-        self, horizon: Extended, includes_horizon: bool, points: Iterable[Extended]
+        self, horizon: Extended, includes_horizon: bool, points: Sequence[Extended]
     ) -> None:
         self.horizon, self.includes_horizon = horizon, includes_horizon
-        self.accumulation_points = tuple(sorted({p for p in points if p and p <= horizon}))
+        if points:
+            self.accumulation_points = tuple(sorted({p for p in points if p and p <= horizon}))
 
     @abstractmethod
     def _compute_piece(self, time: Number) -> Piece: ...
@@ -169,11 +175,17 @@ def uncut(form: Form) -> Form:
     return form.whole if isinstance(form, Cut) else form
 
 
-def common_domain(forms: Iterable[Form]) -> tuple[Extended, bool]:
+def common_domain(forms: Sequence[Form]) -> tuple[Extended, bool]:
     """How far all the forms are known, and whether they are known at that time too."""
-    listed = list(forms)
-    horizon = min(form.horizon for form in listed)
-    return horizon, all(form.is_known_at(horizon) for form in listed)
+    horizon: Extended = INFINITY
+    for form in forms:
+        horizon = earlier(horizon, form.horizon)
+    return horizon, horizon is not INFINITY and all(form.is_known_at(horizon) for form in forms)
+
+
+def earlier(one: Extended, other: Extended) -> Extended:
+    """`min`, without the slow comparison of a number with `INFINITY`."""
+    return one if other is INFINITY or (one is not INFINITY and one <= other) else other
 
 
 def value_in(piece: Piece, time: Number) -> Number:

@@ -16,7 +16,7 @@ from exactflow._exact.functions.integration import integral
 from exactflow._exact.functions.sampling import SupportsArray, sample
 from exactflow._exact.functions.scan import scan
 from exactflow._exact.functions.searches import first_reaching
-from exactflow._exact.functions.steps import IDENTITY, NO_FLOW, constant, line
+from exactflow._exact.functions.steps import IDENTITY, NO_FLOW, Flat, constant
 from exactflow._exact.functions.storing import simplified
 from exactflow._exact.functions.suprema import Supremum
 from exactflow._exact.numbers import (
@@ -66,6 +66,13 @@ class Function:
     def _form(self) -> Form:
         """Worked out when it is first needed. One value is quicker to get from `_given`."""
         return simplified(self._given)
+
+    @property
+    def _term(self) -> Form:
+        """For use in a formula. A short sum is read more quickly than it is worked out."""
+        given = self._given
+        is_short = type(given) is combinations.Sum and given.depth == 1 and len(given.terms) <= 2
+        return given if is_short and not given.ratios else self._form
 
     @property
     def horizon(self) -> Extended:
@@ -175,6 +182,10 @@ class Function:
         """
         return _derived(algebra.inverse(self._form))
 
+    def derivative(self) -> Function:
+        """The slope just after each time, as a step function. It does not show jumps."""
+        return _derived(algebra.derivative(self._form))
+
     def integral(self, start: NumberLike, end: NumberLike) -> Number:
         """The integral from ``start`` to ``end``, which may be ``INFINITY``."""
         first, last = _to_ordered_stretch(self._given, start, end)
@@ -230,14 +241,14 @@ class Function:
         return self._plus(-ONE, other, ONE)
 
     def _plus(self, own_weight: Number, other: object, weight: Number) -> Function:
-        terms = (own_weight, self._form), (weight, _to_form(other, "The other term"))
+        terms = (own_weight, self._term), (weight, _to_form(other, "The other term"))
         return _derived(algebra.weighted_sum(terms))
 
     def __neg__(self) -> Function:
         return self * -1
 
     def __mul__(self, factor: NumberLike) -> Function:
-        return _derived(algebra.weighted_sum([(_to_factor(factor, "The factor"), self._form)]))
+        return _derived(algebra.weighted_sum([(_to_factor(factor, "The factor"), self._term)]))
 
     __rmul__ = __mul__
 
@@ -348,9 +359,9 @@ def _derived(form: Form) -> Function:
 
 def _to_form(value: object, where: str) -> Form:
     if isinstance(value, Function):
-        return form_of(value)
+        return value._term  # noqa: SLF001
     number = to_extended(value, where)
-    return constant(number) if number is INFINITY else line(number, ZERO)
+    return constant(number) if number is INFINITY else Flat(number)
 
 
 def _to_forms(values: tuple[object, ...]) -> list[Form]:

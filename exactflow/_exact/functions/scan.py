@@ -6,7 +6,7 @@ meet itself again, and the round is the least shift that suits them all. Nothing
 trial's comparisons say for how many rounds the result holds, and the scan goes on after those.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Final, NamedTuple
 
 from exactflow._errors import NotKnownError
@@ -58,7 +58,8 @@ class Shifts(NamedTuple):
 class Passage(NamedTuple):
     """One piece or, with `shifts`, the drifting pieces of each round, up to `end`.
 
-    `instants` are the function's values at the pieces' starts.
+    `instants` are the function's values at the pieces' starts. A round that is broken off at a
+    sought value has no `shifts`, and is read with `in_round(0)`.
     """
 
     pieces: list[Piece]
@@ -79,8 +80,17 @@ class Passage(NamedTuple):
             yield piece, shifted(instant, shift)
 
 
-def scan(form: Form, start: Number, end: Extended, effort: int = USUAL_EFFORT) -> Iterator[Passage]:
-    """The function on [start, end). Raises `NotKnownError` once `effort` pieces are in vain."""
+def scan(
+    form: Form,
+    start: Number,
+    end: Extended,
+    effort: int = USUAL_EFFORT,
+    sought: Collection[int] = (),
+) -> Iterator[Passage]:
+    """The function on [start, end). Raises `NotKnownError` once `effort` pieces are in vain.
+
+    A long round is not followed to its end once a step takes one of the `sought` values.
+    """
     if not form.ratios:
         for piece in form.walk(start, end):
             yield _single(form, piece)
@@ -93,7 +103,7 @@ def scan(form: Form, start: Number, end: Extended, effort: int = USUAL_EFFORT) -
         passage, pause = None, pause - 1
         if pause < 0:
             left = budget.left
-            passage = _try_rounds(form, time, end, budget)
+            passage = _try_rounds(form, time, end, budget, sought)
             # After a long trial that failed, walk as far before the next one.
             pause = 0 if passage else left - budget.left - _SHORT_TRIAL
         passage = passage or _single(form, next(form.walk(time, end)))
@@ -181,7 +191,9 @@ class _Scaling(Trial):
         return self.second is None or self.bound <= self.second
 
 
-def _try_rounds(form: Form, time: Number, end: Extended, budget: _Budget) -> Passage | None:
+def _try_rounds(
+    form: Form, time: Number, end: Extended, budget: _Budget, sought: Collection[int]
+) -> Passage | None:
     trials: list[tuple[_Periodic | _Scaling, Number]] = []
     if any(ratio < 1 for ratio in form.ratios):
         point = next((point for point in form.accumulation_points if point > time), INFINITY)
@@ -193,7 +205,7 @@ def _try_rounds(form: Form, time: Number, end: Extended, budget: _Budget) -> Pas
         trials += [(_Scaling(shrinks=False), drift) for drift in _growing_drifts(form, time)]
     for trial, drift in trials:
         if drift > 0:
-            passage = _run_trial(form, trial.number(time, drift), end, trial, budget)
+            passage = _run_trial(form, trial.number(time, drift), end, trial, budget, sought)
             if passage is not None:
                 return passage
     return None
@@ -209,7 +221,12 @@ def _growing_drifts(form: Form, time: Number) -> list[Number]:
 
 
 def _run_trial(
-    form: Form, start: Number, end: Extended, trial: _Periodic | _Scaling, budget: _Budget
+    form: Form,
+    start: Number,
+    end: Extended,
+    trial: _Periodic | _Scaling,
+    budget: _Budget,
+    sought: Collection[int],
 ) -> Passage | None:
     """One round from `start`. It gets longer as further repeats are met."""
     pieces, instants, time = [], [], start
@@ -226,6 +243,8 @@ def _run_trial(
             break
         pieces.append(piece)
         time = piece.end
+        if sought and (piece.value in sought or instants[-1] in sought):
+            return Passage(pieces, instants, None, first_value(time))
         budget.spend(first_value(time))
     if trial.is_hopeless(budget):
         return None

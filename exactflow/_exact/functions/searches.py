@@ -1,6 +1,6 @@
 """Where a function first meets a condition."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from math import floor
 from typing import NamedTuple
@@ -22,17 +22,23 @@ class Occurrence(NamedTuple):
 
 def first_occurrence(order: Order, signs: Collection[int]) -> Occurrence | None:
     """Where the order is first one of `signs`. None if it never is, as far as it is known."""
-    # A sign does not drift, so the first round of a passage speaks for all.
-    for passage in scan(order, ZERO, order.horizon):
-        for piece, instant in passage.in_round(0):
-            if int(instant) in signs:
-                return Occurrence(piece.start, piece.start)
-            if int(piece.value) in signs:
-                return Occurrence(piece.start, time_inside(piece))
+    for piece, instant in _first_rounds(order, signs):
+        if int(instant) in signs:
+            return Occurrence(piece.start, piece.start)
+        if int(piece.value) in signs:
+            return Occurrence(piece.start, time_inside(piece))
     end = order.horizon
     if end is not INFINITY and order.includes_horizon and int(order(end)) in signs:
         return Occurrence(end, end)
     return None
+
+
+def _first_rounds(order: Order, signs: Collection[int]) -> Iterator[tuple[Piece, Number]]:
+    """The pieces, with the values at their starts. A sign does not drift, so one round will do."""
+    if not order.ratios:
+        return ((piece, order(piece.start)) for piece in order.walk(ZERO, order.horizon))
+    passages = scan(order, ZERO, order.last_chance(signs), sought=signs)
+    return (pair for passage in passages for pair in passage.in_round(0))
 
 
 def first_reaching(form: Form, value: Number) -> Number | None:

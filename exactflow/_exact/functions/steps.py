@@ -227,6 +227,26 @@ class PiecewiseLinear(Form):
         return hash((self.values[0], self.slopes))
 
 
+class Flat(Form):
+    """A finite number as a function. It is quicker to make and to read than a stored one."""
+
+    is_continuous = includes_horizon = True
+    horizon, size = INFINITY, 1
+
+    def __init__(self, value: Number) -> None:
+        self._value = value
+
+    def piece_from(self, time: Number) -> Piece:
+        return Piece(time, INFINITY, self._value, ZERO)
+
+    def __call__(self, time: Number) -> Number:
+        return self._value
+
+    @cached_property
+    def band(self) -> Band:
+        return Band(ZERO, ZERO, self._value, self._value)
+
+
 def closed_steps(steps: list[tuple[Number, Number | Rounds]]) -> StepFunction:
     """The steps as a function. If the last ones end at a Zeno point, it is 0 from there."""
     start, last = steps[-1]

@@ -22,17 +22,20 @@ class PieceList(Form):
     def __init__(self, like: Form, pieces: list[Piece], instants: list[Number]) -> None:
         self.horizon, self.includes_horizon = like.horizon, like.includes_horizon
         self.is_continuous, self.size = like.is_continuous, len(pieces)
-        self.has_instants = any(p.value != at for p, at in zip(pieces, instants, strict=True))
+        values = [piece.value for piece in pieces]
+        self.has_instants = like.has_instants and values != instants
         self._pieces, self._starts = pieces, [piece.start for piece in pieces]
         self._instants = instants
         if like.horizon is not INFINITY and like.includes_horizon:
             self._starts.append(like.horizon)
             self._instants = [*instants, like(like.horizon)]
-        self.may_be_infinite = any(map(is_infinite, (*self._instants, *(p.value for p in pieces))))
+        self.may_be_infinite = like.may_be_infinite and any(
+            map(is_infinite, self._instants + values)
+        )
 
     def piece_from(self, time: Number) -> Piece:
-        piece = self._pieces[bisect_right(self._starts, time) - 1]
-        return Piece(time, piece.end, value_in(piece, time), piece.slope)
+        start, end, value, slope = self._pieces[bisect_right(self._starts, time) - 1]
+        return Piece(time, end, value + slope * (time - start) if slope else value, slope)
 
     def __call__(self, time: Number) -> Number:
         index = bisect_right(self._starts, time) - 1
@@ -52,6 +55,8 @@ def simplified(form: Form) -> Form:
     """The same function in a stored form, if that takes little effort. Otherwise `form` itself."""
     if not isinstance(uncut(form), Derived):
         return form
+    if not form.ratios:
+        return _listed(form)
     try:
         passages = _written_out(form, _SLIGHT_EFFORT)
     except NotKnownError:
@@ -62,6 +67,20 @@ def simplified(form: Form) -> Form:
     if any(passage.shifts for passage in passages):
         return form
     return PieceList(form, [p.pieces[0] for p in passages], [p.instants[0] for p in passages])
+
+
+def _listed(form: Form) -> PieceList:
+    """The maximal pieces of a function that has finitely many."""
+    pieces: list[Piece] = []
+    instants: list[Number] = []
+    for piece in form.walk(ZERO, form.horizon):
+        instant = form(piece.start) if form.has_instants else piece.value
+        if pieces and continues(last := pieces[-1], piece) and instant == piece.value:
+            pieces[-1] = Piece(last.start, piece.end, last.value, last.slope)
+        else:
+            pieces.append(piece)
+            instants.append(instant)
+    return PieceList(form, pieces, instants)
 
 
 def as_stored(form: Form) -> StepFunction | PiecewiseLinear | None:
