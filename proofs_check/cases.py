@@ -55,13 +55,9 @@ def _networks(model: str) -> SearchStrategy[ef.Network]:
     return strategies.networks(model=model, max_extra_arcs=3)
 
 
-def _nash(network: ef.Network) -> Observed:
-    return Observed(ef.solve(network, max_phases=40).flow)
-
-
-def _is_known(case: Observed) -> bool:
-    """Whether all of the flow can be looked at."""
-    return all(min(arc.inflow.end, arc.outflow.end) is ef.INFINITY for arc in case.arcs)
+def nash_flow(network: ef.Network) -> Observed:
+    nash = ef.solve(network, max_phases=40)
+    return Observed(nash.flow, nash.repeats)
 
 
 @cache
@@ -69,21 +65,21 @@ def spillback_nash_flows(cases: Cases) -> list[Observed]:
     named = [catalogue.network(name) for name in ("intro-wide", "non-unique", "periodic", "zeno")]
     named += [networks.release(3), networks.ring_with_a_narrow_exit("deadlock")]
     drawn = cases.draw(_networks("spillback"), 80)
-    return [_nash(network) for network in named + drawn]
+    return [nash_flow(network) for network in named + drawn]
 
 
 @cache
 def wave_nash_flows(cases: Cases) -> list[Observed]:
     named = [catalogue.network("lane-drop"), networks.ring_with_a_narrow_exit("feasible-deadlock")]
     drawn = cases.draw(_networks("waves"), 90)
-    return [_nash(network) for network in named + drawn if network.model == "waves"]
+    return [nash_flow(network) for network in named + drawn if network.model == "waves"]
 
 
 @cache
 def point_queue_nash_flows(cases: Cases) -> list[Observed]:
     named = [catalogue.network("overshoot"), catalogue.network("braess")]
     drawn = cases.draw(_networks("point-queue"), 70)
-    return [_nash(network) for network in named + drawn]
+    return [nash_flow(network) for network in named + drawn]
 
 
 def _observed(flows: list[ef.LoadedFlow]) -> list[Observed]:
@@ -118,17 +114,16 @@ def wave_flows(cases: Cases) -> list[Observed]:
 
 
 def known_spillback_flows(cases: Cases) -> list[Observed]:
-    return [case for case in spillback_flows(cases) if _is_known(case)]
+    return [case for case in spillback_flows(cases) if case.flow.horizon is ef.INFINITY]
 
 
 def known_wave_flows(cases: Cases) -> list[Observed]:
-    return [case for case in wave_flows(cases) if _is_known(case)]
+    return [case for case in wave_flows(cases) if case.flow.horizon is ef.INFINITY]
 
 
 def _extensions(flows: list[Observed]) -> list[Extension]:
     """Of the networks in which an arc fills, as only those differ from point queues."""
-    filling = [case for case in flows if any(arc.is_full(time) for arc, time in case.moments())]
-    return [step for case in filling for step in extensions(case.network, 5)]
+    return [step for case in flows if case.filling for step in extensions(case.network, 5)]
 
 
 @cache

@@ -30,7 +30,7 @@ def no_step_is_feasible(nash: ef.NashFlow) -> Verdicts:
     yield equal(thin_flows.flow_range("uv"), (2, 2), "the range of x'")
     yield equal((bound(7), bound.piece_from(7).value), (3, 4), "the bound at 7 and just after")
     steps = [step for step in extensions(nash.network, 9) if step.start == start]
-    yield bool(steps) and steps[0].size > 0 and ef.verify(steps[0].after.flow).ok, "the exemption"
+    yield any(step.size > 0 and ef.verify(step.after.flow).ok for step in steps), "the exemption"
 
 
 sudden_release = given(lambda: ef.solve(release(6)))

@@ -71,7 +71,7 @@ def _load_limits(trial: Observed, start: Number, thin_flow: ef.ThinFlow) -> Iter
 
 
 def _load_events(arc: ObservedArc, now: Number) -> Iterator[Number]:
-    for start, end, load, slope in arc.load.pieces:
+    for start, end, load, slope in arc.load.pieces():
         if end <= now:
             continue
         if load == arc.storage and not slope and end is not ef.INFINITY:
@@ -85,7 +85,7 @@ def _extended(before: Observed, start: Number, thin_flow: ef.ThinFlow, size: Num
     outflow: _Schedules = {}
     for arc in before.arcs:
         for rates, rate, node in ((inflow, arc.inflow, arc.tail), (outflow, arc.outflow, arc.head)):
-            steps = rates[arc.id] = {piece.start: piece.value for piece in rate.pieces}
+            steps = rates[arc.id] = {piece.start: piece.value for piece in rate.pieces()}
             if amount := thin_flow.flow.get(arc.id):
                 time, slope = before.label[node](start), thin_flow.label_slope[node]
                 steps.update({time: amount / slope, time + size * slope: ZERO})

@@ -53,11 +53,10 @@ def at_one_tenth(network: ef.Network) -> Verdicts:
     """From time 1 on flow arrives at rate 1/10. In the optimum it does at rate 3 from time 8."""
     nash, optimum = ef.solve(network), ef.social_optimum(network)
     yield ef.verify(nash).ok and ef.verify(optimum.flow, equilibrium=False).ok, "both verify"
-    yield equal(nash.inflow("e3").pieces(), [(0, ef.INFINITY, 0, 0)], "e3's inflow")
-    yield equal(nash.label("t").pieces(), [(0, ef.INFINITY, 1, 30)], "the sink's label")
+    yield nash.inflow("e3") == 0, "e3's inflow"
+    yield nash.label("t") == 1 + 30 * ef.identity, "the sink's label"
     yield equal(optimum.arrival_rate.pieces(8), [(8, ef.INFINITY, 3, 0)], "the optimum's rate")
     for arc in network.arcs:
-        queue = optimum.flow.queue(arc.id).pieces()
-        yield equal(queue, [(0, ef.INFINITY, 0, 0)], f"the optimum's queue on {arc.id}")
+        yield optimum.flow.queue(arc.id) == 0, f"the optimum's queue on {arc.id}"
     for over in ("amount", "time"):
         yield equal(ef.price_of_anarchy(network, over=over).value, 30, f"the supremum by {over}")

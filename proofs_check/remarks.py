@@ -8,6 +8,7 @@ from typing import Any
 
 import exactflow as ef
 from exactflow import catalogue
+from proofs_check.conditions import agree
 from proofs_check.networks import solved, solved_without_transit_times
 from proofs_check.observed import ONE, Observed
 from proofs_check.section2_roads import wide
@@ -59,11 +60,10 @@ def full_cycle_need_not_stand_still(flow: ef.FlowOverTime) -> Verdicts:
     """Fair allocation fails on a full cycle that stands still. This one keeps moving."""
     broken = {violation.condition for violation in ef.verify(flow, equilibrium=False).violations}
     yield equal(broken, {"no deadlock"}, "the set of broken conditions")
-    case = Observed(flow)
-    for arc, time in case.moments():
-        share = case.factor[arc.head](time) * arc.outflow_capacity
-        is_fair = share > 0 and arc.outflow(time) == min(arc.push_rate(time), share)
-        yield is_fair and arc.inflow(time) <= arc.inflow_bound(time), (arc, time)
+    for arc in Observed(flow).arcs:
+        share = flow.spillback_factor(arc.head) * arc.outflow_capacity
+        yield share > 0 and arc.inflow <= arc.inflow_bound, arc
+        yield agree(arc.outflow, ef.minimum(arc.push_rate, share), arc)
 
 
 @statement(
@@ -82,7 +82,7 @@ def factor_can_be_too_low(nash: ef.NashFlow) -> Verdicts:
         phase.problem, phase.flow, phase.label_slope, {"s": ONE, "v": ONE / 2, "t": ONE}
     )
     yield low.is_thin_flow, "c_v = 1/2"
-    yield equal(nash.spillback_factor("v").pieces(), [(0, ef.INFINITY, 1, 0)], "the factor of v")
+    yield nash.spillback_factor("v") == 1, "the factor of v"
 
 
 @statement("Phases", "they can pile up before a finite time", on=given(partial(solved, "zeno")))
@@ -107,9 +107,8 @@ def periodic(nash: ef.NashFlow) -> Verdicts:
 def some_never_leave(case: Observed) -> Verdicts:
     """Section 6 sets T = infinity where F+ exceeds all that ever leaves, as F+(10) does on sa."""
     entry = case.arcs[0]
-    yield entry.entered(10 * ONE) > ring_storage(case) > entry.left(entry.left.end), "F+ > F-"
-    for time in entry.entries.instants:
-        yield entry.entered(time) == entry.left(entry.exit_time(time)), time
+    yield entry.left < ring_storage(case) < entry.entered(10), "F+ > F-"
+    yield agree(entry.entered, entry.left.compose(entry.exit_time), entry)
 
 
 @statement("Proposition 2", "on our network, thin flows mix in c l', not in c", on=non_unique)

@@ -74,5 +74,6 @@ def run(statement: Statement, cases: Cases) -> Row:
         tried, met, places = tried + 1, met + bool(verdicts), places + len(verdicts)
         for holds, place in verdicts:
             if not holds:
-                return Row(statement, tried, met, places, f"at {place}, in {case!r}")
+                account = "" if holds is False else f" {holds}"
+                return Row(statement, tried, met, places, f"at {place}{account}, in {case!r}")
     return Row(statement, tried, met, places, None)

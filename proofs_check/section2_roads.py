@@ -5,10 +5,10 @@ from functools import partial
 from gmpy2 import mpq
 
 import exactflow as ef
+from proofs_check.conditions import TIME, positive, wherever
 from proofs_check.networks import solved
 from proofs_check.statement import Verdicts, equal, given, statement
 
-_LATE = 10**9
 narrow, wide = given(partial(solved, "intro-narrow")), given(partial(solved, "intro-wide"))
 
 
@@ -56,5 +56,4 @@ def wide_exit(nash: ef.NashFlow) -> Verdicts:
 def wider_is_worse(nash: ef.NashFlow) -> Verdicts:
     wider, narrower = nash.label("t"), solved("intro-narrow").label("t")
     yield equal(wider(12), narrower(12), "the arrival of particle 12")
-    for particle in (13, _LATE):
-        yield wider(particle) > narrower(particle), particle
+    yield from wherever(positive(TIME - 12), positive(wider - narrower), "the later particles")

@@ -1,13 +1,15 @@
 """Section 4: Nash flows over time, their arc classes, and their derivatives."""
 
-from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import pairwise
+from typing import Any
 
 import exactflow as ef
 from proofs_check import networks
 from proofs_check import thin_flow_conditions as conditions
 from proofs_check.cases import known_spillback_flows, spillback_nash_flows
+from proofs_check.conditions import TIME, agree, at_least, exactly_where, positive, wherever
 from proofs_check.observed import ZERO, Number, Observed
 from proofs_check.statement import Statement, Verdicts, equal, given, statement
 from proofs_check.thin_flow_conditions import Candidate
@@ -16,25 +18,27 @@ from proofs_check.thin_flow_conditions import Candidate
 @cache
 def is_nash(case: Observed) -> bool:
     """The definition: almost all inflow is on arcs that are active for a particle there."""
-    return all(
-        case.is_active(arc, particle)
-        for particle in case.particles.middles
-        for arc in case.arcs
-        if (tail := case.label[arc.tail]).slope(particle) and arc.inflow(tail(particle)) > 0
+    return not any(
+        positive(arc.inflow).at(arc.tail_label)
+        & positive(arc.tail_label.derivative())
+        & arc.inactive
+        for arc in case.used
+        if arc.inactive
     )
 
 
 def _none_overtakes(case: Observed) -> bool:
-    return all(arc.entered(tail) == arc.left(head) for arc, _, tail, head in case.encounters())
+    return all(arc.static_flow - arc.left.compose(arc.head_label) == 0 for arc in case.used)
 
 
 def _rising_means_active(case: Observed) -> bool:
-    for arc, particle, tail, _ in case.encounters():
-        before = arc.entered.pieces[bisect_left(arc.entered.breakpoints, tail) - 1]
-        was_rising = tail > 0 and before.slope > 0
-        if was_rising and not case.is_active(arc, particle):
-            return False
-    return True
+    return not any(
+        at_least(arc.last_inflow, TIME).at(arc.tail_label)
+        & positive(arc.static_flow)
+        & arc.inactive
+        for arc in case.used
+        if arc.inactive
+    )
 
 
 @statement("Lemma 6 (i) to (ii)", "in a Nash flow F+(l_u) = F-(l_v)", on=known_spillback_flows)
@@ -65,37 +69,35 @@ def others_enter_inactive_arcs(case: Observed) -> Verdicts:
 
 @statement("Lemma 7 (i)", "a resetting arc is active", on=spillback_nash_flows)
 def resetting_is_active(case: Observed) -> Verdicts:
-    for arc, particle, tail, _ in case.encounters():
-        if arc.waiting_time(tail) > 0:
-            yield case.is_active(arc, particle), (arc, particle)
+    for arc in case.arcs:
+        yield from wherever(arc.resetting, arc.active, arc)
 
 
 @statement("Lemma 7 (ii)", "active means l_v >= l_u + tau", on=spillback_nash_flows)
 def active_by_labels(case: Observed) -> Verdicts:
-    for arc, particle, tail, head in case.encounters():
-        yield case.is_active(arc, particle) == (head >= tail + arc.transit_time), (arc, particle)
+    for arc in case.arcs:
+        by_labels = at_least(arc.head_label, arc.tail_label + arc.transit_time)
+        yield from exactly_where(arc.active, by_labels, arc)
 
 
 @statement("Lemma 7 (iii)", "resetting means l_v > l_u + tau", on=spillback_nash_flows)
 def resetting_by_labels(case: Observed) -> Verdicts:
-    for arc, particle, tail, head in case.encounters():
-        is_resetting, is_late = arc.waiting_time(tail) > 0, head > tail + arc.transit_time
-        if is_resetting or is_late:
-            yield is_resetting and is_late, (arc, particle)
+    for arc in case.arcs:
+        by_labels = positive(arc.head_label - arc.tail_label - arc.transit_time)
+        yield from exactly_where(arc.resetting, by_labels, arc)
 
 
 @statement("Lemma 7 (iv)", "a full arc is active", on=spillback_nash_flows)
 def full_is_active(case: Observed) -> Verdicts:
-    for arc, particle, tail, _ in case.encounters():
-        if arc.is_full(tail):
-            yield case.is_active(arc, particle), (arc, particle)
+    for arc in case.filling:
+        yield from wherever(arc.full.at(arc.tail_label), arc.active, arc)
 
 
 @statement("Lemma 7 (v)", "on a full arc l_u < l_v", on=spillback_nash_flows)
 def full_takes_time(case: Observed) -> Verdicts:
-    for arc, particle, tail, head in case.encounters():
-        if arc.is_full(tail):
-            yield tail < head, (arc, particle)
+    for arc in case.filling:
+        takes_time = positive(arc.head_label - arc.tail_label)
+        yield from wherever(arc.full.at(arc.tail_label), takes_time, arc)
 
 
 @statement(
@@ -108,47 +110,77 @@ def full_but_not_resetting(nash: ef.NashFlow) -> Verdicts:
 
 @statement("Static flows", "x(t) is an s-t-flow of value r t", on=spillback_nash_flows)
 def static_flows(case: Observed) -> Verdicts:
-    for particle in case.particles.instants[1:]:
-        excess = dict.fromkeys(case.nodes, ZERO)
-        excess[case.network.source] += case.rate * particle
-        excess[case.network.sink] -= case.rate * particle
-        for arc in case.arcs:
-            amount = arc.entered(case.label[arc.tail](particle))
-            excess[arc.tail] -= amount
-            excess[arc.head] += amount
-        yield not any(excess.values()), particle
+    source, sink = case.network.source, case.network.sink
+    for node in case.nodes:
+        excess = case.rate * TIME * ((node == source) - (node == sink))
+        excess += sum(arc.static_flow for arc in case.entering[node])
+        yield agree(excess, sum(arc.static_flow for arc in case.leaving[node]), node)
 
 
-@statement("Derivatives", "x' = f+(l_u) l'_u = f-(l_v) l'_v", on=spillback_nash_flows)
-def derivatives(case: Observed) -> Verdicts:
-    for particle in case.particles.middles:
-        for arc in case.arcs:
-            tail, head = case.label[arc.tail], case.label[arc.head]
-            entering = arc.inflow(tail(particle)) * tail.slope(particle)
-            leaving = arc.outflow(head(particle)) * head.slope(particle)
-            if entering or leaving:
-                yield entering == leaving, (arc, particle)
+def _steps_by_particle(case: Observed) -> Iterator[ef.Function]:
+    """All that the derivatives and their thin flow problem are made of."""
+    for node, label in case.label.items():
+        yield from (label.derivative(), case.flow.spillback_factor(node).compose(label))
+    for arc in case.arcs:
+        yield from (arc.active.sign, arc.resetting.sign)
+    for arc in case.used:
+        yield from (arc.inflow.compose(arc.tail_label), arc.outflow.compose(arc.head_label))
+        yield arc.inflow_bound.compose(arc.tail_label)
+
+
+@cache
+def _particles(case: Observed) -> list[Number]:
+    """One from each stretch on which those steps are constant, as products are not linear.
+
+    Two rounds of a repeat speak for all, once each step is seen to recur from the second on.
+    """
+    steps = list(_steps_by_particle(case))
+    ends: list[Any] = [ZERO]
+    for repeat in case.repeats:
+        second, end = repeat.start + repeat.length, repeat.end
+        third = second + repeat.length * repeat.ratio
+        ends += third, end
+        this_round = (second + TIME).until(end if end is ef.INFINITY else end - second)
+        next_round = (third + repeat.ratio * TIME).until(this_round.horizon)
+        if any(step.compose(this_round) != step.compose(next_round) for step in steps):
+            raise AssertionError(f"The rounds from {repeat.start} differ, in {case!r}")
+    ends.append(min(step.horizon for step in steps))
+    found: list[Number] = []
+    for start, end in zip(ends[::2], ends[1::2], strict=True):
+        if start < end:
+            corners = sorted({time for step in steps for time in step.breakpoints(start, end)})
+            corners.append(corners[-1] + 2 if end is ef.INFINITY else end)
+            found += [(one + other) / 2 for one, other in pairwise(corners)]
+    return found
 
 
 @cache
 def _derivatives(case: Observed) -> list[tuple[Number, Candidate]]:
     found = []
-    for particle in case.particles.middles:
+    for particle in _particles(case):
         times = {node: label(particle) for node, label in case.label.items()}
-        slope = {node: label.slope(particle) for node, label in case.label.items()}
-        flow = {arc.id: arc.inflow(times[arc.tail]) * slope[arc.tail] for arc in case.arcs}
-        factor = {node: case.factor[node](time) for node, time in times.items()}
+        slope = {node: label.piece_from(particle).slope for node, label in case.label.items()}
+        flow = {arc.id: arc.static_flow.piece_from(particle).slope for arc in case.arcs}
+        factor = {node: case.flow.spillback_factor(node)(time) for node, time in times.items()}
         found.append((particle, Candidate(case.problem_at(particle), flow, slope, factor)))
     return found
 
 
-def of_derivatives(condition: Callable[[Candidate], Verdicts]) -> Callable[[Observed], Verdicts]:
-    def check(case: Observed) -> Iterator[tuple[bool, object]]:
-        for particle, candidate in _derivatives(case):
-            for holds, place in condition(candidate):
-                yield holds, (place, particle)
+@statement("Derivatives", "x' = f+(l_u) l'_u = f-(l_v) l'_v", on=spillback_nash_flows)
+def derivatives(case: Observed) -> Verdicts:
+    for particle, found in _derivatives(case):
+        for arc in case.used:
+            entering = arc.inflow(arc.tail_label(particle)) * found.slope[arc.tail]
+            leaving = arc.outflow(arc.head_label(particle)) * found.slope[arc.head]
+            yield found.flow[arc.id] == entering == leaving, (arc, particle)
 
-    return check
+
+def of_derivatives(condition: Callable[[Candidate], Verdicts]) -> Callable[[Observed], Verdicts]:
+    return lambda case: (
+        (holds, (place, particle))
+        for particle, candidate in _derivatives(case)
+        for holds, place in condition(candidate)
+    )
 
 
 def _theorem_1(part: str, claim: str, condition: Callable[[Candidate], Verdicts]) -> Statement:

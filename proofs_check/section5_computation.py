@@ -4,6 +4,7 @@ from typing import Any
 
 import exactflow as ef
 from proofs_check.cases import solved_problems, spillback_extensions, spillback_nash_flows
+from proofs_check.conditions import TIME, agree
 from proofs_check.extension import Extension
 from proofs_check.observed import ONE, ZERO, Number, Observed
 from proofs_check.section2_roads import narrow, wide
@@ -71,7 +72,7 @@ def step_keeps_arc_classes(step: Extension) -> Verdicts:
         wait = step.label(arc.head, step.size) - step.label(arc.tail, step.size) - arc.transit_time
         if arc.waiting_time(step.label(arc.tail, ZERO)) > 0:
             yield step.size > 0 and wait >= 0, arc
-        elif not step.before.is_active(arc, step.start):
+        elif arc.exit_time(step.label(arc.tail, ZERO)) > step.label(arc.head, ZERO):
             yield step.size > 0 and wait <= 0, arc
 
 
@@ -79,18 +80,17 @@ def step_keeps_arc_classes(step: Extension) -> Verdicts:
 def step_fills_no_arc(step: Extension) -> Verdicts:
     for arc in step.after.arcs:
         start, end = step.label(arc.tail, ZERO), step.label(arc.tail, step.size)
-        if not arc.is_full(start) and arc.is_full(end):
-            inside = [time for time in arc.load.breakpoints if start < time < end]
-            yield arc.load(end) == arc.storage and not any(map(arc.is_full, inside)), arc
+        if arc.load(start) < arc.storage <= arc.load(end):
+            yield (arc.load.compose(TIME + start).first_reaching(arc.storage) == end - start), arc
 
 
 @statement("Lemma 9, bounds", "an arc that stays full keeps its bound", on=spillback_extensions)
 def step_keeps_bounds(step: Extension) -> Verdicts:
     for arc in step.after.arcs:
         start, end = step.label(arc.tail, ZERO), step.label(arc.tail, step.size)
-        if arc.is_full(start) and arc.load.slope(start) >= 0:
-            inside = [time for time in arc.inflow_bound.breakpoints if start < time < end]
-            yield not inside and arc.inflow_bound(start) == arc.inflow_bound.after(start), arc
+        if start < end and arc.load(start) >= arc.storage and arc.load.piece_from(start).slope >= 0:
+            bound = arc.inflow_bound.until(end).compose(TIME + start)
+            yield agree(bound, arc.inflow_bound(start), arc)
 
 
 @statement("Theorem 4", "an extension is a restricted Nash flow", on=spillback_extensions)
@@ -101,14 +101,13 @@ def extension_is_nash(step: Extension) -> Verdicts:
 
 @statement("Theorem 4, labels", "the extended l and x are the true ones", on=spillback_extensions)
 def extension_has_true_labels(step: Extension) -> Verdicts:
-    before, after = step.before, step.after
-    for size in (ZERO, step.size / 3, step.size):
-        for node, label in after.label.items():
-            yield label(step.start + size) == step.label(node, size), (node, size)
-        for old, new in zip(before.arcs, after.arcs, strict=True):
-            amount = old.entered(step.label(old.tail, ZERO))
-            amount += size * step.thin_flow.flow.get(old.id, ZERO)
-            yield new.entered(step.label(new.tail, size)) == amount, (new, size)
+    particles = (step.start + TIME).until(step.size)
+    for node, label in step.after.label.items():
+        extended = step.label(node, ZERO) + TIME * step.thin_flow.label_slope[node]
+        yield label.compose(particles) == extended.until(step.size), node
+    for old, new in zip(step.before.arcs, step.after.arcs, strict=True):
+        amount = old.entered(step.label(old.tail, ZERO)) + TIME * step.thin_flow.flow.get(old.id, 0)
+        yield agree(new.static_flow.compose(particles), amount, new)
 
 
 @statement("Theorem 5", "a Nash flow exists for all time", on=spillback_nash_flows)

@@ -1,7 +1,7 @@
 """Section 6: kinematic waves, and what carries over to them."""
 
-from functools import cache
-from itertools import pairwise
+from functools import reduce
+from operator import and_, or_
 
 import exactflow as ef
 from exactflow import catalogue
@@ -15,8 +15,19 @@ from proofs_check.cases import (
     wave_flows,
     wave_nash_flows,
 )
+from proofs_check.conditions import (
+    NEVER,
+    TIME,
+    Condition,
+    agree,
+    nowhere,
+    positive,
+    rises,
+    same,
+    wherever,
+)
 from proofs_check.networks import feasible_deadlock
-from proofs_check.observed import ONE, ZERO, Number, Observed, ObservedArc, has_cycle
+from proofs_check.observed import ONE, ZERO, Number, Observed, ObservedArc, cycles
 from proofs_check.statement import Verdicts, equal, given, restated, statement
 
 feasibility = restated(
@@ -24,24 +35,40 @@ feasibility = restated(
 )
 
 
+def _with_gaps(case: Observed) -> list[ObservedArc]:
+    return [arc for arc in case.used if arc.gap_time]
+
+
+def _bound(arc: ObservedArc, rate: ef.Function) -> Verdicts:
+    """On a full arc b+ is the least of this rate and nu+. Elsewhere it is nu+."""
+    if arc.full:
+        # Differences need finite values, so an infinite capacity is cut off above all rates.
+        capacity = arc.inflow_capacity
+        top = 1 + (rate.supremum().value if capacity is ef.INFINITY else capacity)
+        found = ef.minimum(arc.inflow_bound, top)
+        yield from wherever(arc.full, same(found, ef.minimum(rate, capacity)), arc)
+        yield from wherever(~arc.full, same(found, min(capacity, top)), arc)
+    else:
+        yield agree(arc.inflow_bound, arc.inflow_capacity, arc)
+
+
 @statement("Gaps", "g(t) = f-(t - eta), and gaps count towards the load", on=wave_flows)
 def gaps(case: Observed) -> Verdicts:
-    for arc, time in case.moments():
-        if arc.gap_time and arc.left(time):
-            volume = arc.left(time) - arc.left(time - arc.gap_time)
-            found = arc.gap_flow(time), arc.gaps(time), arc.load(time)
-            load = arc.entered(time) - arc.left(time) + volume
-            yield found == (arc.outflow(time - arc.gap_time), volume, load), (arc, time)
+    for arc in _with_gaps(case):
+        later = TIME + arc.gap_time
+        yield agree(arc.gap_flow.compose(later), arc.outflow, arc)
+        yield agree(arc.gap_flow.until(arc.gap_time), 0, arc)
+        yield agree(arc.gaps, arc.left - arc.left.compose(ef.maximum(TIME - arc.gap_time, 0)), arc)
+        yield agree(arc.load, arc.entered - arc.left + arc.gaps, arc)
 
 
 @statement("Remark, gap time 0", "loads and bounds are the spillback model's", on=spillback_flows)
 def without_gap_times(case: Observed) -> Verdicts:
-    for arc, time in case.moments():
-        on_the_arc = arc.entered(time) - arc.left(time)
-        if on_the_arc >= arc.storage or arc.is_full(time):
-            bound = min(arc.outflow(time), arc.inflow_capacity)
-            found = arc.gaps(time), arc.load(time), arc.inflow_bound(time)
-            yield found == (ZERO, on_the_arc, bound), (arc, time)
+    for arc in case.used:
+        if arc.storage is not ef.INFINITY:
+            yield agree(arc.load, arc.entered - arc.left, arc)
+            yield agree(arc.gaps, 0, arc)
+            yield from _bound(arc, arc.outflow)
 
 
 storage = restated(
@@ -54,9 +81,10 @@ full_arc_has_queue = restated(
 
 @statement("Lemma 10 (iii)", "and it had one a gap time earlier", on=wave_flows)
 def full_arc_had_queue(case: Observed) -> Verdicts:
-    for arc, time in case.moments():
-        if arc.gap_time and arc.is_full(time):
-            yield arc.queue(time - arc.gap_time) > 0, (arc, time)
+    for arc in case.filling:
+        if arc.gap_time:
+            yield arc.load.until(arc.gap_time) < arc.storage, arc
+            yield from wherever(arc.full.at(TIME + arc.gap_time), arc.queued, arc)
 
 
 def longest_suffix(case: Observed, time: Number) -> int:
@@ -65,37 +93,31 @@ def longest_suffix(case: Observed, time: Number) -> int:
     return len(case.arcs) * (1 + int(time // least_gap_time))
 
 
-def _starts_a_suffix(case: Observed, arc: ObservedArc, time: Number) -> bool:
-    for _ in range(longest_suffix(case, time)):
-        if not arc.is_full(time) or not arc.is_throttled(time := time - arc.gap_time):
-            return True
-        saturated = [other for other in case.leaving[arc.head] if other.is_saturated(time)]
-        if not saturated:
-            return False
-        arc = saturated[0]
-    return False
+def _saturated(arc: ObservedArc) -> Condition:
+    """f+ = b+. The minimum keeps an infinite bound out of the difference."""
+    return same(arc.inflow, ef.minimum(arc.inflow_bound, arc.inflow + 1))
 
 
 @statement("Lemma 10 (iv)", "a full arc, held up, starts a congestion suffix", on=wave_flows)
 def congestion_suffix(case: Observed) -> Verdicts:
-    for arc, time in case.moments():
-        if arc.is_full(time) and arc.is_saturated(time) and arc.is_throttled(time - arc.gap_time):
-            yield _starts_a_suffix(case, arc, time), (arc, time)
-
-
-@cache
-def _least_outflow(case: Observed, suffix_length: int) -> Number:
-    return case.shrinkage**suffix_length * case.least_capacity
+    """A suffix can go on from each such arc. It ends, as time runs back on each cycle of them."""
+    for arc in case.filling:
+        if held_up := arc.full.at(TIME + arc.gap_time) & arc.throttled:
+            goes_on = reduce(or_, map(_saturated, case.leaving[arc.head]), NEVER)
+            yield from wherever(held_up, goes_on, arc)
+    for cycle in cycles([arc for arc in case.filling if not arc.gap_time]):
+        yield nowhere(reduce(and_, (arc.full for arc in cycle)), cycle)
 
 
 @statement("Lemma 10 (v)", "with a queue, f- and b+ are at least epsilon(t)", on=wave_flows)
 def least_outflow(case: Observed) -> Verdicts:
-    for arc, time in case.moments():
-        if arc.queue(time) > 0:
-            rate = min(arc.outflow(time), arc.inflow_bound(time))
-            # Epsilon falls, so its value at time 0 mostly settles the matter without huge powers.
-            bounds = (_least_outflow(case, longest_suffix(case, t)) for t in (ZERO, time))
-            yield rate > 0 and any(rate >= bound for bound in bounds), (arc, time)
+    """Epsilon falls in steps. Where a rate is first below one of them, a later one must apply."""
+    for arc in case.queueing:
+        rate, arcs, since = ef.minimum(arc.outflow, arc.inflow_bound), 0, ZERO
+        while since is not None and arcs < (arcs := longest_suffix(case, since)):
+            low = arc.queued & positive(case.shrinkage**arcs * case.least_capacity - rate)
+            since = low.sign.first_reaching(1) if low else None
+        yield since is None, (arc, since)
 
 
 technical_properties = restated(
@@ -114,13 +136,10 @@ technical_properties = restated(
 
 @statement("Lemma 11", "finite waits are differentiable almost everywhere", on=wave_flows)
 def differentiable(case: Observed) -> Verdicts:
-    """Between two breakpoints, the difference quotient is the derivative at both ends."""
-    for arc in case.arcs:
-        for curve in (arc.waiting_time, arc.exit_time):
-            for start, middle in zip(arc.entries.corners, arc.entries.middles, strict=False):
-                if arc.waiting_time(middle):
-                    quotient = (curve(middle) - curve(start)) / (middle - start)
-                    yield curve.slope(start) == quotient == curve.slope(middle), (arc, start)
+    """They are linear in pieces, with no jump."""
+    for arc in case.queueing:
+        yield rises(arc.exit_time), arc
+        yield agree(arc.exit_time.derivative(), arc.waiting_time.derivative() + 1, arc)
 
 
 wait_slopes = restated(
@@ -188,7 +207,7 @@ nash_flows_exist = restated(
 
 @statement("Theorem 6", "in a Nash flow with full arcs all waits are finite", on=wave_nash_flows)
 def finite_waits(case: Observed) -> Verdicts:
-    if any(arc.is_full(time) for arc, time in case.moments()):
+    if case.filling:
         for arc in case.arcs:
             yield arc.waiting_time.horizon is arc.exit_time.horizon is ef.INFINITY, arc
         for node, label in case.label.items():
@@ -197,30 +216,28 @@ def finite_waits(case: Observed) -> Verdicts:
 
 @statement("No deadlock", "in a Nash flow the full arcs form no cycle", on=wave_nash_flows)
 def no_cycle_fills(case: Observed) -> Verdicts:
-    bounded = [arc for arc in case.arcs if arc.storage is not ef.INFINITY]
-    if has_cycle(bounded):
-        for time in sorted({time for arc in bounded for time in arc.clock.instants}):
-            if full := [arc for arc in bounded if arc.is_full(time)]:
-                yield not has_cycle(full), time
+    if case.filling:
+        for cycle in cycles([arc for arc in case.arcs if arc.storage is not ef.INFINITY]):
+            yield nowhere(reduce(and_, (arc.full for arc in cycle)), cycle)
 
 
 @statement("Remark, wave theory", "d' = f+ - g and z' = f+(t - tau) - f-", on=wave_flows)
 def derivatives_of_load_and_queue(case: Observed) -> Verdicts:
-    for arc, time in case.moments():
-        if arc.gap_time and arc.load(time):
-            load = arc.inflow(time) - arc.gap_flow(time)
-            queue = arc.inflow(time - arc.transit_time) - arc.outflow(time)
-            yield (arc.load.slope(time), arc.queue.slope(time)) == (load, queue), (arc, time)
+    for arc in _with_gaps(case):
+        growth = arc.queue.derivative() + arc.outflow
+        yield agree(arc.load.derivative(), arc.inflow - arc.gap_flow, arc)
+        yield agree(growth.compose(TIME + arc.transit_time), arc.inflow, arc)
+        yield agree(growth.until(arc.transit_time), 0, arc)
 
 
 @statement("Remark, wave theory", "b+ follows the gaps, and b- the queue", on=wave_flows)
 def bounds(case: Observed) -> Verdicts:
-    for arc, time in case.moments():
-        if arc.gap_time and arc.load(time):
-            room = arc.gap_flow(time) if arc.is_full(time) else ef.INFINITY
-            ready = ef.INFINITY if arc.queue(time) > 0 else arc.inflow(time - arc.transit_time)
-            expected = min(room, arc.inflow_capacity), min(ready, arc.outflow_capacity)
-            yield (arc.inflow_bound(time), arc.push_rate(time)) == expected, (arc, time)
+    for arc in _with_gaps(case):
+        yield from _bound(arc, arc.gap_flow)
+        ready = ef.maximum(arc.inflow, arc.meets_queue.sign * arc.outflow_capacity)
+        found = arc.push_rate.compose(TIME + arc.transit_time)
+        yield agree(found, ef.minimum(ready, arc.outflow_capacity), arc)
+        yield agree(arc.push_rate.until(arc.transit_time), 0, arc)
 
 
 ring = given(lambda: Observed(feasible_deadlock()))
@@ -236,11 +253,10 @@ def circulation(case: Observed) -> Verdicts:
     yield ef.verify(case.flow, equilibrium=False).ok, "feasibility"
     for name in ("ab", "bc", "ca"):
         arc = arcs[name]
-        yield equal(arc.load.pieces[-1][2:], (arc.storage, 0), f"the last load of {name}")
-        yield arc.load.pieces[-1].start <= 13, f"the time at which {name} fills"
-        for earlier, later in pairwise(ONE * time for time in range(19, 61, 3)):
-            yield 0 < arc.inflow(later) == arc.inflow(earlier) / 2, (arc, later)
-            yield 0 < arc.gaps(later) == arc.gaps(earlier) / 2, (arc, later)
+        yield agree(arc.load.compose(TIME + 13), arc.storage, arc)
+        for function in (arc.inflow, arc.gaps):
+            yield function.compose(TIME + 19) > 0, arc
+            yield agree(function.compose(TIME + 22), function.compose(TIME + 19) / 2, arc)
     yield arcs["sa"].outflow(ONE * 60) < case.least_outflow, "the epsilon of Lemma 3 is undercut"
 
 
@@ -249,11 +265,9 @@ def infinite_wait(case: Observed) -> Verdicts:
     """Nobody leaves the ring, so all that has left sa is on its arcs, within their storage."""
     arcs = {arc.id: arc for arc in case.arcs}
     entry, most = arcs["sa"], ring_storage(case)
-    for time in entry.clock.instants:
-        inside = sum(
-            arcs[name].entered(time) - arcs[name].left(time) for name in ("ab", "bc", "ca")
-        )
-        yield entry.left(time) == inside < most, time
+    inside = sum(arcs[name].entered - arcs[name].left for name in ("ab", "bc", "ca"))
+    yield agree(entry.left, inside, entry)
+    yield entry.left < most, entry
     yield equal(entry.entered(ONE * 9), most, "all that entered before time 9")
     yield entry.waiting_time.horizon < 9, "a wait from time 9 on is given as a number"
     yield equal(entry.queue(ONE * 61) // 1, 60 - most, "the queue at time 61, rounded down")

@@ -4,7 +4,7 @@ from functools import partial
 from itertools import combinations
 
 import exactflow as ef
-from proofs_check.cases import Cases, point_queue_nash_flows, solved_point_queue_problems
+from proofs_check.cases import Cases, nash_flow, point_queue_nash_flows, solved_point_queue_problems
 from proofs_check.networks import solved
 from proofs_check.observed import ONE, ZERO, Number, Observed
 from proofs_check.section2_roads import wide
@@ -27,7 +27,7 @@ def _with_idle_inflow_capacities(cases: Cases) -> list[Observed]:
         arcs = [
             arc.replace(inflow_capacity=supply[arc.tail] + ONE / 9) for arc in case.network.arcs
         ]
-        flows.append(Observed(ef.solve(case.network.replace(arcs=arcs), max_phases=40).flow))
+        flows.append(nash_flow(case.network.replace(arcs=arcs)))
     return flows
 
 
@@ -35,13 +35,13 @@ def _with_idle_inflow_capacities(cases: Cases) -> list[Observed]:
     "Proposition 1", "without bounds that bind, it is point queues", on=_with_idle_inflow_capacities
 )
 def generalisation(case: Observed) -> Verdicts:
-    if case.flow.last_particle is ef.INFINITY and any(a.queue.pieces[1:] for a in case.arcs):
+    if case.flow.last_particle is ef.INFINITY and case.queueing:
         point_queues = without_bounds(case.network)
         yield ef.verify(case.flow, point_queues).ok, "the flow, judged with point queues"
         nash = ef.solve(point_queues, max_phases=200)
         for node, label in case.label.items():
-            yield equal(case.factor[node].pieces, [(0, ef.INFINITY, 1, 0)], f"the factor of {node}")
-            yield equal(label.pieces, nash.label(node).pieces(0, label.end), f"the label of {node}")
+            yield case.flow.spillback_factor(node) == 1, node
+            yield label == nash.label(node), node
 
 
 @statement("Point queues", "all thin flows have the same slopes", on=solved_point_queue_problems)
@@ -95,9 +95,8 @@ def _minimum_cut(case: Observed) -> Number:
 @statement("Point queues", "within the minimum cut, queues are bounded", on=point_queue_nash_flows)
 def bounded_queues(case: Observed) -> Verdicts:
     if case.rate <= _minimum_cut(case):
-        for arc in case.arcs:
-            if arc.queue.pieces[1:] and arc.queue.end is ef.INFINITY:
-                yield not arc.queue.pieces[-1].slope, arc
+        for arc in case.queueing:
+            yield arc.queue.supremum().value < ef.INFINITY, arc
 
 
 @statement("Section 8", "with spillback they need not be", on=wide)

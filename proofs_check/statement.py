@@ -9,9 +9,9 @@ if TYPE_CHECKING:
 
 Case = TypeVar("Case")
 
-# A check yields once for each place in its case at which the statement's premise is met:
-# whether the conclusion holds there, and what names the place.
-Verdicts: TypeAlias = Iterator[tuple[bool, object]]
+# A check yields for each arc or node of its case at which the statement's premise is ever met:
+# whether the conclusion holds there, as a truth value or a comparison, and what names the place.
+Verdicts: TypeAlias = Iterator[tuple[object, object]]
 Source: TypeAlias = Callable[["Cases"], Iterable[Case]]
 
 
@@ -40,5 +40,5 @@ def restated(name: str, claim: str, *parts: Statement, on: Source[Any]) -> State
     return Statement(name, claim, on, lambda case: (v for part in parts for v in part.check(case)))
 
 
-def equal(found: object, expected: object, what: str) -> tuple[bool, object]:
+def equal(found: object, expected: object, what: str) -> tuple[object, object]:
     return found == expected, f"{what} is {found}, not {expected}"
