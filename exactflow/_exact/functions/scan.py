@@ -97,15 +97,17 @@ def scan(
         return
     budget = _Budget(effort + _EFFORT_PER_STORED_STEP * form.size)
     time: Extended = start
-    pause = 0
+    pause = failures = 0
     while time is not INFINITY and time < end:
         budget.spend(time)
         passage, pause = None, pause - 1
         if pause < 0:
             left = budget.left
             passage = _try_rounds(form, time, end, budget, sought)
-            # After a long trial that failed, walk as far before the next one.
-            pause = 0 if passage else left - budget.left - _SHORT_TRIAL
+            # After a long trial that failed, walk as far before the next. After many, try seldom.
+            failures = 0 if passage else failures + 1
+            seldom = min(failures // _SHORT_TRIAL, _SHORT_TRIAL)
+            pause = 0 if passage else max(left - budget.left - _SHORT_TRIAL, seldom)
         passage = passage or _single(form, next(form.walk(time, end)))
         yield passage
         time = passage.end
