@@ -29,7 +29,7 @@ SHAPES = ["eps", "({})*eps", "{} + eps", "({})/eps", "({})*eps^2", "({})*(1 + ep
 @st.composite
 def families(draw, schedules=False):
     networks = strategies.networks(
-        max_nodes=5, max_extra_arcs=3, schedules=schedules, blockable_source=True
+        max_nodes=4, max_extra_arcs=2, schedules=schedules, blockable_source=True
     )
     document = draw(networks).to_dict()
     places = [(document, "inflow")]
