@@ -105,7 +105,8 @@ class ArcFlow:
         leaves = Inverse(self.cumulative_outflow)
         cleared = Composition(leaves, self.cumulative_inflow, self.exit_horizon, True)
         exit_time = maximum(self._unhindered, cleared)
-        # It jumps only if a queue stands still, which no feasible flow allows.
+        # It jumps only if a queue stands still, which no feasible flow allows. If it does all
+        # the same, `simplified` finds the jump.
         exit_time.is_continuous = True
         return simplified(exit_time)
 

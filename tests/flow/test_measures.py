@@ -132,3 +132,11 @@ def test_one_arc_is_changed_or_removed():
     for arcs in ["e1"], ["e2", "e3"]:
         with pytest.raises(ef.InputError, match="no route leads from 's' to 't'"):
             network.without(*arcs)
+
+
+def test_an_exit_time_that_jumps_is_not_called_continuous():
+    arc = ef.Arc("s", "t", id="e", transit_time=1, outflow_capacity=1)
+    network = ef.Network(source="s", sink="t", inflow=1, arcs=[arc])
+    stalled = ef.FlowOverTime(network, inflow={"e": 1}, outflow={"e": [(0, 0), (3, 1)]})
+    assert [stalled.exit_time("e")(time) for time in (0, 1)] == [1, 4]
+    assert not stalled.exit_time("e").is_continuous

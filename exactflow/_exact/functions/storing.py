@@ -17,11 +17,11 @@ _SLIGHT_EFFORT: Final = 500
 
 
 class PieceList(Form):
-    """Finitely many pieces, each with the value at its start, and the value at the horizon."""
+    """A function that jumps: its pieces, the value at each start, and that at the horizon."""
 
     def __init__(self, like: Form, pieces: list[Piece], instants: list[Number]) -> None:
         self.horizon, self.includes_horizon = like.horizon, like.includes_horizon
-        self.is_continuous, self.size = like.is_continuous, len(pieces)
+        self.is_continuous, self.size = like.is_continuous and not pieces, len(pieces)
         values = [piece.value for piece in pieces]
         self.has_instants = like.has_instants and values != instants
         self._pieces, self._starts = pieces, [piece.start for piece in pieces]
