@@ -27,7 +27,7 @@ def rate(steps: Steps, time: Fraction) -> Fraction:
 class Integral:
     def __init__(self, steps: Steps, first: Fraction = ZERO) -> None:
         self.steps, self.values = [(ZERO, ZERO), *steps], [first]
-        self.rate = lambda time: rate(self.steps, time)
+        self.rate: Any = lambda time: rate(self.steps, time)
         for (start, value), (end, _) in pairwise(self.steps):
             self.values.append(self.values[-1] + value * (end - start))
 
@@ -144,7 +144,7 @@ def check_feasibility(v: str, arcs: list[Arc], label: Any, phases: list[Phase]) 
             require(claimed.get(t, c) == c, "claimed factor", place, t)
 
 
-def check_labels(arcs: list[Arc], label: dict[str, Integral], phases: list[Phase]) -> None:
+def check_labels(arcs: list[Arc], label: dict[Any, Integral], phases: list[Phase]) -> None:
     """Within a phase, an arc turns active or ceases to be so only where its slack is 0."""
     require(all(e.head in label for e in arcs), "a label is missing", "particle", ZERO)
     slacks = [lambda t, e=e: label[e.tail](t) + e.transit_time - label[e.head](t) for e in arcs]

@@ -1,14 +1,20 @@
 """Bare rates with several trips, worked out on paper."""
 
+from dataclasses import replace
+
 import pytest
 
+import exactflow as ef
+from exactflow._flow.flow import rates_of
 from exactflow._verification import check
+from tests.networks import trip_network
 from tests.verification.flows import (
     TINY,
     arc,
     conditions,
     first,
     network_of,
+    number,
     rates,
     recurring,
     unhindered,
@@ -165,3 +171,12 @@ def test_general_demand_is_never_verified_without_routes(equilibrium):
     flow = rates(ax=unhindered(1, {0: 1}), by=unhindered(1, {0: 1}))
     verdict = check(net, flow, equilibrium=equilibrium)
     assert conditions(verdict) == ["not proven"] and "routes" in verdict.violations[0].message
+
+
+@pytest.mark.parametrize("shared", ["origin", "destination"])
+def test_an_equilibrium_passes_wherever_it_is_cut_off(shared):
+    for seed in range(12):
+        net = trip_network(seed, "waves", shared, untidy=seed % 2)
+        flow = rates_of(ef.solve(net, max_phases=30).flow)
+        for horizon in 1, "7/2", 8:
+            assert check(net, replace(flow, horizon=number(horizon))), (seed, horizon)
