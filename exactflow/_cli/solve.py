@@ -8,6 +8,7 @@ from exactflow._cli import options
 from exactflow._cli.reading import add_network_arguments, network_from
 from exactflow._formats.text.endings import check_ending
 from exactflow._formats.text.files import check_writable, ending
+from exactflow._model.network import demand_of
 from exactflow._views.tables.text import report
 
 
@@ -34,6 +35,8 @@ def _run(arguments: Namespace) -> int:
                 "note: a .csv file is a table of phases, and cannot be read back.", file=sys.stderr
             )
     network = network_from(arguments)
+    if not demand_of(network).is_solvable:
+        print("note: --origin or --destination keeps the trips of one node.", file=sys.stderr)
     progress = options.Progress()
     nash = ef.solve(
         network,

@@ -13,7 +13,7 @@ from exactflow._exact.rational import mpq
 from exactflow._formats.results.arrivals import ListedArrival, read_arrivals
 from exactflow._formats.text.files import PathLike
 from exactflow._model.fields import NameLike
-from exactflow._model.network import topology_of
+from exactflow._model.network import demand_of, topology_of
 from exactflow._results.nash import NashFlow
 
 
@@ -125,6 +125,15 @@ def compare(
     """
     if not isinstance(nash, NashFlow):
         raise InputError(f"{quote(nash)} is no Nash flow. Give a solution, then the arrivals.")
+    demand = demand_of(nash.network)
+    if len(demand.origins) > 1:
+        raise InputError(
+            "A list of arrivals is compared for one origin, and this solution has "
+            f"{len(demand.origins):,}. Compare each with arrival_time(origin), which exactflow "
+            "table also writes."
+        )
+    if node is None and len(demand.destinations) > 1:
+        raise InputError("The solution has several destinations. Name one (option node).")
     name = nash.network.sink if node is None else topology_of(nash.network).node(node)
     label = nash.label(name)
     if isinstance(arrivals, str | os.PathLike):

@@ -1,6 +1,7 @@
 """Solve and verify a peak of all trips to each zone of a TNTP network, and of all trips from it.
 
-Times are CPU times of one run. The exit status is 1 if a solution does not verify.
+Times are CPU times of one run. There is no time limit, so that which runs stop does not depend on
+the machine. The exit status is 1 if a solution does not verify.
 """
 
 from argparse import ArgumentParser
@@ -33,7 +34,7 @@ def arguments_from(argv):
     add("--directions", nargs="+", choices=DIRECTIONS, default=DIRECTIONS, help="default: both")
     add("--scale", default="4", help="default: 4")
     add("--profile", default="1h", help="default: 1h")
-    add("--time-limit", default="10", metavar="SECONDS", help="for each solve (default 10)")
+    add("--max-phases", type=int, default=10_000, help="for each solve (default 10,000)")
     return parser.parse_args(argv)
 
 
@@ -46,7 +47,7 @@ def measure(arguments, model, end, zone):
         model=model,
         **{end: zone},
     )
-    solving, nash = timed(ef.solve, network, time_limit=arguments.time_limit)
+    solving, nash = timed(ef.solve, network, max_phases=arguments.max_phases)
     limit = nash.reason if nash.status == "limit" else None
     bits = largest_number(nash) if nash.phases else 0
     return Run(zone, len(nash.phases), bits, solving, timed_verify(nash), limit)

@@ -142,3 +142,21 @@ def test_the_page_marks_the_horizon_on_the_clock():
     data = json.loads(re.search(r'json">(.*?)</script>', ef.to_html(two_origins("8/3")))[1])
     [mark] = data["marks"]
     assert (mark["text"], Fraction(data["numbers"][mark["time"]])) == ("horizon 7", 7)
+
+
+@pytest.mark.parametrize("example", [two_origins, two_destinations])
+def test_a_result_without_phases_can_be_shown(example):
+    nash = example(horizon=0)
+    assert "not known" in str(nash)
+    assert "horizon" in ef.to_html(nash)
+    assert (
+        plots.travel_times(nash, ax=axes()).get_legend().get_texts()[-1].get_text() == "not known"
+    )
+
+
+def test_listed_arrivals_are_compared_only_with_a_named_trip():
+    with pytest.raises(ef.InputError, match="for one origin"):
+        ef.corpus.compare(two_origins(), [(0, 2)])
+    with pytest.raises(ef.InputError, match="option node"):
+        ef.corpus.compare(two_destinations(), [(0, 2)])
+    assert ef.corpus.compare(two_destinations(), [(3, 6)], node="y").error == 0

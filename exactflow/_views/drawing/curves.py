@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
-from exactflow._exact.functions.function import Function
+from exactflow._exact.functions.function import Function, form_of
 from exactflow._exact.numbers import INFINITY, ZERO, Number
 
 _CLOSEST_TO_A_ZENO_POINT: Final = 2**30
@@ -86,7 +86,7 @@ def trace(function: Function, start: Number, end: Number, detail: Detail = FINE)
     if function.horizon is not INFINITY:
         end = min(end, function.horizon)
     if end <= start:
-        if end == start and function.is_continuous:
+        if end == start and function.is_continuous and form_of(function).is_known_at(start):
             curve.add(start, function(start))
         return curve
     points = (point for point in function.accumulation_points if point is not INFINITY)
