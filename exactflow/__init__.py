@@ -17,6 +17,7 @@ _EXPORTS = {
     "_analysis.anarchy": ("braess_ratio", "price_of_anarchy"),
     "_analysis.choices": ("choices", "is_unique"),
     "_analysis.equilibria": ("equilibria",),
+    "_analysis.free_flow": ("free_flow_routes",),
     "_analysis.loading": ("load_network", "load_routes", "turning_fractions"),
     "_analysis.optimum": ("social_optimum",),
     "_analysis.regret": ("regret",),
@@ -29,6 +30,7 @@ _EXPORTS = {
     "_exact.functions.suprema": ("Supremum",),
     "_exact.numbers": ("INFINITY", "to_fraction"),
     "_flow.flow": ("FlowOverTime",),
+    "_formats.demand.routes": ("read_routes",),
     "_formats.networks.graphs": ("to_networkx",),
     "_formats.networks.reader": ("from_networkx", "read"),
     "_formats.results.solution": ("read_flow", "read_solution", "write"),
@@ -66,6 +68,7 @@ if TYPE_CHECKING:
     from exactflow._analysis.choices import choices as choices
     from exactflow._analysis.choices import is_unique as is_unique
     from exactflow._analysis.equilibria import equilibria as equilibria
+    from exactflow._analysis.free_flow import free_flow_routes as free_flow_routes
     from exactflow._analysis.loading import load_network as load_network
     from exactflow._analysis.loading import load_routes as load_routes
     from exactflow._analysis.loading import turning_fractions as turning_fractions
@@ -86,6 +89,7 @@ if TYPE_CHECKING:
     from exactflow._exact.numbers import INFINITY as INFINITY
     from exactflow._exact.numbers import to_fraction as to_fraction
     from exactflow._flow.flow import FlowOverTime as FlowOverTime
+    from exactflow._formats.demand.routes import read_routes as read_routes
     from exactflow._formats.networks.graphs import to_networkx as to_networkx
     from exactflow._formats.networks.reader import from_networkx as from_networkx
     from exactflow._formats.networks.reader import read as read

@@ -6,22 +6,28 @@ from typing import Any
 import exactflow as ef
 from exactflow._cli import options
 from exactflow._cli.parser import keep_once
-from exactflow._cli.reading import add_network_arguments, network_from
-from exactflow._errors import InputError, quote
+from exactflow._cli.reading import add_network_arguments, names_from, network_from, print_notes
+from exactflow._errors import InputError, NotKnownError, counted, quote
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, short_text
 from exactflow._flow.flow import rates_of
+from exactflow._formats.demand.routes import RouteTable
 from exactflow._formats.text.endings import check_ending
 from exactflow._formats.text.files import check_writable, naming
 from exactflow._formats.text.json_text import read_json
 from exactflow._formats.text.schedules import split_schedule
+from exactflow._model.arc import Arc
 from exactflow._model.fields import to_mapping
+from exactflow._model.naming import with_ids
+from exactflow._model.network import check_one_trip
+from exactflow._model.routes import trips_of
+from exactflow._model.trips import Trip
 from exactflow._views.tables.text import aligned
 
 _HEADINGS: tuple[str, ...] = ("arc", "entered", "left", "queue", "load", "storage")
 
 
 def register(commands: options.Commands) -> None:
-    summary = "compute the feasible flow that turning fractions produce, and verify it"
+    summary = "compute the feasible flow that turning fractions or routes produce, and verify it"
     parser = commands.add_parser(
         "load", help=summary, description=summary, epilog="A deadlock gives exit status 1."
     )
@@ -36,6 +42,25 @@ def register(commands: options.Commands) -> None:
     parser.add_argument(
         "--turning", metavar="FILE", help="a JSON object of arc ids and fractions or schedules"
     )
+    group = parser.add_argument_group("routes, in place of turning fractions")
+    group.add_argument(
+        "--routes", metavar="FILE", help="a table of routes, which replace the network's demand"
+    )
+    group.add_argument(
+        "--route-names",
+        action="append",
+        metavar="FIELD=NAME",
+        help="the column of that table that holds a field; may be repeated",
+    )
+    group.add_argument(
+        "--route-decimal-mark", metavar="MARK", help="that table's decimal mark: '.' or ','"
+    )
+    group.add_argument(
+        "--free-flow", action="store_true", help="send each trip along its free-flow route"
+    )
+    group.add_argument(
+        "--regret", action="store_true", help="say how far the routes are from an equilibrium"
+    )
     group = parser.add_argument_group("limits")
     group.add_argument("--horizon", metavar="TIME", help="stop at this clock time")
     group.add_argument(
@@ -47,20 +72,65 @@ def register(commands: options.Commands) -> None:
 
 
 def _run(arguments: Namespace) -> int:
+    _check_choice(arguments)
     if (output := arguments.output) is not None:
         check_ending(output, ".json")
-        for source in (arguments.network, arguments.turning):
+        for source in (arguments.network, arguments.turning, arguments.routes):
             check_writable(output, keeping=source)
-    network = network_from(arguments)
-    flow = ef.load_network(network, _turning(arguments), **options.limits_from(arguments))
+    flow = _load(arguments)
     if output is not None:
         options.save(flow, output)
     print(_report(flow), flush=True)
     verdict = ef.verify(flow, equilibrium=False)
-    print(verdict)
+    print(verdict, flush=True)
+    if arguments.regret and verdict.ok:
+        try:
+            print(ef.regret(flow))
+        except NotKnownError as error:
+            print(f"No regret is known yet. {error}")
     if not verdict.ok or flow.deadlock:
         return options.VIOLATION
     return options.STOPPED if flow.status == "limit" else options.DONE
+
+
+def _check_choice(arguments: Namespace) -> None:
+    by_routes = {"--routes": arguments.routes is not None, "--free-flow": arguments.free_flow}
+    by_turns = "--turn" if arguments.turn else "--turning" if arguments.turning else None
+    chosen = [flag for flag, is_given in by_routes.items() if is_given]
+    if len(both := [*chosen, *filter(None, [by_turns])]) > 1:
+        raise InputError(f"{both[0]} and {both[1]} both say which way flow takes. Give one.")
+    if arguments.regret and not chosen:
+        raise InputError("--regret needs routes. Give --routes FILE or --free-flow.")
+    if arguments.routes is None and (arguments.route_names or arguments.route_decimal_mark):
+        raise InputError("An option describes a table of routes, but there is none. Give --routes.")
+
+
+def _load(arguments: Namespace) -> "ef.LoadedFlow":
+    limits = options.limits_from(arguments)
+    if arguments.routes is not None:
+        return ef.load_routes(*_network_and_routes(arguments), **limits)
+    network = network_from(arguments)
+    if arguments.free_flow:
+        return ef.load_routes(network, ef.free_flow_routes(network), **limits)
+    check_one_trip(network, "Loading by turning fractions", "Give --free-flow or --routes FILE.")
+    return ef.load_network(network, _turning(arguments), **limits)
+
+
+def _network_and_routes(arguments: Namespace) -> tuple["ef.Network", list["ef.Route"]]:
+    names = names_from(arguments.route_names or ())
+    table = RouteTable(arguments.routes, names, arguments.route_decimal_mark, arguments.encoding)
+
+    def trips_for(arcs: list[Arc]) -> list[Trip]:
+        return trips_of(table.routes(arcs), {arc.id: arc for arc in with_ids(arcs, Arc)})
+
+    network = network_from(arguments, trips_for)
+    routes = table.routes(network.arcs)
+    taken = (
+        f"The demand is that of {counted(len(routes), 'route')}, whose times and inflows are read "
+        "in the network's own unit of time."
+    )
+    print_notes([taken, *table.notes])
+    return network, routes
 
 
 def _turning(arguments: Namespace) -> dict[str, Any]:

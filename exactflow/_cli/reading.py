@@ -8,6 +8,7 @@ from typing import Any, Final
 
 from exactflow._cli.parser import keep_once
 from exactflow._errors import InputError, quote, suggestion
+from exactflow._formats.networks.draft import TripsFor
 from exactflow._formats.networks.reader import read_with
 from exactflow._formats.text.files import check_writable
 from exactflow._model.network import Network
@@ -78,7 +79,7 @@ def has_reading_options(arguments: Namespace) -> bool:
     )
 
 
-def network_from(arguments: Namespace) -> Network:
+def network_from(arguments: Namespace, trips_for: TripsFor | None = None) -> Network:
     """Read the network, and print its notes to standard error."""
     options = {name: getattr(arguments, name) for group in _OPTIONS.values() for name in group}
     if options["names"]:
@@ -87,7 +88,7 @@ def network_from(arguments: Namespace) -> Network:
         options["defaults"] = _pairs(options["defaults"], "--defaults", "lanes=1")
     if options["demand"] and (output := getattr(arguments, "output", None)):
         check_writable(output, keeping=options["demand"])
-    network = read_with(file_or_entry(arguments.network), options)
+    network = read_with(file_or_entry(arguments.network), options, trips_for)
     print_notes(network.notes)
     return network
 

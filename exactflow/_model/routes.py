@@ -18,7 +18,7 @@ from exactflow._model.fields import (
     to_name,
     to_rate,
 )
-from exactflow._model.trips import Demand, Trip
+from exactflow._model.trips import Trip, total_inflow
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -114,12 +114,12 @@ def arcs_along(names: Sequence[str], arcs: Mapping[str, Arc]) -> list[Arc]:
 
 def trips_of(routes: Iterable[Route], arcs: Mapping[str, Arc]) -> list[Trip]:
     """The routes' inflows, added up for each origin and destination."""
-    by_ends: dict[tuple[str, str], list[Trip]] = {}
+    by_ends: dict[tuple[str, str], list[Rate]] = {}
     for route in routes:
         along = arcs_along(route.arcs, arcs)
         ends = along[0].tail, along[-1].head
-        by_ends.setdefault(ends, []).append(Trip(*ends, route.inflow))
-    return [Trip(*ends, Demand(parts).origins[ends[0]]) for ends, parts in by_ends.items()]
+        by_ends.setdefault(ends, []).append(route.inflow)
+    return [Trip(*ends, total_inflow(parts)) for ends, parts in by_ends.items()]
 
 
 def route_document(route: Route) -> dict[str, Any]:

@@ -92,10 +92,10 @@ def _totals(inflows: Iterable[tuple[str, Rate]]) -> dict[str, Rate]:
     by_node: dict[str, list[Rate]] = defaultdict(list)
     for node, inflow in inflows:
         by_node[node].append(inflow)
-    return {node: _total(rates) for node, rates in by_node.items()}
+    return {node: total_inflow(rates) for node, rates in by_node.items()}
 
 
-def _total(rates: Sequence[Rate]) -> Rate:
+def total_inflow(rates: Sequence[Rate]) -> Rate:
     if len(rates) == 1:
         return rates[0]
     rises: dict[Number, Number] = defaultdict(lambda: ZERO)

@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, Final
+from typing import Any, Final, TypeAlias
 
 from exactflow._errors import InputError, counted, quote, suggestion
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, to_extended, to_number
@@ -38,6 +38,9 @@ _OTHER_SOURCE: Final = (
     "limits were chosen for that. Read the first file again, with the new demand."
 )
 
+# Gives the trips for a file's arcs, where the file has no demand and the user gave none.
+TripsFor: TypeAlias = Callable[[list[Arc]], list[Trip]]
+
 
 class Draft:
     """`options` are those that the user gave. `stated` is the file's source, sink and inflow,
@@ -48,8 +51,8 @@ class Draft:
     `warnings` are notes that would also explain why the network is refused.
     """
 
-    def __init__(self, options: Mapping[str, Any]) -> None:
-        self.options = dict(options)
+    def __init__(self, options: Mapping[str, Any], trips_for: TripsFor | None = None) -> None:
+        self.options, self._trips_for = dict(options), trips_for
         self.stated: dict[str, object] = {}
         self.stated_trips: list[Trip] = []
         self.clock = Clock()
@@ -119,6 +122,8 @@ class Draft:
         if "demand" in self.options:
             return self._trips_of_table()
         given = [field for field in PROBLEM_FIELDS if field in self.options]
+        if self._trips_for and self.arcs and not (given or self.stated or self.stated_trips):
+            return self._trips_for(self.arcs)
         if len(self.stated_trips) == 1:
             trip = self.stated_trips.pop()
             self.stated = {"source": trip.origin, "sink": trip.destination, "inflow": trip.inflow}

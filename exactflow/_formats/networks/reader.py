@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Final
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import NumberLike
 from exactflow._formats.demand.sheets import TRIP_FIELDS
-from exactflow._formats.networks.draft import DEMAND_OPTIONS, Draft
+from exactflow._formats.networks.draft import DEMAND_OPTIONS, Draft, TripsFor
 from exactflow._formats.text.files import (
     PathLike,
     decode,
@@ -252,7 +252,9 @@ def from_networkx(
     return read_with(graph, options)
 
 
-def read_with(thing: Any, options: Mapping[str, object]) -> Network:
+def read_with(
+    thing: Any, options: Mapping[str, object], trips_for: TripsFor | None = None
+) -> Network:
     """`read`, which here also takes a network of the catalogue. `None` means not given."""
 
     given = {name: value for name, value in options.items() if value is not None}
@@ -263,7 +265,7 @@ def read_with(thing: Any, options: Mapping[str, object]) -> Network:
         given["names"] = {field: names[field] for field in names if field not in TRIP_FIELDS}
         if not given["names"]:
             del given["names"]
-    draft = Draft(given)
+    draft = Draft(given, trips_for)
     if isinstance(thing, Network):
         from exactflow._formats.networks.json_network import read_document
 

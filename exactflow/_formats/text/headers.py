@@ -25,6 +25,10 @@ _SYNONYMS: Final = {
     "destination": "to d dest sink target tonode tozone destinationzone destinationid dzone "
     "dzoneid",
     "amount": "volume trips demand flow vehicles count value",
+    "arcs": "route path links edges arcids linkids linksequence",
+    "nodes": "nodeids nodesequence",
+    "start": "begin starttime fromtime",
+    "end": "until endtime totime",
     "notes": "note",
     "node": "id nodeid name",
     "x": "xcoord lon long longitude",
