@@ -5,7 +5,7 @@ from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._model.arc import Arc
 from exactflow._model.fields import rate_at
-from exactflow._solvers.feasibility import push_rate
+from exactflow._solvers.feasibility import ArcExit, push_rate
 
 
 def entry_arc(origin: str, capacity: Number) -> Arc:
@@ -14,9 +14,11 @@ def entry_arc(origin: str, capacity: Number) -> Arc:
 
 
 class LoadedArc:
-    """An arc at the time `now`. `free_storage` is σ − d, or None if the storage has no bound.
+    """An arc at the time `now`, when it last had an event or a new rate.
 
+    `free_storage` is σ − d, or None if the storage has no bound.
     `tail` is None for an entry arc, on which flow waits to get in at an origin.
+    `may_tie_its_ends` says whether it can ever pass flow on at once, or block at once.
     `next_event` is the time at which the rates at the arc's ends may next have to change.
     """
 
@@ -25,16 +27,35 @@ class LoadedArc:
         self.inflow, self.outflow = RateRecord(), RateRecord()
         self.now = self.queue = self.queue_slope = self.free_storage_slope = ZERO
         self.free_storage = None if arc.storage is INFINITY else arc.storage
+        self.has_bound = self.free_storage is not None or arc.inflow_capacity is not INFINITY
+        self.may_tie_its_ends = tail is not None and not (
+            arc.transit_time and (arc.gap_time or self.free_storage is None)
+        )
         self.next_event: Extended = INFINITY
         self._given_until: Extended = ZERO
+        self._arriving: tuple[Number, Extended] | None = None
+        self._exit: ArcExit | None = None
         self._read_given()
 
     def move_to(self, time: Number) -> None:
-        if time != self.now:
+        if time is not self.now:
             self.queue, self.free_storage = self.queue_at(time), self.free_storage_at(time)
             self.now = time
+        self._exit = None
         if self._given_until is not INFINITY and time >= self._given_until:
             self._read_given()
+
+    def look_at(self, time: Number) -> None:
+        """Make sure that the arc is empty, or full, exactly if it is so at `time`.
+
+        Before its next event, that changes only where the queue or the free storage rises from 0.
+        """
+        if (self.queue_slope and not self.queue) or (self.free_storage_slope and self.is_full):
+            self.move_to(time)
+
+    def let_out(self, time: Number, rate: Number) -> None:
+        self.move_to(time)
+        self.outflow.write(time, rate)
 
     def _read_given(self) -> None:
         """The capacities that hold now."""
@@ -71,14 +92,22 @@ class LoadedArc:
 
     def recorded_arriving(self) -> Number:
         """f⁺(θ − τ), unless the arc passes flow on at once."""
-        rate, _ = self.inflow.read_back(self.now, self.arc.transit_time)
-        return rate
+        return self._read_arriving()[0]
 
-    def recorded_push_rate(self) -> Number:
-        """b⁻, unless the arc passes flow on at once."""
-        if self.queue:
-            return self.outflow_capacity
-        return push_rate(self.queue, self.recorded_arriving(), self.outflow_capacity)
+    def _read_arriving(self) -> tuple[Number, Extended]:
+        """f⁺(θ − τ), and the time at which it next changes. A change that is on record stays."""
+        if (known := self._arriving) is None or known[1] is INFINITY or known[1] <= self.now:
+            known = self._arriving = self.inflow.read_back(self.now, self.arc.transit_time)
+        return known
+
+    def recorded_exit(self) -> ArcExit:
+        """b⁻ and ν⁻, unless the arc passes flow on at once."""
+        if self._exit is None:
+            capacity = self.outflow_capacity
+            self._exit = ArcExit(
+                push_rate(self.queue, self.recorded_arriving(), capacity), capacity
+            )
+        return self._exit
 
     def recorded_gap_rate(self) -> Number:
         """g(θ) = f⁻(θ − η), unless the arc blocks at once."""
@@ -88,9 +117,9 @@ class LoadedArc:
     def plan(self) -> None:
         """With the rates from `now` on written, find the slopes and the next event."""
         now = self.now
-        arriving, arriving_changes = self.inflow.read_back(now, self.arc.transit_time)
+        arriving, arriving_changes = self._read_arriving()
         events = [self._given_until, arriving_changes]
-        self.queue_slope = arriving - self.outflow.at(now)
+        self.queue_slope = arriving - self.outflow.last
         if self.queue_slope < 0:
             events.append(now - self.queue / self.queue_slope)
         if self.free_storage is not None:

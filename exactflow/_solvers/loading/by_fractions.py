@@ -1,6 +1,6 @@
 """Loading by turning fractions: all that passes a node splits alike, wherever it came from."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.functions.steps import NO_FLOW, StepFunction, constant
@@ -35,6 +35,15 @@ class FractionJunction(Junction[FractionArc]):
     @property
     def rates(self) -> object:
         return self.throughput, self.spillback_factor
+
+    def _write_inflows(self, time: Number) -> list[FractionArc]:
+        changed = []
+        for arc in self.leaving:
+            if (rate := self.inflow_of(arc)) != arc.inflow.last:
+                arc.move_to(time)
+                arc.inflow.write(time, rate)
+                changed.append(arc)
+        return changed
 
     def _may_get_flow(self, arc: FractionArc) -> bool:
         return bool(arc.turning_fraction)
@@ -75,7 +84,9 @@ class FractionLoading(Loading[FractionArc]):
     def _new_junction(self, name: str) -> FractionJunction:
         return FractionJunction(name, self._junctions)
 
-    def _nodes_concerned(self, concerned: Iterable[FractionArc]) -> list[str]:
+    def _nodes_concerned(self, concerned: list[FractionArc]) -> list[str]:
+        for arc in concerned:
+            arc.move_to(self._time)
         ends = [end for arc in concerned for end in (arc.tail, arc.head) if end is not None]
         forced_inflow = self._forced_inflow.piece_from(self._time).value
         if forced_inflow != self._source.forced_inflow:

@@ -1,8 +1,9 @@
 """Loading by routes: the shares at a node are those of the flow at the front of each arc."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Final, NamedTuple
 
 from exactflow._errors import LimitReached, quote
 from exactflow._exact.functions.steps import StepFunction
@@ -14,33 +15,45 @@ from exactflow._model.routes import Route
 from exactflow._solvers.feasibility import ArcExit, no_slack_factor
 from exactflow._solvers.loading.arcs import entry_arc
 from exactflow._solvers.loading.junctions import Junction
-from exactflow._solvers.loading.mixes import NO_STREAM, Mix, RestOfRoute, RouteArc, Stream, merged
+from exactflow._solvers.loading.mixes import NO_MIX, Mix, RatesByRest, RestOfRoute, RouteArc
 from exactflow._solvers.loading.run import Loading, LoadingLimits, inflow_until
 
 
+class _Outflow(NamedTuple):
+    rate: Number
+    front: Mix
+    onward: dict[RouteArc, RatesByRest]
+
+
+_NO_OUTFLOW: Final = _Outflow(ZERO, NO_MIX, {})
+
+
 class RouteJunction(Junction[RouteArc]):
-    """α(e, e′) is the share of the front of e that goes on to e′."""
+    """α(e, e′) is the share of the front of e that goes on to e′.
+
+    `unwritten` has what now enters the leaving arcs, where that is new.
+    """
 
     def __init__(self, name: str, junctions: Mapping[str, "RouteJunction"]) -> None:
         super().__init__(name, junctions)
         self._others = junctions
         self._fronts: list[Mix] = []
-        self._let_out: dict[RouteArc, Stream] = {}
-        self._passed_on: dict[RouteArc, Stream] = {}
+        self._let_out: dict[RouteArc, _Outflow] = {}
+        self._passed_on: dict[RouteArc, Mix] = {}
+        self.unwritten: dict[RouteArc, Mix] = {}
 
     def shares_into(self, arc: RouteArc) -> list[Number]:
-        return [front.turns.get(arc, ZERO) for front in self._fronts]
+        return [front.shares.get(arc, ZERO) for front in self._fronts]
 
-    def stream_into(self, arc: RouteArc) -> Stream:
-        return self._passed_on.get(arc, NO_STREAM)
+    def mix_into(self, arc: RouteArc) -> Mix:
+        return self._passed_on.get(arc, NO_MIX)
 
     def inflow_of(self, arc: RouteArc) -> Number:
-        return self.stream_into(arc).rate
+        return self.mix_into(arc).total
 
     @property
     def rates(self) -> object:
-        streams = map(self.stream_into, self.leaving)
-        return self.spillback_factor, self.outflows, [(s.rate, s.mix.shares) for s in streams]
+        return self.spillback_factor, self.outflows, [self.mix_into(a).rates for a in self.leaving]
 
     @property
     def shares_passed_on(self) -> int:
@@ -48,14 +61,16 @@ class RouteJunction(Junction[RouteArc]):
 
     def update(self) -> None:
         self._fronts = [
-            self._others[arc.arc.tail].stream_into(arc).mix if arc.passes_on_at_once else arc.front
+            self._others[arc.arc.tail].mix_into(arc)
+            if arc.may_tie_its_ends and arc.passes_on_at_once
+            else arc.front
             for arc in self.entering
         ]
         super().update()
 
     def _no_slack_factor(self, exits: list[ArcExit]) -> Number:
         factor = ONE
-        for arc in self.leaving:
+        for arc in self.bounded:
             if (bound := self._inflow_bound(arc)) is not INFINITY:
                 turning = [
                     ArcExit(share * end.push_rate, share * end.outflow_capacity)
@@ -67,28 +82,23 @@ class RouteJunction(Junction[RouteArc]):
 
     def let_out(self, outflows: list[Number]) -> None:
         self.outflows = outflows
-        affected: dict[RouteArc, Number] = {}
+        affected: list[RouteArc] = []
         for arc, rate, front in zip(self.entering, outflows, self._fronts, strict=True):
-            before = self._let_out.get(arc, NO_STREAM)
-            if rate != before.rate or (rate and front is not before.mix):
-                self._let_out[arc] = Stream(rate, front)
-                affected |= before.mix.turns | front.turns
-        for arc in affected:
-            parts = [
-                (rest, rate * share)
-                for rate, mix in self._let_out.values()
-                if rate
-                for rest, share in mix.onward.get(arc, ())
-            ]
-            self._passed_on[arc] = merged(parts, arc.back)
+            before = self._let_out.get(arc, _NO_OUTFLOW)
+            if rate != before.rate or (rate and front is not before.front):
+                old, new = before.onward, front.onward(rate)
+                self._let_out[arc] = _Outflow(rate, front, new)
+                affected += [onto for onto in old | new if old.get(onto) != new.get(onto)]
+        for arc in dict.fromkeys(affected):
+            parts = [part for out in self._let_out.values() for part in out.onward.get(arc, ())]
+            self._passed_on[arc] = self.unwritten[arc] = Mix(parts)
 
-    def write(self, time: Number) -> list[RouteArc]:
-        changed = super().write(time)
-        for arc, (rate, mix) in self._passed_on.items():
-            if rate and mix is not arc.back:
-                arc.take_in(mix)
-                changed.append(arc)
-        return changed
+    def _write_inflows(self, time: Number) -> list[RouteArc]:
+        unwritten, self.unwritten = self.unwritten, {}
+        for arc, mix in unwritten.items():
+            arc.move_to(time)
+            arc.take_in(time, mix)
+        return list(unwritten)
 
 
 class RouteLoading(Loading[RouteArc]):
@@ -135,12 +145,16 @@ class RouteLoading(Loading[RouteArc]):
         self._route_junctions[name] = RouteJunction(name, self._route_junctions)
         return self._route_junctions[name]
 
-    def _nodes_concerned(self, concerned: Iterable[RouteArc]) -> list[str]:
-        """An event on an arc matters to its tail only through its inflow bound."""
+    def _nodes_concerned(self, concerned: list[RouteArc]) -> list[str]:
         nodes = []
         for arc in concerned:
-            nodes.append(arc.head)
-            if arc.free_storage is not None or arc.arc.inflow_capacity is not INFINITY:
+            before = arc.front, arc.outflow_capacity
+            had_queue = bool(arc.queue)
+            arc.move_to(self._time)
+            # What happens at the back of a queue is not seen at the head.
+            if not (had_queue and arc.queue and before == (arc.front, arc.outflow_capacity)):
+                nodes.append(arc.head)
+            if arc.has_bound:
                 nodes.append(arc.arc.tail)
         return nodes
 
@@ -148,7 +162,8 @@ class RouteLoading(Loading[RouteArc]):
         super()._settle(changing)
         # Shares are quotients of rates, so rates can grow long while the times stay short.
         for junction in changing:
-            self._check_size(sum(junction.outflows, ZERO))
+            for mix in self._route_junctions[junction.name].unwritten.values():
+                self._check_size(mix.total)
 
     def _explained(self, limit: LimitReached) -> str:
         """With gap times, a gridlock only gets slower and slower, and so ends at a limit."""
@@ -166,14 +181,8 @@ class RouteLoading(Loading[RouteArc]):
 def _filled(arc: RouteArc, rises: Mapping[Number, list[tuple[RestOfRoute, Number]]]) -> RouteArc:
     """Write all that will ever come to an entry arc. `rises` are the changes of rate, by time."""
     rates: dict[RestOfRoute, Number] = {}
-    amount = last_change = ZERO
     for time in sorted(rises):
-        amount += arc.inflow.last * (time - last_change)
-        last_change = time
         for rest, rise in rises[time]:
             rates[rest] = rates.get(rest, ZERO) + rise
-        total, mix = merged(rates.items(), arc.back)
-        arc.inflow.write(time, total)
-        if total and mix is not arc.back:
-            arc.take_in(mix, amount)
+        arc.take_in(time, Mix((rest, rate) for rest, rate in rates.items() if rate))
     return arc

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from exactflow._exact.numbers import ONE, ZERO, Extended, Number
@@ -43,6 +44,9 @@ class Junction(ABC, Generic[SomeArc]):
     def _no_slack_factor(self, exits: list[ArcExit]) -> Number:
         """The greatest c ≤ 1 with Σ α(e, e′)·min(b⁻_e, c·ν⁻_e) ≤ b⁺ for each leaving arc e′."""
 
+    @abstractmethod
+    def _write_inflows(self, time: Number) -> list[SomeArc]: ...
+
     @property
     @abstractmethod
     def rates(self) -> object:
@@ -64,29 +68,25 @@ class Junction(ABC, Generic[SomeArc]):
 
         The factor is 0 if the forced inflow alone is all that the leaving arcs take, or more.
         """
-        exits = [ArcExit(self._push_rate(arc), arc.outflow_capacity) for arc in self.entering]
+        exits = [self._exit(a) if a.may_tie_its_ends else a.recorded_exit() for a in self.entering]
         factor = self.spillback_factor = self._no_slack_factor(exits)
         self.let_out([a.push_rate if factor is ONE else fair_allocation(a, factor) for a in exits])
 
     def write(self, time: Number) -> list[SomeArc]:
         """Record the rates from `time` on. Gives the arcs on which that changes something."""
-        changed = []
+        changed = self._write_inflows(time)
         for arc, rate in zip(self.entering, self.outflows, strict=True):
             if rate != arc.outflow.last:
-                arc.outflow.write(time, rate)
-                changed.append(arc)
-        for arc in self.leaving:
-            if (rate := self.inflow_of(arc)) != arc.inflow.last:
-                arc.inflow.write(time, rate)
+                arc.let_out(time, rate)
                 changed.append(arc)
         return changed
 
-    def _push_rate(self, arc: SomeArc) -> Number:
-        """b⁻ of an entering arc."""
-        if arc.passes_on_at_once:
-            arriving = self._junctions[arc.arc.tail].inflow_of(arc)
-            return push_rate(arc.queue, arriving, arc.outflow_capacity)
-        return arc.recorded_push_rate()
+    def _exit(self, arc: SomeArc) -> ArcExit:
+        """b⁻ and ν⁻ of an entering arc."""
+        if not arc.passes_on_at_once:
+            return arc.recorded_exit()
+        arriving = self._junctions[arc.arc.tail].inflow_of(arc)
+        return ArcExit(push_rate(arc.queue, arriving, arc.outflow_capacity), arc.outflow_capacity)
 
     def _inflow_bound(self, arc: SomeArc) -> Extended:
         """b⁺ of a leaving arc."""
@@ -99,8 +99,16 @@ class Junction(ABC, Generic[SomeArc]):
         """
         if not arc.blocks_at_once:
             return arc.recorded_gap_rate()
-        end = ArcExit(arc.recorded_push_rate(), arc.outflow_capacity)
-        return fair_allocation(end, self._junctions[arc.head].spillback_factor)
+        return fair_allocation(arc.recorded_exit(), self._junctions[arc.head].spillback_factor)
+
+    @cached_property
+    def may_be_tied(self) -> bool:
+        return any(arc.may_tie_its_ends for arc in self.entering + self.leaving)
+
+    @cached_property
+    def bounded(self) -> list[SomeArc]:
+        """The leaving arcs that have a storage or an inflow capacity."""
+        return [arc for arc in self.leaving if arc.has_bound]
 
     def depends_on(self) -> list["Junction[SomeArc]"]:
         """The nodes whose rates or factor at this same instant `update` reads."""

@@ -22,7 +22,12 @@ _BITS_TO_SPARE: Final = 2_000
 
 def settle(changing: Sequence[AnyJunction], deadline: Deadline) -> None:
     """Give these junctions rates and factors that obey the rules at all of them at once."""
-    waiting = {junction: junction.depends_on() for junction in changing}
+    waiting: dict[AnyJunction, list[AnyJunction]] = {}
+    for junction in changing:
+        if junction.may_be_tied:
+            waiting[junction] = junction.depends_on()
+        else:
+            junction.update()
     while waiting:
         count = len(waiting)
         for junction, others in list(waiting.items()):
@@ -158,7 +163,7 @@ class _KnotProblem:
             if arc.blocks_at_once:
                 yield arc, times(arc.outflow_capacity, self._factor[arc.head])
                 if not arc.queue:
-                    yield arc, _constant(arc.recorded_push_rate())
+                    yield arc, _constant(arc.recorded_exit().push_rate)
             elif arc.is_full:
                 yield arc, _constant(arc.recorded_gap_rate())
 

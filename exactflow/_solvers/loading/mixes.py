@@ -9,9 +9,10 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable
-from typing import Final, NamedTuple
+from functools import cached_property
+from typing import Final, NamedTuple, TypeAlias
 
-from exactflow._exact.numbers import ZERO, Number
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._model.arc import Arc
 from exactflow._solvers.loading.arcs import LoadedArc
 
@@ -25,50 +26,49 @@ class RestOfRoute:
         self.arc, self.after = arc, after
 
 
-class Mix:
-    """The share of some flow that has each rest of a route ahead of it.
+RatesByRest: TypeAlias = list[tuple[RestOfRoute | None, Number]]
 
-    `turns` has the share that goes on to each arc, and `onward` what it is made of there.
+
+class Mix:
+    """Flow at a `total` rate, and its `rates` by the rest of the way that they have ahead.
+
+    Only their proportions matter once the flow is on an arc. They are not scaled to add up to 1,
+    since flow that meets no queue then passes an arc without any arithmetic.
     """
 
-    __slots__ = ("onward", "shares", "turns")
+    def __init__(self, parts: Iterable[tuple[RestOfRoute | None, Number]]) -> None:
+        rates: dict[RestOfRoute | None, Number] = {}
+        for rest, rate in parts:
+            rates[rest] = rates[rest] + rate if rest in rates else rate
+        self.rates, self.total = rates, sum(rates.values(), ZERO)
 
-    def __init__(self, shares: dict[RestOfRoute | None, Number]) -> None:
-        self.shares = shares
-        self.turns: dict[RouteArc, Number] = {}
-        self.onward: dict[RouteArc, list[tuple[RestOfRoute | None, Number]]] = {}
-        for rest, share in shares.items():
-            if rest is None:
-                continue
-            if (arc := rest.arc) in self.turns:
-                self.turns[arc] += share
-                self.onward[arc].append((rest.after, share))
-            else:
-                self.turns[arc], self.onward[arc] = share, [(rest.after, share)]
+    def is_like(self, other: Mix) -> bool:
+        """Whether the two have the same proportions."""
+        if self is other or self.rates.keys() != other.rates.keys():
+            return self is other
+        return all(
+            rate * other.total == other.rates[rest] * self.total
+            for rest, rate in self.rates.items()
+        )
+
+    def onward(self, outflow: Number) -> dict[RouteArc, RatesByRest]:
+        """What each next arc gets if this mix leaves its arc at the rate `outflow`."""
+        onward: dict[RouteArc, RatesByRest] = {}
+        if outflow and self.total:
+            scale = None if outflow == self.total else outflow / self.total
+            for rest, rate in self.rates.items():
+                if rest is not None:
+                    part = rest.after, rate if scale is None else rate * scale
+                    onward.setdefault(rest.arc, []).append(part)
+        return onward
+
+    @cached_property
+    def shares(self) -> dict[RouteArc, Number]:
+        """The share that goes on to each next arc."""
+        return {arc: sum((r for _, r in parts), ZERO) for arc, parts in self.onward(ONE).items()}
 
 
-NO_MIX: Final = Mix({})
-
-
-class Stream(NamedTuple):
-    """Flow at a rate, with its mix."""
-
-    rate: Number
-    mix: Mix
-
-
-NO_STREAM: Final = Stream(ZERO, NO_MIX)
-
-
-def merged(parts: Iterable[tuple[RestOfRoute | None, Number]], before: Mix) -> Stream:
-    """Rates by rest of route, as one stream. If its mix is that `before`, it is that object."""
-    rates: dict[RestOfRoute | None, Number] = {}
-    for rest, rate in parts:
-        rates[rest] = rates[rest] + rate if rest in rates else rate
-    if not (total := sum(rates.values(), ZERO)):
-        return NO_STREAM
-    shares = {rest: rate / total for rest, rate in rates.items() if rate}
-    return Stream(total, before if shares == before.shares else Mix(shares))
+NO_MIX: Final = Mix(())
 
 
 class _Batch(NamedTuple):
@@ -78,14 +78,28 @@ class _Batch(NamedTuple):
     mix: Mix
 
 
+class _Count:
+    """A cumulative flow, which is `amount` at `time` and has grown at `rate` since."""
+
+    def __init__(self) -> None:
+        self.time = self.amount = self.rate = ZERO
+
+    def at(self, time: Number) -> Number:
+        return self.amount if time is self.time else self.amount + self.rate * (time - self.time)
+
+    def go_on(self, time: Number, rate: Number) -> None:
+        self.time, self.amount, self.rate = time, self.at(time), rate
+
+
 class RouteArc(LoadedArc):
-    """`front` is the mix that leaves next, and `back` the one that entered last."""
+    """`front` is the mix that leaves next."""
 
     def __init__(self, arc: Arc, tail: str | None) -> None:
         super().__init__(arc, tail)
-        self.front = self.back = NO_MIX
+        self.front = self._back = NO_MIX
         self._behind_front: deque[_Batch] = deque()
-        self._entered = self._left = ZERO
+        self._entered, self._left = _Count(), _Count()
+        self._front_changes: Extended = INFINITY
         self._rests: dict[RestOfRoute | None, RestOfRoute] = {}
 
     def followed_by(self, after: RestOfRoute | None) -> RestOfRoute:
@@ -95,25 +109,36 @@ class RouteArc(LoadedArc):
         return self._rests[after]
 
     def move_to(self, time: Number) -> None:
-        if time != self.now:
-            passed = time - self.now
-            self._entered += self.inflow.last * passed
-            self._left += self.outflow.last * passed
-            super().move_to(time)
-            self._move_front()
+        super().move_to(time)
+        if self._front_changes is not INFINITY and time >= self._front_changes:
+            self._move_front(self._behind_front[0].ahead)
 
-    def _move_front(self) -> None:
-        while self._behind_front and self._behind_front[0].ahead <= self._left:
-            self.front = self._behind_front.popleft().mix
+    def take_in(self, time: Number, mix: Mix) -> None:
+        """Flow of this mix enters from `time` on, at its total rate."""
+        self.inflow.write(time, mix.total)
+        self._entered.go_on(time, mix.total)
+        if mix.total and not mix.is_like(self._back):
+            self._back = mix
+            self._behind_front.append(_Batch(self._entered.amount, mix))
+            if len(self._behind_front) == 1:
+                self._move_front(self._left.at(self.now))
 
-    def take_in(self, mix: Mix, ahead: Number | None = None) -> None:
-        """What enters from now on, or behind the amount `ahead`, has this mix."""
-        self.back = mix
-        self._behind_front.append(_Batch(self._entered if ahead is None else ahead, mix))
-        self._move_front()
+    def let_out(self, time: Number, rate: Number) -> None:
+        super().let_out(time, rate)
+        self._left.go_on(time, rate)
+        self._move_front(self._left.amount)
+
+    def _move_front(self, left: Number) -> None:
+        """`left` is F⁻ now."""
+        behind, count = self._behind_front, self._left
+        while behind and behind[0].ahead <= left:
+            self.front = behind.popleft().mix
+        if behind and count.rate:
+            self._front_changes = count.time + (behind[0].ahead - count.amount) / count.rate
+        else:
+            self._front_changes = INFINITY
 
     def plan(self) -> None:
         super().plan()
-        if self._behind_front and self.outflow.last:
-            wait = (self._behind_front[0].ahead - self._left) / self.outflow.last
-            self.next_event = min(self.next_event, self.now + wait)
+        if self._front_changes is not INFINITY:
+            self.next_event = min(self.next_event, self._front_changes)

@@ -53,8 +53,8 @@ class Loading(ABC, Generic[SomeArc]):
     def _new_junction(self, name: str) -> Junction[SomeArc]: ...
 
     @abstractmethod
-    def _nodes_concerned(self, concerned: Iterable[SomeArc]) -> list[str]:
-        """The nodes at which something happens now, given the arcs that have an event."""
+    def _nodes_concerned(self, concerned: list[SomeArc]) -> list[str]:
+        """Move the arcs that have an event on to now, and give the nodes that may notice it."""
 
     def _junction(self, name: str) -> Junction[SomeArc]:
         if name not in self._junctions:
@@ -108,13 +108,17 @@ class Loading(ABC, Generic[SomeArc]):
         """If the phases up to `end` provably recur, record all rounds and give their Zeno point."""
         return None
 
-    def _changing_junctions(self, concerned: Iterable[SomeArc]) -> list[Junction[SomeArc]]:
-        """The junctions whose rates may change now, with their arcs moved on to now."""
+    def _changing_junctions(self, concerned: list[SomeArc]) -> list[Junction[SomeArc]]:
+        """The junctions whose rates may change now, with their arcs' states up to date."""
         found = [self._junctions[name] for name in dict.fromkeys(self._nodes_concerned(concerned))]
         seen = set(found)
         for junction in found:
-            for arc in junction.entering + junction.leaving:
-                arc.move_to(self._time)
+            for arc in junction.entering + (
+                junction.leaving if junction.may_be_tied else junction.bounded
+            ):
+                arc.look_at(self._time)
+            if not junction.may_be_tied:
+                continue
             reached = [arc.head for arc in junction.leaving if arc.passes_on_at_once]
             reached += [arc.arc.tail for arc in junction.entering if arc.blocks_at_once]
             for name in reached:
@@ -125,7 +129,7 @@ class Loading(ABC, Generic[SomeArc]):
 
     def _deadlocked_cycle(self, concerned: Iterable[SomeArc]) -> list[Arc]:
         """A cycle of full arcs with η = 0: the relaxed no deadlock condition fails (section 6)."""
-        filled = [arc for arc in concerned if arc.blocks_at_once]
+        filled = [arc for arc in concerned if arc.may_tie_its_ends and arc.blocks_at_once]
         if not filled:
             return []
         self._blocking.update(dict.fromkeys(filled))
