@@ -8,11 +8,10 @@ from exactflow._errors import InputError, NotKnownError, quote
 from exactflow._exact.functions.combinations import difference
 from exactflow._exact.functions.extremes import extreme
 from exactflow._exact.functions.form import Form, Piece
-from exactflow._exact.functions.function import form_of
 from exactflow._exact.functions.integration import integral
-from exactflow._exact.functions.storing import simplified
+from exactflow._exact.functions.storing import as_linear
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
-from exactflow._flow.flow import FlowOverTime, rates_of
+from exactflow._flow.flow import FlowOverTime, rates_of, route_times_of
 from exactflow._model.fields import as_function
 from exactflow._model.network import demand_of
 from exactflow._model.routes import Route
@@ -25,10 +24,12 @@ class _Departures(NamedTuple):
     """Flow sets out on `route` at a positive `rate` from `start` to `end`."""
 
     route: Route
+    origin: str
+    destination: str
     start: Number
     end: Extended
     rate: Number
-    regret: Form
+    arrival_time: Form
 
 
 def regret(flow: FlowOverTime | NashFlow) -> Regret:
@@ -72,7 +73,7 @@ def regret(flow: FlowOverTime | NashFlow) -> Regret:
             f"{verdict.violations[0]} Correct it, or load its routes with load_routes."
         )
     departures = [each for route in flow.routes for each in _departures(flow, route)]
-    horizon = min(map(_first_unknown, departures), default=INFINITY)
+    horizon = min((_first_unseen(each, flow.horizon) for each in departures), default=INFINITY)
     known = [d._replace(end=min(d.end, horizon)) for d in departures if d.start < horizon]
     if departures and not known:
         raise NotKnownError(
@@ -80,48 +81,61 @@ def regret(flow: FlowOverTime | NashFlow) -> Regret:
             "set out have not arrived by then. Compute further, with a later horizon or a higher "
             "limit."
         )
-    suprema = [(extreme(each.regret, each.start, each.end, 1), each.route) for each in known]
+    regrets = list(zip(known, _regrets(flow, known), strict=True))
+    suprema = [(extreme(late, each.start, each.end, 1), each.route) for each, late in regrets]
     if not any(supremum.value for supremum, _ in suprema):
         return Regret(ZERO, ZERO, None, None, horizon)
     greatest = max(supremum.value for supremum, _ in suprema)
     reaching = [(supremum.at, route) for supremum, route in suprema if supremum.value == greatest]
     departure, route = min(reaching, key=lambda pair: pair[0])
-    return Regret(greatest, _mean(known), route, departure, horizon)
+    return Regret(greatest, _mean(regrets), route, departure, horizon)
 
 
 def _departures(flow: FlowOverTime, route: Route) -> list[_Departures]:
-    origin, destination = (
-        flow.network.arc(route.arcs[0]).tail,
-        flow.network.arc(route.arcs[-1]).head,
-    )
-    steps = as_function(route.inflow).walk(ZERO, rates_of(flow).last_departure(origin))
-    if not (sending := [step for step in steps if step.value]):
-        return []
-    own, best = flow.route_arrival_time(route), flow.arrival_time(origin, destination)
-    late = difference(form_of(own), form_of(best))
-    late = simplified(late.until(sending[-1].end))
-    return [_Departures(route, start, end, rate, late) for start, end, rate, _ in sending]
+    arcs = [flow.network.arc(name) for name in route.arcs]
+    steps = as_function(route.inflow).walk(ZERO, rates_of(flow).last_departure(arcs[0].tail))
+    arrival_time = route_times_of(flow).arrival_time(arcs)
+    return [
+        _Departures(route, arcs[0].tail, arcs[-1].head, start, end, rate, arrival_time)
+        for start, end, rate, _ in steps
+        if rate
+    ]
 
 
-def _first_unknown(departures: _Departures) -> Extended:
-    known_until = departures.regret.horizon
-    return INFINITY if departures.end <= known_until else max(departures.start, known_until)
+def _first_unseen(departures: _Departures, horizon: Extended) -> Extended:
+    """The first of the departures whose arrival lies past the flow's horizon."""
+    if horizon is INFINITY:
+        return INFINITY
+    arrival_time = as_linear(departures.arrival_time)
+    if arrival_time is None or arrival_time.values[0] > horizon:
+        return departures.start
+    last_seen = min(arrival_time.horizon, arrival_time.last_at_most(horizon))
+    return INFINITY if departures.end <= last_seen else max(departures.start, last_seen)
 
 
-def _mean(known: Sequence[_Departures]) -> Extended:
+def _regrets(flow: FlowOverTime, known: Sequence[_Departures]) -> list[Form]:
+    """For each stretch of departures, the regret by time of departure."""
+    ends: dict[str, Extended] = {}
+    for each in known:
+        ends[each.origin] = max(each.end, ends.get(each.origin, ZERO))
+    earliest = {node: route_times_of(flow).earliest_arrivals(node, at) for node, at in ends.items()}
+    return [difference(e.arrival_time, earliest[e.origin][e.destination]) for e in known]
+
+
+def _mean(regrets: Sequence[tuple[_Departures, Form]]) -> Extended:
     """∫ rate·regret / ∫ rate, over all routes. Departures without end outweigh all others."""
-    if not (endless := [each for each in known if each.end is INFINITY]):
+    if not (endless := [(each, late) for each, late in regrets if each.end is INFINITY]):
         total = amount = ZERO
-        for _, start, end, rate, late in known:
-            assert end is not INFINITY
-            total += rate * integral(late, start, end)
-            amount += rate * (end - start)
+        for each, late in regrets:
+            assert each.end is not INFINITY
+            total += each.rate * integral(late, each.start, each.end)
+            amount += each.rate * (each.end - each.start)
         return total / amount
     # The rates have finitely many steps, since the verifier follows routes through no others.
-    last: list[Piece] = [each.regret.pieces(each.start, INFINITY)[-1] for each in endless]
+    last: list[Piece] = [late.pieces(each.start, INFINITY)[-1] for each, late in endless]
     if any(piece.slope for piece in last):
         return INFINITY
-    rates = [each.rate for each in endless]
+    rates = [each.rate for each, _ in endless]
     return sum((r * piece.value for r, piece in zip(rates, last, strict=True)), ZERO) / sum(rates)
 
 

@@ -199,6 +199,10 @@ def derivation_of(flow: FlowOverTime) -> Derivation:
     return flow._forms  # noqa: SLF001
 
 
+def route_times_of(flow: FlowOverTime) -> RouteTimes:
+    return flow._route_times  # noqa: SLF001
+
+
 def rates_of(flow: FlowOverTime) -> Rates:
     return derivation_of(flow).rates
 

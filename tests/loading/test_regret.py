@@ -1,5 +1,7 @@
 """Regret, by hand and against the verifier."""
 
+from itertools import pairwise
+
 import pytest
 from gmpy2 import mpq
 
@@ -66,6 +68,30 @@ def test_the_verifier_finds_an_equilibrium_exactly_where_there_is_no_regret(mode
             assert regret.mean <= regret.greatest
             answers.add(regret.greatest == 0)
     assert answers == {True, False}
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("horizon", [14, 60])
+def test_the_greatest_regret_is_that_of_the_flows_own_functions(model, horizon):
+    positive = 0
+    for seed in range(20, 28):
+        flow = ef.load_routes(*random_routes(seed, model), horizon=horizon, max_phases=80)
+        try:
+            regret = ef.regret(flow)
+        except ef.NotKnownError:
+            continue
+        greatest = [0]
+        for each in filter(lambda each: each.inflow, flow.routes):
+            ends = flow.network.arc(each.arcs[0]).tail, flow.network.arc(each.arcs[-1]).head
+            late = flow.route_arrival_time(each) - flow.arrival_time(*ends)
+            greatest += [
+                late.supremum(start, min(end, regret.horizon)).value
+                for (start, rate), (end, _) in pairwise(each.inflow)
+                if rate and start < regret.horizon
+            ]
+        assert regret.greatest == max(greatest), seed
+        positive += regret.greatest > 0
+    assert positive
 
 
 def test_a_nash_flow_has_no_regret():

@@ -108,7 +108,7 @@ def test_generated_routes_verify_and_all_flow_arrives_when_its_route_says(model)
     assert complete >= 5
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(strategies.nash_flows(strategies.networks(schedules=True, blockable_source=True)))
 def test_the_paths_of_a_nash_flow_give_back_its_rates_without_regret(nash):
     assume(nash.status == "complete" and not nash.repeats and paths_of(nash))

@@ -21,7 +21,7 @@ from exactflow._model.routes import Route, arcs_along
 from exactflow._model.trips import total_inflow
 
 ROUTE_FIELDS: Final = ("arcs", "nodes", "inflow", "amount", "start", "end")
-_LABELS: Final = ("id", "routeid", "pathid", "name", "origin", "destination", "note", "notes")
+_LABELS: Final = ("id", "route", "routeid", "path", "pathid", "name", "origin", "destination")
 # A list as Python or JSON writes it.
 _LIST = re.compile(r"[\[(](.*)[\])]", re.DOTALL)
 
@@ -83,7 +83,6 @@ class RouteTable:
             headers = Headers(ROUTE_FIELDS, names)
             sheet = read_sheet(text, headers, "arcs,inflow,start,end")
             self._columns = headers.find(sheet.header, "column")
-            headers.require((), self._columns, sheet.header, "column")
             self._way, self._flow = self._one_of("arcs", "nodes"), self._one_of("inflow", "amount")
             self._check_times(sheet.header)
             sheet = sheet._replace(rows=[row for row in sheet.rows if not _is_comment(row)])
