@@ -17,11 +17,12 @@ _SLIGHT_EFFORT: Final = 500
 
 
 class PieceList(Form):
-    """A function that jumps: its pieces, the value at each start, and that at the horizon."""
+    """Finitely many pieces, each with the value at its start, and the value at the horizon."""
 
     def __init__(self, like: Form, pieces: list[Piece], instants: list[Number]) -> None:
         self.horizon, self.includes_horizon = like.horizon, like.includes_horizon
-        self.is_continuous, self.size = like.is_continuous and not pieces, len(pieces)
+        self.size = len(pieces)
+        self.is_continuous = like.is_continuous and _join(pieces, instants)
         values = [piece.value for piece in pieces]
         self.has_instants = like.has_instants and values != instants
         self._pieces, self._starts = pieces, [piece.start for piece in pieces]
@@ -49,6 +50,13 @@ class PieceList(Form):
             return None
         start, _, value, slope = self._pieces[-1]
         return Band(start + 1, slope, value - slope * start, value - slope * start)
+
+
+def _join(pieces: list[Piece], instants: list[Number]) -> bool:
+    """Whether there is no jump between the pieces, nor at the start of one."""
+    return all(
+        piece.value == instant for piece, instant in zip(pieces, instants, strict=True)
+    ) and all(value_in(one, other.start) == other.value for one, other in pairwise(pieces))
 
 
 def simplified(form: Form) -> Form:
