@@ -123,6 +123,9 @@ NumberLike: TypeAlias = int | str | float | Decimal | Ratio | Infinity
 ZERO: Final = mpq(0)
 ONE: Final = mpq(1)
 
+# What gmpy2's own parser reads rightly and quickly. Most numbers in a file are such.
+_UNSIGNED = re.compile(r"[0-9]++(?:\.[0-9]++|/[1-9][0-9]*+)?")
+_SHORT_TEXT: Final = 10_000
 _FRACTION = re.compile(r"([+-]?)([0-9]+) ?/ ?([0-9]+)")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*+)(?:\.([0-9]*+))?(?:[eE]([+-]?)([0-9]+))?")
 _UNBOUNDED = frozenset({"inf", "+inf", "infinity", "+infinity", "oo", "\N{INFINITY}"})
@@ -131,6 +134,8 @@ _SPELLINGS = 'Write it like 3, "7/3", "0.25" or "1e-3".'
 
 def parse_number(text: str, where: str) -> Number:
     """Read an integer, a fraction or a decimal exactly as written."""
+    if len(text) <= _SHORT_TEXT and _UNSIGNED.fullmatch(text):
+        return mpq(text, 10)
     text = text.strip()
     if len(text) > 2 * MAX_DIGITS + 20:
         raise _too_long(where)
@@ -177,6 +182,8 @@ def to_number(value: object, where: str) -> Number:
 
 def to_extended(value: object, where: str) -> Extended:
     """Like `to_number`, but "inf" and its other spellings give `INFINITY`."""
+    if type(value) is mpq or value is INFINITY:
+        return value
     return INFINITY if _is_unbounded(value) else to_number(value, where)
 
 

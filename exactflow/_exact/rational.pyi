@@ -32,7 +32,9 @@ class mpz:
 
 @final
 class mpq:
-    def __init__(self, numerator: _Rational | str = 0, denominator: _Rational = 1, /) -> None: ...
+    def __init__(
+        self, numerator: _Rational | str = 0, denominator_or_base: _Rational = 1, /
+    ) -> None: ...
     @property
     def numerator(self) -> mpz: ...
     @property

@@ -10,6 +10,7 @@ from exactflow._model.fields import (
     NameLike,
     Rate,
     RateLike,
+    is_plain_name,
     rate_document,
     to_amount,
     to_rate,
@@ -81,6 +82,20 @@ class Arc:
         storage: NumberLike = INFINITY,
         gap_time: NumberLike = ZERO,
     ) -> None:
+        if _needs_no_reading(
+            tail, head, id, transit_time, outflow_capacity, inflow_capacity, storage, gap_time
+        ):
+            vars(self).update(
+                tail=tail,
+                head=head,
+                id=id or "",
+                transit_time=transit_time,
+                outflow_capacity=outflow_capacity,
+                inflow_capacity=inflow_capacity,
+                storage=storage,
+                gap_time=gap_time,
+            )
+            return
         names, owner = to_names(tail, head, id)
         vars(self).update(
             names,
@@ -104,6 +119,32 @@ class Arc:
 
     def __repr__(self) -> str:
         return arc_repr(self, arc_document(self))
+
+
+def _needs_no_reading(
+    tail: object,
+    head: object,
+    id: object,
+    transit_time: object,
+    outflow_capacity: object,
+    inflow_capacity: object,
+    storage: object,
+    gap_time: object,
+) -> bool:
+    """Whether the fields are exact and valid as they stand, as a reader's are by the thousand."""
+    return (
+        is_plain_name(tail)
+        and is_plain_name(head)
+        and (id is None or is_plain_name(id))
+        and (type(transit_time) is Number and transit_time >= ZERO)
+        and (type(gap_time) is Number and gap_time >= ZERO)
+        and (type(outflow_capacity) is Number and outflow_capacity > ZERO)
+        and (
+            inflow_capacity is INFINITY
+            or (type(inflow_capacity) is Number and inflow_capacity > ZERO)
+        )
+        and (storage is INFINITY or (type(storage) is Number and storage > ZERO))
+    )
 
 
 def arc_from_document(document: object, where: str) -> Arc:

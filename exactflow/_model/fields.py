@@ -30,6 +30,10 @@ NameLike: TypeAlias = str | SupportsIndex
 RateLike: TypeAlias = NumberLike | Sequence[tuple[NumberLike, NumberLike] | Sequence[NumberLike]]
 
 
+def is_plain_name(value: object) -> bool:
+    return type(value) is str and 0 < len(value) <= MAX_NAME_LENGTH and value.isprintable()
+
+
 def to_name(value: object, where: str) -> str:
     """The name of a node or an arc. A whole number stands for its digits."""
     if type(value) is not str:
@@ -100,7 +104,7 @@ def to_amount(
 def to_amount(value: object, where: str, *, positive: bool, unbounded: bool) -> Extended: ...
 def to_amount(value: object, where: str, *, positive: bool, unbounded: bool) -> Extended:
     amount = to_extended(value, where) if unbounded else to_number(value, where)
-    if amount <= 0 if positive else amount < 0:
+    if amount <= ZERO if positive else amount < ZERO:
         wanted = "above 0" if positive else "of 0 or more"
         raise InputError(f"{where} is {short_text(amount)}. Give a value {wanted}.")
     return amount

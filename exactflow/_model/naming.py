@@ -64,5 +64,7 @@ def with_ids(arcs: object, kind: type[_Arc]) -> tuple[_Arc, ...]:
                 counts[stem] = counts.get(stem, 1) + 1
                 name = f"{stem}#{counts[stem]}"
             taken.add(name)
-            named[position] = kind(**(vars(arc) | {"id": name}))
+            # Its other fields have been checked, and are not checked again.
+            named[position] = object.__new__(kind)
+            vars(named[position]).update(vars(arc), id=to_name(name, "An arc's id"))
     return tuple(named)

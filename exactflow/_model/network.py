@@ -135,7 +135,7 @@ class Network:
     @cached_property
     def nodes(self) -> tuple[str, ...]:
         """The nodes, in the order in which the arcs first name them."""
-        return tuple(self._topology.incidence)
+        return tuple(self._topology.nodes)
 
     @cached_property
     def model(self) -> str:

@@ -25,9 +25,13 @@ class Topology:
         return {arc.id: arc for arc in self._arcs}
 
     @cached_property
+    def nodes(self) -> dict[str, None]:
+        """In the order in which the arcs first name them."""
+        return dict.fromkeys([end for arc in self._arcs for end in (arc.tail, arc.head)])
+
+    @cached_property
     def incidence(self) -> dict[str, Incidence]:
-        """By node, in the order in which the arcs first name them."""
-        nodes = dict.fromkeys(end for arc in self._arcs for end in (arc.tail, arc.head))
+        nodes = self.nodes
         entering: dict[str, list[Arc]] = {node: [] for node in nodes}
         leaving: dict[str, list[Arc]] = {node: [] for node in nodes}
         for arc in self._arcs:
@@ -41,6 +45,8 @@ class Topology:
         return usable_arcs(self._arcs, self.demand.origins, self.demand.destinations)
 
     def trip_without_route(self) -> Trip | None:
+        if len(self.demand.trips) == 1:
+            return None if self.usable_arcs else self.demand.trips[0]
         demand, links = self.demand, [(arc.tail, arc.head) for arc in self.usable_arcs]
         if len(demand.destinations) == 1:
             behind = reached(demand.destinations, ((head, tail) for tail, head in links))
@@ -51,7 +57,7 @@ class Topology:
     def node(self, node: object, where: str = "node") -> str:
         """Read the name of a node."""
         name = to_name(node, where)
-        if name not in self.incidence:
-            known = suggestion(name, self.incidence)
+        if name not in self.nodes:
+            known = suggestion(name, self.nodes)
             raise InputError(f"{where}: no arc starts or ends at {quote(name)}. {known}")
         return name

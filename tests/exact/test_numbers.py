@@ -89,3 +89,12 @@ def test_only_shortened_numbers_are_marked():
     assert short_text(mpq(115, 38)) == "115/38"
     assert short_text(mpq(10**30 + 1, 3 * 10**30)) == "~0.3333333333"
     assert short_text(mpq(10) ** 5000) == "~1e5000"
+
+
+@given(st.from_regex(r"[0-9]{1,25}([./][0-9]{1,25})?", fullmatch=True))
+def test_plain_numbers_are_read_as_fractions_reads_them(text):
+    if text.endswith("0") and "/" in text and not int(text.partition("/")[2]):
+        with pytest.raises(ef.InputError, match="divides by zero"):
+            ef.to_fraction(text)
+    else:
+        assert ef.to_fraction(text) == Fraction(text)

@@ -7,7 +7,15 @@ from functools import cached_property
 from typing import Any, Final, TypeAlias
 
 from exactflow._errors import InputError, counted, quote, suggestion
-from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, to_extended, to_number
+from exactflow._exact.numbers import (
+    INFINITY,
+    ZERO,
+    Extended,
+    Number,
+    parse_number,
+    to_extended,
+    to_number,
+)
 from exactflow._formats.demand.profile import Clock
 from exactflow._formats.demand.trips import chosen_trips, read_trip_table, scaled, trips_of_table
 from exactflow._formats.networks.snapping import Snapper, significant_digits
@@ -68,6 +76,7 @@ class Draft:
         self._dropped: Counter[str] = Counter()
         self._budget = DigitBudget()
         self._printed_float = ""
+        self._numbers: dict[str, Number] = {}
         self._snapper = Snapper(options["snap"]) if "snap" in options else None
 
     def number(self, value: object, where: str) -> Extended:
@@ -76,6 +85,12 @@ class Draft:
             value = float.__repr__(value)
         if not isinstance(value, str):
             return to_extended(value, where)
+        if value in self._numbers:
+            return self._numbers[value]
+        is_short = len(value) < _PRINTED_FLOAT_DIGITS.start and value.replace(".", "").isdigit()
+        if is_short and not self._snapper:
+            self._numbers[value] = parse_number(value, where)
+            return self._numbers[value]
         self._budget.charge(value)
         number = to_extended(value, where)
         if self._snapper and number is not INFINITY:
@@ -188,7 +203,8 @@ class Draft:
                 f"Long decimals such as {quote(self._printed_float)} were read to the letter. If "
                 "they stand for simple fractions, snap them (option snap)."
             )
-        nodes = {end for arc in self.arcs for end in (arc.tail, arc.head)}
+        is_needed = self.positions or self._places
+        nodes = {end for arc in self.arcs for end in (arc.tail, arc.head)} if is_needed else set()
         positions = {node: at for node, at in self.positions.items() if node in nodes}
         try:
             self._check_zones(nodes)

@@ -17,6 +17,7 @@ from exactflow._formats.text.files import (
     naming,
     path_text,
     read_bytes,
+    without_collecting,
 )
 from exactflow._formats.text.grids import SupportsColumns, frame_text, is_frame
 from exactflow._formats.text.packing import MAX_FILE_BYTES
@@ -252,6 +253,7 @@ def from_networkx(
     return read_with(graph, options)
 
 
+@without_collecting()
 def read_with(
     thing: Any, options: Mapping[str, object], trips_for: TripsFor | None = None
 ) -> Network:

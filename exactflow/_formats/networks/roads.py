@@ -55,7 +55,8 @@ def chosen_amount(draft: Draft, option: str, default: object) -> Number:
 
 def read_amount(draft: Draft, text: object, where: str) -> Extended:
     """A number of 0 or more. Road files use 0 and infinity to close links or lift limits."""
-    return to_amount(draft.number(text, where), where, positive=False, unbounded=True)
+    number = draft.number(text, where)
+    return number if number >= ZERO else to_amount(number, where, positive=False, unbounded=True)
 
 
 def scale_inflow(draft: Draft, factor: Number, unit: str) -> None:

@@ -36,10 +36,6 @@ class _LinkRow(NamedTuple):
     def field(self, column: str) -> str:
         return self.fields[self.places[column]]
 
-    def named(self) -> dict[str, str]:
-        fields = self.fields
-        return {name: fields[at] for name, at in self.places.items() if at < len(fields)}
-
 
 class _StorageRule(NamedTuple):
     """A link's limits, as multiples of its capacity and its free-flow time."""
@@ -73,7 +69,13 @@ def read_tntp(text: str, draft: Draft) -> Network:
 
 def fields_of(line: str) -> list[str]:
     """A row's fields. One that is empty between two tabs is kept, so that the rest stay put."""
-    return [word for cell in line.strip().split("\t") for word in cell.split() or [""]]
+    if (
+        " " not in (line := line.strip())
+        and line.isascii()
+        and line.replace("\t", "").isprintable()
+    ):
+        return line.split("\t")
+    return [word for cell in line.split("\t") for word in cell.split() or [""]]
 
 
 def _split(text: str, draft: Draft) -> tuple[dict[str, str], list[_LinkRow]]:
@@ -144,6 +146,8 @@ def _check_header(row: _LinkRow) -> None:
 
 def _aligned(rows: list[_LinkRow]) -> list[_LinkRow]:
     """Refuse a row that lacks a field, since its other fields would be taken for the wrong ones."""
+    if all(len(row.fields) == _STANDARD_WIDTH and "" not in row.fields for row in rows):
+        return rows
     words = [row._replace(fields=[field for field in row.fields if field]) for row in rows]
     if all(len(row.fields) == _STANDARD_WIDTH for row in words):
         return words
@@ -163,36 +167,37 @@ def _link(row: _LinkRow, draft: Draft, per_unit: Number) -> dict[str, Any] | Non
     """The fields of an arc, or `None` for a closed link."""
     where = f"Line {row.line}"
     tail, head = _node(row, "tail"), _node(row, "head")
-    name = f"{tail}->{head}"
     capacity = roads.read_amount(draft, _filled(row, "capacity"), f"{where}, capacity")
     if capacity == 0:
         if not row.field("free-flow time"):
             draft.notes.append(
                 f"{where} has an empty free-flow time. Its capacity of 0 closes the link anyway."
             )
-        draft.drop(where, name, "with a capacity of 0")
+        draft.drop(where, f"{tail}->{head}", "with a capacity of 0")
         return None
     time = roads.read_amount(draft, _filled(row, "free-flow time"), f"{where}, free-flow time")
     if time is INFINITY:
-        draft.drop(where, name, "with an unbounded free-flow time")
+        draft.drop(where, f"{tail}->{head}", "with an unbounded free-flow time")
         return None
     scaled = capacity if capacity is INFINITY else capacity * per_unit
     return {"tail": tail, "head": head, "transit_time": time, "outflow_capacity": scaled}
 
 
 def _filled(row: _LinkRow, column: str) -> str:
-    if not row.field(column):
+    if not (text := row.fields[row.places[column]]):
         raise InputError(f"Line {row.line}: the {column} is empty. Fill it in, or remove the line.")
-    return row.field(column)
+    return text
 
 
 def _node(row: _LinkRow, column: str) -> str:
-    if not _WHOLE.fullmatch(text := _filled(row, column)):
+    text = row.fields[row.places[column]]
+    if not _WHOLE.fullmatch(text):
+        _filled(row, column)
         raise InputError(
             f"Line {row.line}: the {column} is {quote(text)}. Give a node's number, "
             'or start a comment with "~".'
         )
-    return str(int(text))
+    return text.lstrip("0") or "0"
 
 
 def _units(draft: Draft) -> Number:
@@ -250,4 +255,6 @@ def _warn(metadata: dict[str, str], rows: list[_LinkRow], draft: Draft) -> None:
             f"<NUMBER OF LINKS> is {int(promised):,}, but the file has {len(rows):,}. It may "
             "have been cut short or edited."
         )
-    draft.notes += doubts(draft.arcs, [row.named() for row in rows], "time_unit" in draft.options)
+    draft.notes += doubts(
+        draft.arcs, [row.fields for row in rows], rows[0].places, "time_unit" in draft.options
+    )

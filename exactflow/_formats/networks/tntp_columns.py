@@ -50,22 +50,28 @@ def is_standard(places: dict[str, int]) -> bool:
     return all(places[column] == STANDARD[column] for column in NEEDED)
 
 
-def doubts(arcs: Sequence[Arc], rows: Sequence[dict[str, str]], is_unit_given: bool) -> list[str]:
+def doubts(
+    arcs: Sequence[Arc], rows: Sequence[list[str]], places: dict[str, int], is_unit_given: bool
+) -> list[str]:
     """Notes on data that looks like a placeholder, or like another unit. They change nothing."""
     found = []
     step = len(rows) // _SAMPLED_LINKS + 1
-    sample = [{name: _number(text) for name, text in row.items()} for row in rows[::step]]
-    if len(rows) > 1 and {_number(text) for text in {row["capacity"] for row in rows}} == {1}:
+    sample = [
+        {name: _number(row[at]) for name, at in places.items() if at < len(row)}
+        for row in rows[::step]
+    ]
+    if len(rows) > 1 and all(_number(row[places["capacity"]]) == 1 for row in rows):
         found.append(
             "Every capacity is 1. In files such as Barcelona and Winnipeg that is a placeholder, "
             "and the real capacity is hidden in the column B. Then these queues mean nothing."
         )
-    times = {arc.transit_time for arc in arcs}
+    times = [arc.transit_time for arc in arcs]
     lengths = {row.get("length") for row in sample}
-    if len(times) == 1 and len(arcs) > 1 and (len(lengths) > 1 or len(arcs) > _SAMPLED_LINKS):
+    are_equal = len(arcs) > 1 and all(time == times[0] for time in times)
+    if are_equal and (len(lengths) > 1 or len(arcs) > _SAMPLED_LINKS):
         return [
             *found,
-            f"All free-flow times are equal, {short_text(times.pop())}. In files such as Hessen "
+            f"All free-flow times are equal, {short_text(times[0])}. In files such as Hessen "
             "and Terrassa that is a placeholder. Then these travel times mean nothing.",
         ]
     if is_unit_given:

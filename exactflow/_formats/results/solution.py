@@ -9,7 +9,13 @@ from exactflow._exact.functions.function import Function
 from exactflow._flow import flow as flow_module
 from exactflow._flow.flow import FlowOverTime
 from exactflow._formats.text.endings import check_ending
-from exactflow._formats.text.files import PathLike, ending, naming, write_atomically
+from exactflow._formats.text.files import (
+    PathLike,
+    ending,
+    naming,
+    without_collecting,
+    write_atomically,
+)
 from exactflow._formats.text.json_text import json_text, read_json
 from exactflow._model.fields import to_mapping
 from exactflow._model.network import Network
@@ -57,9 +63,10 @@ def read_solution(path: PathLike) -> NashFlow:
     >>> len(nash.phases), ef.verify(nash).ok
     (2, True)
     """
-    document: Any = _read(path)
-    with naming(path):
-        return NashFlow.from_dict(document)
+    with without_collecting():
+        document: Any = _read(path)
+        with naming(path):
+            return NashFlow.from_dict(document)
 
 
 def read_flow(path: PathLike) -> FlowOverTime:
@@ -98,6 +105,7 @@ def read_flow(path: PathLike) -> FlowOverTime:
         return result.flow if isinstance(result, NashFlow) else result
 
 
+@without_collecting()
 def read_result(path: PathLike) -> NashFlow | FlowOverTime:
     content = _read(path)
     with naming(path):

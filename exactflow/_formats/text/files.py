@@ -2,6 +2,7 @@
 
 import codecs
 import errno
+import gc
 import io
 import os
 import re
@@ -78,6 +79,18 @@ def naming(place: PathLike) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{os.fspath(place)}: {error}") from None
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """Reading makes very many objects and no garbage, which Python would keep looking for."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
