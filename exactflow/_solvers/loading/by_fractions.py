@@ -23,6 +23,9 @@ class FractionJunction(Junction[FractionArc]):
     def shares_into(self, arc: FractionArc) -> list[Number]:
         return [arc.turning_fraction] * len(self.entering)
 
+    def shares_along(self, arc: FractionArc, onward: FractionArc) -> list[Number]:
+        return [arc.turning_fraction * onward.turning_fraction] * len(self.entering)
+
     def inflow_of(self, arc: FractionArc) -> Number:
         return arc.turning_fraction * self.throughput
 

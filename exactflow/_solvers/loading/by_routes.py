@@ -45,6 +45,13 @@ class RouteJunction(Junction[RouteArc]):
     def shares_into(self, arc: RouteArc) -> list[Number]:
         return [front.shares.get(arc, ZERO) for front in self._fronts]
 
+    def shares_along(self, arc: RouteArc, onward: RouteArc) -> list[Number]:
+        turning = [front.onward(ONE).get(arc, []) for front in self._fronts]
+        return [
+            sum((share for rest, share in parts if rest and rest.arc is onward), ZERO)
+            for parts in turning
+        ]
+
     def mix_into(self, arc: RouteArc) -> Mix:
         return self._passed_on.get(arc, NO_MIX)
 
@@ -59,14 +66,14 @@ class RouteJunction(Junction[RouteArc]):
     def shares_passed_on(self) -> int:
         return sum(arc.passes_on_at_once for arc in self.entering)
 
-    def update(self) -> None:
+    def _exits(self) -> list[ArcExit]:
         self._fronts = [
             self._others[arc.arc.tail].mix_into(arc)
             if arc.may_tie_its_ends and arc.passes_on_at_once
             else arc.front
             for arc in self.entering
         ]
-        super().update()
+        return super()._exits()
 
     def _no_slack_factor(self, exits: list[ArcExit]) -> Number:
         factor = ONE

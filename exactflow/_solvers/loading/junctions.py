@@ -33,6 +33,10 @@ class Junction(ABC, Generic[SomeArc]):
         """α(e, arc) for each entering arc e."""
 
     @abstractmethod
+    def shares_along(self, arc: SomeArc, onward: SomeArc) -> list[Number]:
+        """For each entering arc, the share that takes `arc` and then `onward`."""
+
+    @abstractmethod
     def inflow_of(self, arc: SomeArc) -> Number:
         """f⁺ of a leaving arc: Σ α(e, arc)·f⁻_e, and its part of the forced inflow."""
 
@@ -68,9 +72,26 @@ class Junction(ABC, Generic[SomeArc]):
 
         The factor is 0 if the forced inflow alone is all that the leaving arcs take, or more.
         """
-        exits = [self._exit(a) if a.may_tie_its_ends else a.recorded_exit() for a in self.entering]
+        exits = self._exits()
         factor = self.spillback_factor = self._no_slack_factor(exits)
         self.let_out([a.push_rate if factor is ONE else fair_allocation(a, factor) for a in exits])
+
+    def keep_factor(self) -> None:
+        """Find the rates for the present factor. Where it throttles no arc, it becomes 1."""
+        exits = self._exits()
+        self.let_out([fair_allocation(arc, self.spillback_factor) for arc in exits])
+        if self.outflows == [arc.push_rate for arc in exits]:
+            self.spillback_factor = ONE
+
+    def is_feasible(self) -> bool:
+        """Whether the rates meet the inflow condition and the no slack condition."""
+        pairs = [(self.inflow_of(arc), self._inflow_bound(arc)) for arc in self.bounded]
+        return all(inflow <= bound for inflow, bound in pairs) and (
+            self.spillback_factor == 1 or any(inflow == bound for inflow, bound in pairs)
+        )
+
+    def _exits(self) -> list[ArcExit]:
+        return [self._exit(a) if a.may_tie_its_ends else a.recorded_exit() for a in self.entering]
 
     def write(self, time: Number) -> list[SomeArc]:
         """Record the rates from `time` on. Gives the arcs on which that changes something."""

@@ -6,7 +6,7 @@ other in a cycle form a knot: a piecewise linear fixed point problem, which may 
 solutions.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Final
 
 from exactflow._errors import LimitReached, quote
@@ -14,9 +14,10 @@ from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.complementarity import CONSTANT, Terms, solve_complementarity, times
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, size_in_bits
 from exactflow._solvers.loading.arcs import LoadedArc
-from exactflow._solvers.loading.junctions import AnyJunction
+from exactflow._solvers.loading.junctions import AnyJunction, Junction
 
-_MOST_SOLUTIONS: Final = 4
+# For each attempt at a knot, whether it follows the mixes that are passed on at once.
+_ATTEMPTS: Final = (False, True, True, False, True, True)
 _BITS_TO_SPARE: Final = 2_000
 
 
@@ -56,31 +57,38 @@ def _with_dependencies(
 def _settle_knot(knot: list[AnyJunction], deadline: Deadline) -> None:
     """Keep to the rates so far if sweeps mend them, and otherwise solve afresh.
 
-    The problem is piecewise linear only while the shares stand still. With routes, an arc that
-    passes flow on at once takes its shares from the rates at its tail. The problem is then solved
-    again for the new shares, a few times. The rates that fit can be irrational.
+    With routes, two things are new. The greatest factor can jump, where an inflow bound holds back
+    arcs that do not feed it. Only a factor in between may then fit, and the paper's conditions
+    allow that. And an arc that passes flow on at once takes its shares from the rates at its tail,
+    while the problem is piecewise linear only for given shares. It is solved again for the new
+    shares, a few times. The rates that fit can be irrational.
     """
-    sweeps = 1 + sum(junction.shares_passed_on for junction in knot)
-    for _ in range(_MOST_SOLUTIONS):
-        if _comes_to_rest(knot, sweeps, deadline):
+    if _comes_to_rest(knot, Junction.update, deadline):
+        return
+    for follows_mixes in _ATTEMPTS:
+        if (
+            _KnotProblem(knot, follows_mixes).solve(deadline)
+            and _comes_to_rest(knot, Junction.keep_factor, deadline)
+            and all(junction.is_feasible() for junction in knot)
+        ):
             return
-        if not _KnotProblem(knot).solve(deadline):
-            break
     if any(junction.forced_inflow for junction in knot):
         raise LimitReached("no rates were found that let all of the inflow into the source")
     names = ", ".join(quote(junction.name) for junction in knot[:12])
     raise LimitReached(
-        f"the rates at the nodes {names} depend nonlinearly on each other, through arcs with "
-        "transit time 0, and no exact ones were found"
+        f"no exact rates were found at the nodes {names}, where arcs with transit time 0 can make "
+        "the equations nonlinear"
     )
 
 
-def _comes_to_rest(knot: list[AnyJunction], sweeps: int, deadline: Deadline) -> bool:
-    """Whether one of so many sweeps finds rates that the next sweep leaves as they are."""
+def _comes_to_rest(
+    knot: list[AnyJunction], step: Callable[[AnyJunction], None], deadline: Deadline
+) -> bool:
+    """Whether a few sweeps find rates that the next sweep leaves as they are."""
 
     def sweep() -> list[object]:
         for junction in knot:
-            junction.update()
+            step(junction)
         return [junction.rates for junction in knot]
 
     def longest_number() -> int:
@@ -89,7 +97,7 @@ def _comes_to_rest(knot: list[AnyJunction], sweeps: int, deadline: Deadline) -> 
     rates = sweep()
     # Nonlinear rates can double in length with each sweep.
     most_bits = 4 * longest_number() + _BITS_TO_SPARE
-    for _ in range(sweeps):
+    for _ in range(1 + sum(junction.shares_passed_on for junction in knot)):
         before, rates = rates, sweep()
         if rates == before:
             return True
@@ -115,7 +123,8 @@ class _KnotProblem:
     the problem. Only forced inflow that has to share its node can break the first step.
     """
 
-    def __init__(self, knot: list[AnyJunction]) -> None:
+    def __init__(self, knot: list[AnyJunction], follows_mixes: bool) -> None:
+        self._follows_mixes = follows_mixes
         self._knot = {junction.name: junction for junction in knot}
         self._complements: list[Terms] = []
         # The neighbours outside the knot are settled, and so constant.
@@ -176,7 +185,22 @@ class _KnotProblem:
         for entering, share in zip(tail.entering, tail.shares_into(arc), strict=True):
             if share:
                 inflow += times(share, self._outflow[entering])
+            if self._follows_mixes and entering.passes_on_at_once:
+                inflow += self._change_of_mix(entering, arc, share)
         return inflow
+
+    def _change_of_mix(self, instant: LoadedArc, onward: LoadedArc, share: Number) -> Terms:
+        """What enters `instant` bound for `onward`, less the present `share` of all that enters.
+
+        That is 0 while the mix stays. If it changes, this makes up for it exactly as long as the
+        arc lets out all that it takes in.
+        """
+        change: Terms = []
+        if tail := self._knot.get(instant.arc.tail):
+            shares = tail.shares_along(instant, onward), tail.shares_into(instant)
+            for entering, along, into in zip(tail.entering, *shares, strict=True):
+                change += times(along - share * into, self._outflow[entering])
+        return change
 
     def _arriving(self, arc: LoadedArc) -> Terms:
         return self._inflow(arc) if arc.passes_on_at_once else _constant(arc.recorded_arriving())
@@ -186,10 +210,14 @@ class _KnotProblem:
         values = solve_complementarity(self._complements, deadline)
         if values is None:
             return False
-        for junction in self._knot.values():
-            junction.spillback_factor = _evaluate(self._factor[junction.name], values)
-            junction.let_out([_evaluate(self._outflow[arc], values) for arc in junction.entering])
-        return all(junction.spillback_factor > 0 for junction in self._knot.values())
+        factors = {name: _evaluate(self._factor[name], values) for name in self._knot}
+        outflows = {arc: _evaluate(form, values) for arc, form in self._outflow.items()}
+        if min(factors.values()) <= 0 or min(outflows.values(), default=ZERO) < 0:
+            return False
+        for name, junction in self._knot.items():
+            junction.spillback_factor = factors[name]
+            junction.let_out([outflows[arc] for arc in junction.entering])
+        return True
 
 
 def _greatest_share(junction: AnyJunction, arc: LoadedArc) -> Number:
