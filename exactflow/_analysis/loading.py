@@ -44,7 +44,7 @@ def load_network(
     """Compute the feasible flow in which each arc gets a given share of what leaves its tail.
 
     The rates obey the paper's inflow, fair allocation and no slack conditions (Sections 3 and 6).
-    A cycle of full arcs with gap time 0 ends the loading, and is reported as its ``deadlock``.
+    A cycle of jammed arcs with gap time 0 ends the loading, and is reported as its ``deadlock``.
     A limit or Ctrl-C ends it too. What was computed is kept.
 
     Parameters

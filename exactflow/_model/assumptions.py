@@ -90,10 +90,11 @@ def check_no_zero_time_cycle(arcs: Iterable[Arc]) -> None:
 
 
 def storage_bounds(arcs: Sequence[Arc], peak_inflows: Mapping[str, Number]) -> dict[str, Number]:
-    """For each arc with finite storage, the value that its storage must exceed.
+    """For each arc with finite storage, the least storage that it may have.
 
     This is the paper's bound, with the most that can really enter the arc in place of its
-    inflow capacity: travelling flow and travelling gaps alone must never fill an arc.
+    inflow capacity: an arc must hold its travelling flow and its travelling gaps. The paper asks
+    for more than the bound, so that they alone never fill it.
     `peak_inflows` has the greatest inflow of each origin.
     """
     supply: dict[str, Number] = defaultdict(lambda: ZERO, peak_inflows)
@@ -111,13 +112,13 @@ def storage_bounds(arcs: Sequence[Arc], peak_inflows: Mapping[str, Number]) -> d
 
 def check_storage(arcs: Sequence[Arc], peak_inflows: Mapping[str, Number]) -> None:
     bounds = storage_bounds(arcs, peak_inflows)
-    too_small = [arc for arc in arcs if arc.id in bounds and arc.storage <= bounds[arc.id]]
+    too_small = [arc for arc in arcs if arc.id in bounds and arc.storage < bounds[arc.id]]
     if too_small:
         arc, others = too_small[0], len(too_small) - 1
         raise InputError(
             f"Arc {quote(arc.id)}: storage is {short_text(arc.storage, 40)}, so travelling "
-            f"{'flow and gaps' if arc.gap_time else 'flow'} alone could fill it. Give it a "
-            f"storage above {short_text(bounds[arc.id], 40)}, or a lower inflow_capacity."
+            f"{'flow and gaps' if arc.gap_time else 'flow'} alone could overfill it. Give it a "
+            f"storage of at least {short_text(bounds[arc.id], 40)}, or a lower inflow_capacity."
             + (f" The storage of {others} more of the arcs is too small." if others else "")
         )
 

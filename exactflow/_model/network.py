@@ -65,7 +65,7 @@ class Network:
     ------
     InputError
         If a trip has no route, or an assumption of the paper fails on the arcs that a route
-        can need: a cycle takes no time, or travelling flow and gaps alone could fill an arc.
+        can need: a cycle takes no time, or travelling flow and gaps alone could overfill an arc.
 
     Examples
     --------

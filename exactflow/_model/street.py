@@ -52,9 +52,9 @@ def street_arc(
     Notes
     -----
     The paper's rule is that of the defaults. With it, vehicles that enter at capacity fill the
-    street, which the paper's storage assumption excludes, so a ``Network`` accepts the arc only
-    where less than that can arrive. The assumption always holds if ``headway`` is above
-    ``vehicle_length / gap_speed``, or above 0 without gaps.
+    street and leave no storage for gaps. A ``Network`` always accepts the arc if there is no
+    ``gap_speed``, or if ``headway`` is at least ``vehicle_length / gap_speed``. Equality gives
+    the triangular fundamental diagram.
 
     Examples
     --------

@@ -6,7 +6,8 @@ rate is used up or no path is left. Send x_i along path i from time 0 for ever. 
 that cancels flow which is already there, because no distance from the source ever falls. By time
 T the sink then has the sum of x_i * (T - d_i) over all d_i < T, and no flow over time has more.
 
-No queue forms, so by the network's assumption on storage no arc is ever full.
+No queue forms. So an arc is full only if its storage is exactly on the bound and it has run at
+capacity, and then gaps come back as fast as flow can enter.
 """
 
 from collections import defaultdict

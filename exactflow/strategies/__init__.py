@@ -49,11 +49,12 @@ def networks(
     blockable_source: bool = False,
     max_origins: int = 1,
     max_destinations: int = 1,
+    storage_on_bound: bool = False,
 ) -> st.SearchStrategy[Network]:
     """Draw small networks, with the nodes s, v1, v2, ... and t, and the arcs e1, e2, ...
 
-    By default the paper's assumptions hold: the inflow and all capacities are constant, and the
-    arcs out of the source never refuse flow.
+    By default the paper's assumptions hold: the inflow and all capacities are constant, the arcs
+    out of the source never refuse flow, and no arc is full without a queue.
 
     Parameters
     ----------
@@ -75,6 +76,9 @@ def networks(
         pass through them. Each origin has a trip to each destination that it reaches, and with
         `schedules` trips start late, pause and end. If both are above 1, ``solve`` refuses most
         examples, but they can be loaded.
+    storage_on_bound : bool, default False
+        Whether a storage may be exactly what the travelling flow and gaps take up, as with a
+        triangular fundamental diagram. Such an arc can be full without a queue.
 
     Returns
     -------
@@ -102,7 +106,9 @@ def networks(
     origins = to_count(max_origins, "max_origins", least=1)
     destinations = to_count(max_destinations, "max_destinations", least=1)
     return drawn_networks(
-        NetworkOptions(model, shape, schedules, blockable_source, origins, destinations)
+        NetworkOptions(
+            model, shape, schedules, blockable_source, origins, destinations, storage_on_bound
+        )
     )
 
 

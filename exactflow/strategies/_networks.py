@@ -28,6 +28,7 @@ _MOSTLY: Final = st.sampled_from([False, *[True] * 4])
 # By how much the inflow exceeds the first arc's capacity, in eighths of that of all the links.
 _EXCESS_INFLOWS: Final = [*[2, 1, 2, 3, 3, 4, 4, 6, 8, 8, 12] * 2, 0, -1]
 _SPARE_STORAGE: Final = st.sampled_from([INFINITY, 1, 1, 1, 2, 2, 3, "1/2"])
+_SPARE_STORAGE_OR_NONE: Final = st.sampled_from([INFINITY, 1, 0, 0, 0, 0, 0, 2])
 _GAP_TIMES: Final = st.sampled_from([0, 1, 1, 2, "1/2"])
 
 
@@ -38,6 +39,7 @@ class NetworkOptions(NamedTuple):
     blockable_source: bool
     max_origins: int
     max_destinations: int
+    storage_on_bound: bool
 
 
 def drawn_networks(options: NetworkOptions) -> st.SearchStrategy[Network]:
@@ -84,13 +86,13 @@ def _at_start(rate: Any) -> Any:
 def _arc_fields(
     times: st.SearchStrategy[int], capacities: st.SearchStrategy[int], options: NetworkOptions
 ) -> st.SearchStrategy[Fields]:
-    """`storage` is what the arc has beyond the least that the paper allows."""
+    """`storage` is what the arc has beyond the paper's bound."""
     fields: dict[str, st.SearchStrategy[Any]] = {
         "transit_time": times,
         "outflow_capacity": _scheduled(capacities, options.schedules),
     }
     if options.model != "point-queue":
-        fields["storage"] = _SPARE_STORAGE
+        fields["storage"] = _SPARE_STORAGE_OR_NONE if options.storage_on_bound else _SPARE_STORAGE
         fields["inflow_capacity"] = _scheduled(BOUNDS, options.schedules)
     if options.model == "waves":
         fields["gap_time"] = _GAP_TIMES
@@ -132,16 +134,20 @@ def _inflow(excess: Any, layout: Layout) -> Any:
 
 
 def _network(drawn: list[Fields], trips: list[Trip], may_block: bool) -> Network:
-    arcs = []
+    arcs, on_bound = [], set()
     for fields in drawn:
         if fields["tail"] == "s" and not may_block:
             fields |= {"storage": INFINITY, "inflow_capacity": INFINITY}
         if fields.get("storage") is INFINITY:
             fields |= {"gap_time": 0}
+        if fields.get("storage") == 0:
+            on_bound.add(len(arcs))
+            fields |= {"storage": 1}
         arcs.append(Arc(**fields))
     bounds = storage_bounds(arcs, Demand(trips).entry_capacities)
-    arcs = [
-        arc if arc.storage is INFINITY else arc.replace(storage=bounds[arc.id] + arc.storage)
-        for arc in arcs
-    ]
+    for index, arc in enumerate(arcs):
+        if arc.storage is not INFINITY:
+            # No arc has the storage 0, though that is the bound of one that takes no time.
+            spare = 0 if index in on_bound and bounds[arc.id] else arc.storage
+            arcs[index] = arc.replace(storage=bounds[arc.id] + spare)
     return Network(arcs=arcs, trips=trips)

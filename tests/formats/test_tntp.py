@@ -33,6 +33,7 @@ def test_units_are_options(read):
         ({"model": "spillback"}, (2, 20, 0)),
         ({"model": "waves"}, (2, 25, mpq(15, 2))),
         ({"model": "waves", "gap_factor": 2, "storage_factor": "3.2"}, (2, 16, 5)),
+        ({"model": "waves", "gap_factor": 2, "storage_factor": 3}, (2, 15, 5)),
         ({"model": "spillback", "inflow_capacity_factor": "3/2"}, (3, 20, 0)),
     ],
 )
@@ -105,7 +106,7 @@ def test_closed_links_are_dropped_and_reported(read):
         ({"model": "wave"}, "Did you mean 'waves'"),
         ({"storage_factor": 3}, "does not apply to the model 'point-queue'"),
         ({"model": "spillback", "gap_factor": 3}, "does not apply to the model 'spillback'"),
-        ({"model": "waves", "gap_factor": 4}, "storage_factor above 5"),
+        ({"model": "waves", "gap_factor": 5}, "storage_factor of at least 6"),
         ({"wave_speed": 15}, "only to MATSim"),
         ({"time_unit": "ms"}, "time_unit is 'ms'"),
         ({"sink": 9}, "no arc starts or ends at '9'"),

@@ -16,10 +16,10 @@ def test_a_street_in_metres_and_seconds():
     assert (arc.inflow_capacity, arc.outflow_capacity) == (mpq(4, 5), mpq(4, 7))
 
 
-def test_the_storage_assumption_holds_exactly_above_the_stated_headway():
-    assert alone(ef.street_arc("s", "t", **STREET, headway="1.500001")).model == "waves"
-    with pytest.raises(ef.InputError, match="could fill it"):
-        alone(ef.street_arc("s", "t", **STREET, headway=1.5))
+def test_the_storage_assumption_holds_exactly_from_the_stated_headway():
+    assert alone(ef.street_arc("s", "t", **STREET, headway=1.5)).model == "waves"
+    with pytest.raises(ef.InputError, match="could overfill it"):
+        alone(ef.street_arc("s", "t", **STREET, headway="1.499999"))
 
 
 @pytest.mark.parametrize(

@@ -59,8 +59,8 @@ def test_a_schedule_that_never_changes_is_a_constant():
         ([arc("s", "t")], {"version": 3}, "upgrade exactflow"),
         ([arc("s", "t")], {"format": "other"}, "'exactflow-network' is needed"),
         ([arc("s", "t")], {"positions": {"s": [1]}}, "two coordinates"),
-        ([arc("s", "t", 2, storage=6)], {}, "Arc 's->t'.*storage above 6"),
-        ([arc("s", "t", 2, 5, storage=9, inflow_capacity=2, gap_time=1)], {}, "storage above 9"),
+        ([arc("s", "t", 2, storage=5)], {}, "Arc 's->t'.*storage of at least 6"),
+        ([arc("s", "t", 2, 5, storage=8, inflow_capacity=2, gap_time=1)], {}, "at least 9"),
         (
             [arc("s", "a"), arc("a", "b", 0), arc("b", "a", 0), arc("b", "t")],
             {},
@@ -74,9 +74,9 @@ def test_bad_input_names_the_place_and_the_remedy(arcs, rest, message):
 
 
 def test_storage_is_checked_with_the_most_that_can_enter():
-    assert build(arc("s", "v", 1, 2), arc("v", "t", 3, storage="6.1")).model == "spillback"
-    with pytest.raises(ef.InputError, match="storage above 6"):
-        build(arc("s", "v", 1, 2), arc("v", "t", 3, storage=6))
+    assert build(arc("s", "v", 1, 2), arc("v", "t", 3, storage=6)).model == "spillback"
+    with pytest.raises(ef.InputError, match="storage of at least 6"):
+        build(arc("s", "v", 1, 2), arc("v", "t", 3, storage="5.9"))
 
 
 def test_untidy_parts_carry_no_flow_and_keep_their_labels():

@@ -62,8 +62,8 @@ def test_routes_pass_through_the_ends_of_other_trips_but_not_through_a_zone():
 
 
 def test_an_origins_own_inflow_counts_towards_the_least_storage():
-    with pytest.raises(ef.InputError, match="storage above 3"):
-        PEAK.replace(arcs=[arc("ab"), arc("bc", storage=3)])
+    with pytest.raises(ef.InputError, match="storage of at least 3"):
+        PEAK.replace(arcs=[arc("ab"), arc("bc", storage="2.9")])
 
 
 def trip(origin, destination, inflow=1):

@@ -174,10 +174,10 @@ def test_a_sample_that_hits_an_end_is_not_trusted():
 
 def test_broken_assumptions_are_left_open():
     regimes = symbolic.solve(family("intro-wide", e2={"storage": "eps"}), "eps", (0, 9))
-    assert sympy.Union(*(part.interval for part in regimes.open)) == Interval.Lopen(0, 3)
+    assert sympy.Union(*(part.interval for part in regimes.open)) == Interval.open(0, 3)
     assert "storage is eps" in regimes.open[0].reason
     with pytest.raises(ef.NotKnownError, match="left open"):
-        regimes.at(3)
+        regimes.at(2)
     with pytest.raises(ef.InputError, match="outside the interval"):
         regimes.at(9)
 

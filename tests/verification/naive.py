@@ -120,7 +120,8 @@ class Naive:
             is_throttled = any(rate < push for rate, push, _ in self.exits(node, time))
             if is_throttled and not any(rate == bound for rate, bound in ends):
                 return False
-        return not find_cycle(a for a in network.arcs if not a.gap_time and self.is_full(a, time))
+        jammed = [a for a in network.arcs if self.is_full(a, time) and self.queue(a, time) > 0]
+        return not find_cycle(a for a in jammed if not a.gap_time)
 
     def is_feasible(self):
         return all(self.is_feasible_at(time) for time in self.moments())

@@ -139,6 +139,7 @@ class _Search:
         self.best = network
         self.interrupted = threading.Event()
         self._complexity = complexity(network)
+        self._on_bound = Sketch.of(network).has_storage_on_bound
         self._predicate = predicate
         self._max_steps = max_steps
         self._deadline = deadline
@@ -180,7 +181,7 @@ class _Search:
     def _accepts(self, change: Change) -> bool:
         self._deadline.check()
         try:
-            network = change().network()
+            network = change().network(self._on_bound)
         except InputError:
             return False
         if network in self._asked or (simpler := complexity(network)) >= self._complexity:

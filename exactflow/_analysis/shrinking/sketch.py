@@ -103,16 +103,24 @@ class Sketch:
             rates[Place(owner, field)] = entries if entries[1:] else entries[0][1]
         return self.with_rates(rates)
 
-    def network(self) -> Network:
-        """The network, with each storage raised if the paper's bound on it has risen past it."""
-        bounds = storage_bounds(self._usable_arcs(), Demand(self.trips).entry_capacities)
-        arcs = [
-            arc.replace(storage=mpq(floor(bounds[arc.id]) + 1))
-            if arc.id in bounds and arc.storage <= bounds[arc.id]
-            else arc
-            for arc in self.arcs
-        ]
+    def network(self, on_bound: bool) -> Network:
+        """The network, with each storage raised if the paper's bound on it has risen past it.
+
+        With `on_bound`, a storage may equal its bound, which the paper does not allow.
+        """
+        bounds, arcs = self._storage_bounds(), list(self.arcs)
+        for index, arc in enumerate(arcs):
+            if arc.id in bounds and arc.storage <= (bound := bounds[arc.id]):
+                arcs[index] = arc.replace(storage=bound if on_bound else mpq(floor(bound) + 1))
         return Network(arcs=arcs, trips=self.trips)
+
+    @property
+    def has_storage_on_bound(self) -> bool:
+        bounds = self._storage_bounds()
+        return any(arc.storage == bounds.get(arc.id) for arc in self.arcs)
+
+    def _storage_bounds(self) -> dict[str, Number]:
+        return storage_bounds(self._usable_arcs(), Demand(self.trips).entry_capacities)
 
     @property
     def _parts(self) -> list[Arc | Trip]:

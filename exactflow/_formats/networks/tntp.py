@@ -220,11 +220,11 @@ def _rule(draft: Draft) -> _StorageRule | None:
     inflow = roads.chosen_amount(draft, "inflow_capacity_factor", 1)
     gap = roads.chosen_amount(draft, "gap_factor", 3) if model == "waves" else ZERO
     storage = roads.chosen_amount(draft, "storage_factor", 5 if gap else 4)
-    if storage <= (bound := inflow + max(inflow, mpq(1)) * gap):
+    if storage < (bound := inflow + max(inflow, mpq(1)) * gap):
         raise InputError(
             f"With a storage_factor of {short_text(storage)}, travelling flow"
-            f"{' and gaps' if gap else ''} alone could fill a link. Give a storage_factor above "
-            f"{short_text(bound)}."
+            f"{' and gaps' if gap else ''} alone could overfill a link. Give a storage_factor of "
+            f"at least {short_text(bound)}."
         )
     draft.notes.append(
         f"TNTP has no storage. Assumed: inflow capacity = {short_text(inflow)} x capacity (option "

@@ -20,6 +20,7 @@ class LoadedArc:
     `tail` is None for an entry arc, on which flow waits to get in at an origin.
     `may_tie_its_ends` says whether it can ever pass flow on at once, or block at once.
     `next_event` is the time at which the rates at the arc's ends may next have to change.
+    While it `is_presumed_free`, the arc does not count as full.
     """
 
     def __init__(self, arc: Arc, tail: str | None) -> None:
@@ -32,6 +33,7 @@ class LoadedArc:
             arc.transit_time and (arc.gap_time or self.free_storage is None)
         )
         self.next_event: Extended = INFINITY
+        self.is_presumed_free = False
         self._given_until: Extended = ZERO
         self._arriving: tuple[Number, Extended] | None = None
         self._exit: ArcExit | None = None
@@ -78,7 +80,7 @@ class LoadedArc:
 
     @property
     def is_full(self) -> bool:
-        return self.free_storage is not None and not self.free_storage
+        return self.free_storage is not None and not (self.free_storage or self.is_presumed_free)
 
     @property
     def passes_on_at_once(self) -> bool:

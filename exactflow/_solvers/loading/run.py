@@ -77,11 +77,10 @@ class Loading(ABC, Generic[SomeArc]):
         while True:
             self._check_limits()
             changing = self._changing_junctions(concerned)
-            if cycle := self._deadlocked_cycle(concerned):
+            if cycle := self._deadlocked_cycle(concerned) or self._settle_or_lock(changing):
                 deadlock = Deadlock(self._time, tuple(arc.id for arc in cycle))
                 reason = f"the arcs {', '.join(map(quote, deadlock.cycle))} are full, in a cycle"
                 return self._outcome(self._time, "deadlock", reason, deadlock)
-            self._settle(changing)
             self._start_phase(changing, concerned)
             self._phase_count += 1
             end, concerned = self._next_event()
@@ -128,13 +127,48 @@ class Loading(ABC, Generic[SomeArc]):
         return found
 
     def _deadlocked_cycle(self, concerned: Iterable[SomeArc]) -> list[Arc]:
-        """A cycle of full arcs with η = 0: the relaxed no deadlock condition fails (section 6)."""
+        """A cycle of full arcs with η = 0 and a queue: the no deadlock condition (section 6)."""
         filled = [arc for arc in concerned if arc.may_tie_its_ends and arc.blocks_at_once]
         if not filled:
             return []
         self._blocking.update(dict.fromkeys(filled))
         self._blocking = {a: None for a in self._blocking if not a.free_storage_at(self._time)}
-        return find_cycle(arc.arc for arc in sorted(self._blocking, key=self._numbers.__getitem__))
+        return self._cycle_among(arc for arc in self._blocking if arc.queue_at(self._time))
+
+    def _cycle_among(self, arcs: Iterable[SomeArc]) -> list[Arc]:
+        return find_cycle(arc.arc for arc in sorted(arcs, key=self._numbers.__getitem__))
+
+    def _settle_or_lock(self, changing: list[Junction[SomeArc]]) -> list[Arc]:
+        """Find the rates from now on, or else a cycle that they would turn into a deadlock.
+
+        With its storage exactly on the bound, an arc can be full without a queue, and a cycle of
+        such arcs may flow on. They are presumed free until the rates show that they jam, just as
+        if each had a little more storage.
+        """
+        tied = [junction for junction in changing if junction.may_be_tied]
+        full = [arc for junction in tied for arc in junction.entering if arc.blocks_at_once]
+        free = [arc for arc in full if not arc.queue]
+        if not (free and self._cycle_among(full)):
+            self._settle(changing)
+            return []
+        for arc in free:
+            arc.is_presumed_free = True
+        while not (cycle := self._cycle_among(arc for arc in full if arc.blocks_at_once)):
+            self._settle(changing)
+            jamming = [arc for arc in free if arc.is_presumed_free and self._jams(arc)]
+            if not jamming:
+                break
+            for arc in jamming:
+                arc.is_presumed_free = False
+        for arc in free:
+            arc.is_presumed_free = False
+        return cycle
+
+    def _jams(self, arc: SomeArc) -> bool:
+        """Whether a queue starts on the arc while its load does not fall."""
+        tail, head = self._junctions[arc.arc.tail], self._junctions[arc.head]
+        outflow = head.outflows[head.entering.index(arc)]
+        return outflow < arc.recorded_arriving() and outflow <= tail.inflow_of(arc)
 
     def _settle(self, changing: list[Junction[SomeArc]]) -> None:
         settle(changing, self._limits.deadline)

@@ -137,9 +137,17 @@ def no_slack(entering: Sequence[ExitState], leaving: Sequence[EntranceState]) ->
     return Breach("no slack", message, throttled.arc)
 
 
-def no_deadlock(entrances: Iterable[EntranceState]) -> Breach | None:
-    """The arcs that are full and have η_e = 0 form no cycle  (section 6; with η = 0, section 3)."""
-    cycle = find_cycle(e.arc for e in entrances if e.is_full and e.arc.gap_time == 0)
+def no_deadlock(entrances: Iterable[EntranceState], exits: Iterable[ExitState]) -> Breach | None:
+    """The full arcs with η_e = 0 and z_e(θ) > 0 form no cycle  (section 6; with η = 0, section 3).
+
+    The paper need not name the queue, since under its assumption on storage each full arc has one
+    (Lemma 2). With its storage exactly on the bound, an arc is also full while it flows freely.
+    """
+    cycle = find_cycle(
+        e.arc
+        for e, at_head in zip(entrances, exits, strict=True)
+        if e.is_full and e.arc.gap_time == 0 and at_head.has_queue
+    )
     if not cycle:
         return None
     return Breach("no deadlock", f"The full arcs {_names(cycle)} form a cycle.", cycle[0])

@@ -71,7 +71,7 @@ def feasibility_violations(
     blocking = [each for each in used if each.arc.id in ever_full and not each.arc.gap_time]
     instant = [each for each in used if not (each.arc.transit_time or has_routes)]
     on_cycles = [
-        *[check_states([], group, until, _check_deadlock) for group in _cycle_groups(blocking)],
+        *[check_states(arcs, arcs, until, _check_deadlock) for arcs in _cycle_groups(blocking)],
         *[check_states(group, [], until, _check_circulation) for group in _cycle_groups(instant)],
     ]
     return first_violations(on_cycles) + found
@@ -165,18 +165,17 @@ def _allocation(
 
 
 def _check_deadlock(states: ArcStates) -> list[Violation]:
-    return _first_cycle(no_deadlock, states.entrances)
+    rows = merged_groups(states.entrances, states.exits)
+    return _first_cycle((time, no_deadlock(entrances, exits)) for time, entrances, exits in rows)
 
 
 def _check_circulation(states: ArcStates) -> list[Violation]:
-    return _first_cycle(no_circulation, states.exits)
+    return _first_cycle((time, no_circulation(exits)) for time, exits in merged(states.exits))
 
 
-def _first_cycle(
-    condition: Callable[[list[_State]], Breach | None], arcs: Sequence[Steps[_State]]
-) -> list[Violation]:
-    for time, states in merged(arcs):
-        if breach := condition(states):
+def _first_cycle(breaches: Iterable[tuple[Number, Breach | None]]) -> list[Violation]:
+    for time, breach in breaches:
+        if breach:
             return [_violation(breach, time, breach.arc.tail if breach.arc else None)]
     return []
 

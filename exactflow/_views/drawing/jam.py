@@ -65,7 +65,7 @@ class Traffic:
             return None
         points = pairwise(zip(self.entered.times, self.entered.values, strict=True))
         fits = all(
-            reach * (after - before) < storage * (end - start)
+            reach * (after - before) <= storage * (end - start)
             for (start, before), (end, after) in points
         )
         return storage if fits else None
@@ -74,7 +74,8 @@ class Traffic:
         """The jam, in order of time.
 
         What leaves at time b meets, at the jam's back, what entered at the time a with
-        sigma a - (tau + eta) F+(a) = sigma (b - tau) - (tau + eta) F-(b). The left side rises.
+        sigma a - (tau + eta) F+(a) = sigma (b - tau) - (tau + eta) F-(b). The left side rises,
+        or stands still while flow enters at capacity and the storage is exactly on the bound.
         """
         if (storage := self.storage) is None:
             return []
@@ -85,8 +86,8 @@ class Traffic:
             [storage * a - reach * amount for a, amount in entries], self.entered.values
         )
 
-        def spot(time: Number, left: Number, key: Number) -> Spot:
-            depth = min(max((entered.at(key) - left) / storage, ZERO), ONE)
+        def spot(time: Number, left: Number, amount: Number) -> Spot:
+            depth = min(max((amount - left) / storage, ZERO), ONE)
             return Spot(time + depth * gap_time, depth)
 
         strips = []
@@ -94,17 +95,18 @@ class Traffic:
         for (start, before), (end, after) in pairwise(exits):
             first = storage * (start - transit_time) - reach * before
             last = storage * (end - transit_time) - reach * after
-            low, high = sorted((first, last))
-            keys = entered.times[
-                bisect_right(entered.times, low) : bisect_left(entered.times, high)
+            if first == last:
+                amount = _least_at(entered, first)
+                ends_inside = [(amount - before) / (after - before)] * (before < amount < after)
+                meetings = [(share, amount) for share in (ZERO, *ends_inside, ONE)]
+            else:
+                points = _points_between(entered, *sorted((first, last)))
+                in_order = points if first < last else reversed(points)
+                meetings = [((key - first) / (last - first), amount) for key, amount in in_order]
+            back = [
+                spot(start + share * (end - start), before + share * (after - before), amount)
+                for share, amount in meetings
             ]
-            back = [spot(start, before, first)]
-            for key in keys if first < last else reversed(keys):
-                share = (key - first) / (last - first)
-                back.append(
-                    spot(start + share * (end - start), before + share * (after - before), key)
-                )
-            back.append(spot(end, after, last))
             if any(depth for _, depth in back):
                 rate = (after - before) / (end - start)
                 density = storage - gap_time * rate
@@ -139,6 +141,18 @@ class Traffic:
             spots.append(Spot(time - min(delay, ZERO), depth))
             before = _Delay(delay, depth)
         return spots
+
+
+def _least_at(curve: Curve, key: Number) -> Number:
+    """The value of a rising curve, and the lower one where it jumps."""
+    index = bisect_left(curve.times, key)
+    return curve.values[index] if curve.times[index : index + 1] == [key] else curve.at(key)
+
+
+def _points_between(curve: Curve, low: Number, high: Number) -> list[tuple[Number, Number]]:
+    inside = slice(bisect_right(curve.times, low), bisect_left(curve.times, high))
+    points = zip(curve.times[inside], curve.values[inside], strict=True)
+    return [(low, curve.at(low)), *points, (high, _least_at(curve, high))]
 
 
 def full_spans(load: Curve, arc: Arc) -> list[tuple[Number, Number]]:
