@@ -55,11 +55,14 @@ class Derivation:
         return self.arrival_time(origin, node)
 
     def arrival_time(self, origin: str, destination: str) -> Form:
+        return self.earliest_arrivals(origin).label(destination)
+
+    def earliest_arrivals(self, origin: str) -> EarliestArrivals:
         if origin not in self._earliest_arrivals:
             self._earliest_arrivals[origin] = EarliestArrivals(
                 self.network, origin, self.on_arc, self.entry_arc(origin), self.rates.horizon
             )
-        return self._earliest_arrivals[origin].label(destination)
+        return self._earliest_arrivals[origin]
 
     def arrivals(self) -> Form:
         destinations = demand_of(self.network).destinations

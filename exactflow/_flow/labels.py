@@ -89,6 +89,10 @@ class EarliestArrivals:
         label.set_domain(self._known_until(node, piece_from), True, points)
         return label
 
+    def first_departure(self, node: str, time: Number) -> Number:
+        """The first time of departure from which one cannot be at the node before `time`."""
+        return self._first_particle(node, time)
+
     def _sweep(self, particle: Number) -> tuple[dict[str, _Arrival], dict[str, Extended]]:
         if isinstance(particle, DriftingNumber):
             return self._sweep_from(particle)

@@ -5,7 +5,6 @@ from functools import cached_property
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.functions.form import Cut, Form
-from exactflow._exact.functions.searches import first_reaching
 from exactflow._exact.functions.steps import PiecewiseLinear
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._flow.arc_flow import ArcQuantity
@@ -70,15 +69,16 @@ class NashRecord:
     def arrival_time(self, origin: str, destination: str) -> Form:
         if len(demand_of(self.network).origins) == 1:
             return self.label(destination)
-        arrival = derivation_of(self.flow).arrival_time(origin, destination)
+        earliest = derivation_of(self.flow).earliest_arrivals(origin)
+        arrival = earliest.label(destination)
         if destination in (demand := demand_of(self.network)).destinations:
             inflow, departure = as_function(demand.origins[origin]), self.history.departure(origin)
             arrival = TripArrival(arrival, inflow, departure, self.label(destination))
         # Whoever comes before the particles that are not known is not held up by them.
         known = self.known_until(destination)
-        if known is INFINITY or (last := first_reaching(arrival, known)) is None:
+        if known is INFINITY:
             return arrival
-        cut = Cut(arrival, last)
+        cut = Cut(arrival, earliest.first_departure(destination, known))
         cut.includes_horizon = arrival(ZERO) < known
         return cut
 

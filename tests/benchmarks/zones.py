@@ -34,7 +34,7 @@ def arguments_from(argv):
     add("--directions", nargs="+", choices=DIRECTIONS, default=DIRECTIONS, help="default: both")
     add("--scale", default="4", help="default: 4")
     add("--profile", default="1h", help="default: 1h")
-    add("--max-phases", type=int, default=10_000, help="for each solve (default 10,000)")
+    add("--max-phases", type=int, help="for each solve; it lifts the default limit on bits")
     return parser.parse_args(argv)
 
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 import exactflow as ef
 from exactflow import catalogue, plots
 from exactflow._cli import main
+from tests.networks import MODELS, trip_network
 from tests.views.examples import two_destinations, two_origins
 
 
@@ -69,6 +70,19 @@ def test_the_trips_add_up_to_the_whole(example):
 @pytest.mark.parametrize("origin", "ab")
 def test_arrival_times_read_off_the_phases_are_the_earliest(origin):
     assert two_origins().arrival_time(origin) == two_origins().flow.arrival_time(origin)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_arrival_times_of_a_partial_result_end_where_the_unknown_arrives(model):
+    for seed in range(6):
+        nash = ef.solve(trip_network(seed, model, "destination"), max_phases=2 + 2 * seed)
+        if nash.status == "complete" or len(nash.network.trips) == 1:
+            continue
+        unknown = nash.label(nash.network.sink)(nash.horizon)
+        for trip in nash.network.trips:
+            whole, known = nash.flow.arrival_time(trip.origin), nash.arrival_time(trip.origin)
+            assert known.horizon == whole.first_reaching(unknown)
+            assert known.pieces() == whole.pieces(0, known.horizon)
 
 
 def test_a_trip_that_never_ends_has_no_last_arrival():
