@@ -52,7 +52,8 @@ def save_peak_page(folder, path):
 
     options = {"destination": 10, "scale": 4, "profile": "1h", "model": "waves"}
     trips = folder / "SiouxFalls_trips.tntp"
-    nash = ef.solve(ef.read(folder / "SiouxFalls_net.tntp", demand=trips, **options))
+    network = ef.read(folder / "SiouxFalls_net.tntp", demand=trips, **options)
+    nash = ef.solve(network, max_phases=1000)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1100, "height": 880})
