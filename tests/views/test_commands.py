@@ -82,6 +82,9 @@ def test_the_tutorials_sioux_falls_is_as_described(outside_data):
 def test_one_command_makes_the_pictures_that_the_manual_shows():
     runpy.run_path(str(DOCS / "pictures" / "make.py"))["main"](["--into", "."])
     kept = {path.name for path in (DOCS / "pictures").glob("*.png")}
-    assert {path.name for path in Path().glob("*.png")} == kept - {"sioux-falls.png"}
+    assert {path.name for path in Path().glob("*.png")} == kept - {
+        "sioux-falls.png",
+        "peak-page.png",
+    }
     pages = "".join(page.read_text("utf-8") for page in DOCS.glob("*.md"))
     assert set(re.findall(r'src="pictures/([^"]+)"', pages)) == kept - {"readme.png"}
