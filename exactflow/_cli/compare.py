@@ -11,6 +11,7 @@ from exactflow._errors import InputError
 from exactflow._model.fields import to_amount
 from exactflow._results.nash import NashFlow
 from exactflow.corpus import compare
+from exactflow.corpus._uniqueness import has_unique_arrivals_by_theorem
 
 _SECONDS_FOR_UNIQUENESS: Final = 10
 
@@ -48,7 +49,7 @@ def _run(arguments: Namespace) -> int:
     )
     print_notes(comparison.notes)
     print(comparison, flush=True)
-    if comparison.error:
+    if comparison.error and not has_unique_arrivals_by_theorem(nash.network):
         _warn_unless_unique(nash)
     if comparison.error > allowed:
         print(f"That is more than the {given.strip()} allowed.")

@@ -15,7 +15,7 @@ from exactflow.corpus._script import predicate_from
 from exactflow.generators import FAMILIES, MODELS
 
 _KEYWORDS: Final = (
-    *("families", "sizes", "models", "seed", "count"),
+    *("families", "sizes", "models", "seed", "count", "origins", "destinations", "routes"),
     *("max_phases", "max_steps", "max_matches", "time_limit"),
 )
 
@@ -35,6 +35,11 @@ def register(commands: options.Commands) -> None:
         "folder", metavar="FOLDER", help="a new folder, or a corpus to go on with"
     )
     _add_plan_arguments(build_parser, count=10)
+    build_parser.add_argument(
+        "--routes",
+        action="store_true",
+        help="load each trip on its free-flow route, in place of finding an equilibrium",
+    )
     add = build_parser.add_argument_group("limits for each network").add_argument
     add("--max-phases", type=int, metavar="N", help="default: 200")
     add("--max-steps", type=int, metavar="N", help="in seeking a second thin flow (default 20000)")
@@ -65,6 +70,8 @@ def _add_plan_arguments(parser: ArgumentParser, count: int) -> None:
     add("--models", metavar="MODEL", help=f"of {', '.join(MODELS)} (default: all)", **several)
     add("--seed", type=int, metavar="N", help="the first seed (default 0)")
     add("--count", type=int, metavar="N", help=f"seeds for each kind of network (default {count})")
+    add("--origins", type=int, metavar="N", help="in each network (default 1)")
+    add("--destinations", type=int, metavar="N", help="in each network (default 1)")
 
 
 @contextmanager

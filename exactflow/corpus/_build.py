@@ -13,6 +13,7 @@ from exactflow._analysis.verify import verify
 from exactflow._errors import InputError
 from exactflow._exact.limits import to_count
 from exactflow._exact.numbers import NumberLike
+from exactflow._flow.flow import FlowOverTime
 from exactflow._formats.text.files import PathLike
 from exactflow._formats.text.json_text import json_text
 from exactflow._results.nash import NashFlow
@@ -28,9 +29,10 @@ from exactflow.corpus._manifest import (
     manifest_text,
     read_leniently,
 )
-from exactflow.corpus._plan import Plan, Recipe, to_plan
+from exactflow.corpus._plan import Plan, Recipe, free_flow_loading, to_plan
 from exactflow.corpus._running import Progress, Runner, Workers
 from exactflow.corpus._tasks import JobFailure, one_line
+from exactflow.corpus._uniqueness import unique_arrivals
 from exactflow.generators import FAMILIES, MODELS
 
 _NANOSECONDS_BETWEEN_SAVES: Final = 10**9
@@ -51,6 +53,9 @@ def build(
     models: str | Iterable[str] = MODELS,
     seed: int = 0,
     count: int = 10,
+    origins: int = 1,
+    destinations: int = 1,
+    routes: bool = False,
     max_phases: int = 200,
     max_steps: int = 20_000,
     executor: Executor | None = None,
@@ -79,6 +84,11 @@ def build(
         The first seed.
     count : int, default 10
         How many seeds to take for each family, size and model.
+    origins, destinations : int, default 1
+        How many each network has, as in ``generators.generate``. Without `routes`, one of
+        the two must be 1.
+    routes : bool, default False
+        Load each trip on its free-flow route, in place of finding an equilibrium.
     max_phases : int, default 200
         The most phases to compute for a network. A solution that needs more is kept as far as
         it goes.
@@ -122,7 +132,12 @@ def build(
     >>> [entry.name for entry in bench.entries]
     ['parallel-6-waves-0', 'parallel-6-waves-1']
     """
-    plan = check_total(to_plan(families, sizes, models, seed, count))
+    plan = check_total(to_plan(families, sizes, models, seed, count, origins, destinations, routes))
+    if min(plan.origins, plan.destinations) > 1 and not plan.routes:
+        raise InputError(
+            "No method is known that finds an equilibrium with several origins and several "
+            "destinations. Make one of the two numbers 1, or ask for routes."
+        )
     limits = to_count(max_phases, "max_phases", 1), to_count(max_steps, "max_steps")
     settings = Settings(RELEASE, *limits)
     runner = Runner(executor, workers, time_limit, progress)
@@ -143,6 +158,8 @@ def build(
 
 
 def _build_one(settings: Settings, recipe: Recipe) -> _Built | JobFailure:
+    if recipe.routes:
+        return _load_one(settings, recipe)
     network = recipe.network()
     solved = solve(network, max_phases=settings.max_phases)
     network_file, solution_file = (json_text(x.to_dict()).encode() for x in (network, solved))
@@ -154,8 +171,24 @@ def _build_one(settings: Settings, recipe: Recipe) -> _Built | JobFailure:
     assert status != "horizon"
     unique = is_unique(nash, max_steps=settings.max_steps)
     checksums = checksum(network_file), checksum(solution_file)
-    entry = Entry(recipe, status, len(nash.phases), unique, *checksums)
+    entry = Entry(
+        recipe, status, len(nash.phases), unique, *checksums, unique_arrivals(network, unique)
+    )
     return _Built(entry, network_file, solution_file)
+
+
+def _load_one(settings: Settings, recipe: Recipe) -> _Built | JobFailure:
+    network = recipe.network()
+    loaded = free_flow_loading(network, settings.max_phases)
+    network_file, flow_file = (json_text(x.to_dict()).encode() for x in (network, loaded))
+    flow = FlowOverTime.from_dict(document_in(flow_file))
+    if not (verdict := verify(flow, equilibrium=False)).ok:
+        return JobFailure(one_line(str(verdict)))
+    status = loaded.status
+    assert status != "horizon"
+    checksums = checksum(network_file), checksum(flow_file)
+    entry = Entry(recipe, status, loaded.phase_count, None, *checksums)
+    return _Built(entry, network_file, flow_file)
 
 
 class _Site:

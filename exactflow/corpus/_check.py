@@ -8,9 +8,11 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from exactflow._analysis.choices import is_unique
+from exactflow._analysis.free_flow import free_flow_routes
 from exactflow._analysis.verify import verify
 from exactflow._errors import InputError
-from exactflow._exact.numbers import NumberLike
+from exactflow._exact.numbers import INFINITY, NumberLike
+from exactflow._flow.flow import FlowOverTime
 from exactflow._formats.text.files import PathLike, naming
 from exactflow._model.network import Network
 from exactflow._results.nash import NashFlow
@@ -24,9 +26,10 @@ from exactflow.corpus._manifest import (
     listed,
     read_leniently,
 )
-from exactflow.corpus._plan import Problem, Recipe
+from exactflow.corpus._plan import Problem, Recipe, free_flow_loading
 from exactflow.corpus._running import Progress, Runner, Workers
 from exactflow.corpus._tasks import JobFailure, one_line
+from exactflow.corpus._uniqueness import unique_arrivals
 
 
 @dataclass(frozen=True)
@@ -179,6 +182,12 @@ def _faults(settings: Settings, job: _Job) -> Iterator[str]:
     with naming(file_name(entry.recipe, "network")):
         if Network.from_dict(document_in(job.network)) != expected:
             yield "Its network file is not the network that its seed gives."
+    faults = _loading_faults if entry.recipe.routes else _equilibrium_faults
+    yield from faults(settings, job, expected)
+
+
+def _equilibrium_faults(settings: Settings, job: _Job, expected: Network) -> Iterator[str]:
+    entry = job.entry
     with naming(file_name(entry.recipe, "solution")):
         nash = NashFlow.from_dict(document_in(job.solution))
     if nash.network != expected:
@@ -191,8 +200,38 @@ def _faults(settings: Settings, job: _Job) -> Iterator[str]:
     # Another release may decide what this corpus had to leave open.
     if entry.unique is not None or settings.release == RELEASE:
         facts["unique"] = is_unique(nash, max_steps=settings.max_steps)
+    facts["unique_arrivals"] = unique_arrivals(expected, entry.unique)
+    yield from _false_claims(entry, facts)
+    if len(nash.phases) > settings.max_phases:
+        yield f"It has more phases than the manifest's max_phases, {settings.max_phases:,}."
+
+
+def _loading_faults(settings: Settings, job: _Job, expected: Network) -> Iterator[str]:
+    entry = job.entry
+    with naming(file_name(entry.recipe, "solution")):
+        flow = FlowOverTime.from_dict(document_in(job.solution))
+    if flow.network != expected or flow.last_particle is not INFINITY:
+        yield "Its solution is that of another network."
+        return
+    if flow.routes != tuple(free_flow_routes(expected)):
+        yield "Its solution does not take the free-flow routes."
+        return
+    if not (verdict := verify(flow, equilibrium=False)).ok:
+        yield one_line(str(verdict))
+        return
+    facts: dict[str, object] = {"unique": None, "unique_arrivals": None}
+    # A flow file holds no phases, and another release may count them differently.
+    if settings.release == RELEASE:
+        again = free_flow_loading(expected, settings.max_phases)
+        facts |= {"status": again.status, "phases": again.phase_count}
+        if again.horizon != flow.horizon:
+            yield "Its solution does not end where the loading does."
+    elif (entry.status == "complete") != (flow.horizon is INFINITY):
+        facts["status"] = "complete" if flow.horizon is INFINITY else "limit"
+    yield from _false_claims(entry, facts)
+
+
+def _false_claims(entry: Entry, facts: dict[str, object]) -> Iterator[str]:
     for key, fact in facts.items():
         if (claim := getattr(entry, key)) != fact:
             yield f"The manifest gives {key} as {json.dumps(claim)}, but it is {json.dumps(fact)}."
-    if len(nash.phases) > settings.max_phases:
-        yield f"It has more phases than the manifest's max_phases, {settings.max_phases:,}."

@@ -2,27 +2,47 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Final, Literal, NamedTuple
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.limits import to_count
+from exactflow._flow.flow import FlowOverTime
 from exactflow._formats.text.files import PathLike, naming
 from exactflow._formats.text.json_text import json_text, parse_json, read_json
 from exactflow._model.fields import check_format, to_fields, to_list, to_mapping
 from exactflow._results.nash import NashFlow
 from exactflow.corpus._folder import KINDS, MANIFEST, Folder, file_name
-from exactflow.corpus._plan import Plan, Problem, Recipe, to_plan, to_recipe
+from exactflow.corpus._plan import ONE_TRIP, Plan, Problem, Recipe, to_plan, to_recipe
 
 FORMAT: Final = "exactflow-corpus"
-VERSION: Final = 1
+VERSION: Final = 2
 MAX_NETWORKS: Final = 500_000
 
 _PLAN_KEYS: Final = ("families", "sizes", "models", "seed", "count")
 _KEYS: Final = ("format", "version", "exactflow", "options", "networks", "failures")
 _RECIPE_KEYS: Final = ("family", "size", "model", "seed")
 _FACT_KEYS: Final = ("status", "phases", "unique", "network_sha256", "solution_sha256")
+_DEMAND_KEYS: Final = ("origins", "destinations", "routes")
+
+
+class _Keys(NamedTuple):
+    """The keys of one version of the file."""
+
+    plan: tuple[str, ...]
+    recipe: tuple[str, ...]
+    facts: tuple[str, ...]
+
+
+_KEYS_OF_VERSION: Final = {
+    1: _Keys(_PLAN_KEYS, _RECIPE_KEYS, _FACT_KEYS),
+    2: _Keys(
+        (*_PLAN_KEYS, *_DEMAND_KEYS),
+        (*_RECIPE_KEYS, *_DEMAND_KEYS),
+        (*_FACT_KEYS, "unique_arrivals"),
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -33,25 +53,30 @@ class Entry:
     ----------
     recipe : Recipe
         Which network it is.
-    status : {"complete", "limit"}
-        Whether the solution holds for all particles, or only up to its horizon.
+    status : {"complete", "limit", "deadlock"}
+        Whether the solution holds for all particles, or only up to its horizon. Only routes can
+        end in a deadlock.
     phases : int
         How many phases the solution lists.
     unique : bool or None
         Whether the equilibrium is the only one, or None if that is not known. Only a unique one
-        is a reference for another program.
+        is a reference for flows and counts on arcs. With routes it is None.
     network_sha256 : str
         The checksum of the network's file.
     solution_sha256 : str
         The checksum of the solution's file.
+    unique_arrivals : bool or None
+        True if all equilibria have the same arrival times, so that these are a reference even
+        where the flows are not. Otherwise None.
     """
 
     recipe: Recipe
-    status: Literal["complete", "limit"]
+    status: Literal["complete", "limit", "deadlock"]
     phases: int
     unique: bool | None
     network_sha256: str
     solution_sha256: str
+    unique_arrivals: bool | None = None
 
     @property
     def name(self) -> str:
@@ -121,26 +146,59 @@ class Corpus:
         Raises
         ------
         InputError
+            If the file is missing, or does not match its checksum, or if the entry has routes.
+        """
+        name, data = self._solution_file(entry)
+        if entry.recipe.routes:
+            raise InputError(f"{entry.name} is a flow by routes, no Nash flow. Read it with flow.")
+        with naming(name):
+            return NashFlow.from_dict(document_in(data))
+
+    def flow(self, entry: Entry) -> FlowOverTime:
+        """Read the flow of an entry, whether it has routes or is an equilibrium.
+
+        Parameters
+        ----------
+        entry : Entry
+            One of the corpus's ``entries``.
+
+        Returns
+        -------
+        FlowOverTime
+            The flow, which holds its network and any routes too.
+
+        Raises
+        ------
+        InputError
             If the file is missing, or does not match its checksum.
         """
+        name, data = self._solution_file(entry)
+        with naming(name):
+            if entry.recipe.routes:
+                return FlowOverTime.from_dict(document_in(data))
+            return NashFlow.from_dict(document_in(data)).flow
+
+    def _solution_file(self, entry: Entry) -> tuple[str, bytes]:
         if not isinstance(entry, Entry):
             raise InputError(f"{quote(entry)} is no entry. Give one of the corpus's entries.")
         name = file_name(entry.recipe, "solution")
-        data = Folder(self.folder).read(name, entry.solution_sha256)
-        with naming(name):
-            return NashFlow.from_dict(document_in(data))
+        return name, Folder(self.folder).read(name, entry.solution_sha256)
 
     def __repr__(self) -> str:
         return f"<corpus, {self.status}: {len(self.entries):,} of {self._plan.total:,} networks>"
 
     def __str__(self) -> str:
         unique = Counter(entry.unique for entry in self.entries)
-        partial = sum(entry.status == "limit" for entry in self.entries)
-        lines = [
-            f"Solved and verified: {len(self.entries):,} of {self._plan.total:,} networks.",
-            f"Unique equilibrium: {unique[True]:,} yes, {unique[False]:,} no, "
-            f"{unique[None]:,} not known.",
-        ]
+        partial = sum(entry.status != "complete" for entry in self.entries)
+        arrivals = sum(bool(entry.unique_arrivals) for entry in self.entries)
+        verb = "Loaded" if self._plan.routes else "Solved"
+        lines = [f"{verb} and verified: {len(self.entries):,} of {self._plan.total:,} networks."]
+        if not self._plan.routes:
+            lines += [
+                f"Unique equilibrium: {unique[True]:,} yes, {unique[False]:,} no, "
+                f"{unique[None]:,} not known.",
+                f"Known to have unique arrival times: {arrivals:,}.",
+            ]
         if partial:
             lines.append(f"Known only up to a horizon: {partial:,}.")
         lines += listed("Failed", self.failures)
@@ -158,10 +216,20 @@ class Manifest(NamedTuple):
     failures: tuple[tuple[Recipe, str], ...]
 
     @property
+    def version(self) -> int:
+        """The first version that can say all there is to say."""
+        is_plain = self.plan.demand == ONE_TRIP and all(
+            entry.unique or not entry.unique_arrivals for entry in self.entries
+        )
+        return 1 if is_plain else VERSION
+
+    @property
     def options(self) -> dict[str, Any]:
         """The keywords of `build` that give this corpus."""
         limits = {"max_phases": self.settings.max_phases, "max_steps": self.settings.max_steps}
-        return asdict(self.plan) | limits
+        return {
+            key: getattr(self.plan, key) for key in _KEYS_OF_VERSION[self.version].plan
+        } | limits
 
     def corpus(self, folder: Folder, stopped_by: str | None = None) -> Corpus:
         return Corpus(
@@ -188,26 +256,29 @@ def check_total(plan: Plan) -> Plan:
 
 
 def manifest_text(manifest: Manifest) -> str:
+    keys = _KEYS_OF_VERSION[manifest.version]
     return json_text(
         {
             "format": FORMAT,
-            "version": VERSION,
+            "version": manifest.version,
             "exactflow": manifest.settings.release,
             "options": manifest.options,
             "networks": [
-                _identity(entry.recipe, KINDS) | {key: getattr(entry, key) for key in _FACT_KEYS}
+                _identity(entry.recipe, keys, KINDS)
+                | {key: getattr(entry, key) for key in keys.facts}
                 for entry in manifest.entries
             ],
             "failures": [
-                _identity(recipe, ()) | {"message": message}
+                _identity(recipe, keys, ()) | {"message": message}
                 for recipe, message in manifest.failures
             ],
         }
     )
 
 
-def _identity(recipe: Recipe, kinds: tuple[Any, ...]) -> dict[str, Any]:
-    return {"name": recipe.name} | vars(recipe) | {kind: file_name(recipe, kind) for kind in kinds}
+def _identity(recipe: Recipe, keys: _Keys, kinds: tuple[Any, ...]) -> dict[str, Any]:
+    fields = {key: getattr(recipe, key) for key in ("name", *keys.recipe)}
+    return fields | {kind: file_name(recipe, kind) for kind in kinds}
 
 
 def read(folder: PathLike) -> Corpus:
@@ -252,8 +323,9 @@ def read_leniently(folder: Folder) -> tuple[Manifest, list[Problem]]:
     with naming(path):
         check_format(to_mapping(document, "The manifest"), FORMAT, VERSION)
         fields = to_fields(document, "The manifest", _KEYS)
-        options = to_fields(fields["options"], "options", (*_PLAN_KEYS, "max_phases", "max_steps"))
-        plan = check_total(to_plan(*(options[key] for key in _PLAN_KEYS)))
+        keys = _KEYS_OF_VERSION[int(fields["version"])]
+        options = to_fields(fields["options"], "options", (*keys.plan, "max_phases", "max_steps"))
+        plan = check_total(to_plan(*(options[key] for key in keys.plan)))
         settings = Settings(
             _text(fields["exactflow"], "exactflow"),
             to_count(options["max_phases"], "max_phases", 1),
@@ -266,10 +338,10 @@ def read_leniently(folder: Folder) -> tuple[Manifest, list[Problem]]:
             where = f"Entry {position} of {key}"
             try:
                 if key == "networks":
-                    recipe = _recipe_from(item, where, KINDS, _FACT_KEYS, unseen)
+                    recipe = _recipe_from(item, where, keys, KINDS, keys.facts, unseen)
                     entries.append(_entry_from(recipe, item, where))
                 else:
-                    recipe = _recipe_from(item, where, (), ("message",), unseen)
+                    recipe = _recipe_from(item, where, keys, (), ("message",), unseen)
                     failures.append((recipe, _text(item["message"], f"{where}: message")))
             except InputError as error:
                 problems.append(Problem(MANIFEST, str(error)))
@@ -277,12 +349,17 @@ def read_leniently(folder: Folder) -> tuple[Manifest, list[Problem]]:
 
 
 def _recipe_from(
-    item: object, where: str, kinds: tuple[str, ...], others: tuple[str, ...], unseen: set[Recipe]
+    item: object,
+    where: str,
+    keys: _Keys,
+    kinds: tuple[str, ...],
+    others: tuple[str, ...],
+    unseen: set[Recipe],
 ) -> Recipe:
-    fields = to_fields(item, where, ("name", *_RECIPE_KEYS, *kinds, *others))
+    fields = to_fields(item, where, ("name", *keys.recipe, *kinds, *others))
     with naming(where):
-        recipe = to_recipe(*(fields[key] for key in _RECIPE_KEYS))
-    for key, value in _identity(recipe, kinds).items():
+        recipe = to_recipe(*(fields[key] for key in keys.recipe))
+    for key, value in _identity(recipe, keys, kinds).items():
         if fields[key] != value:
             raise _false(where, key, fields, quote(value))
     if recipe not in unseen:
@@ -294,16 +371,24 @@ def _recipe_from(
 
 
 def _entry_from(recipe: Recipe, fields: Mapping[str, Any], where: str) -> Entry:
-    if fields["status"] not in ("complete", "limit"):
-        raise _false(where, "status", fields, '"complete" or "limit"')
+    statuses = ("complete", "limit", "deadlock") if recipe.routes else ("complete", "limit")
+    if fields["status"] not in statuses:
+        raise _false(where, "status", fields, " or ".join(f'"{status}"' for status in statuses))
     if not isinstance(fields["unique"], bool | None):
         raise _false(where, "unique", fields, "true, false or null")
+    if "unique_arrivals" not in fields:
+        # Of the families of version 1, only the chain has a rate that changes.
+        by_theorem = recipe.model == "point-queue" and recipe.family != "chain"
+        arrivals = fields["unique"] or by_theorem or None
+    elif (arrivals := fields["unique_arrivals"]) is not True and arrivals is not None:
+        raise _false(where, "unique_arrivals", fields, "true or null")
     return Entry(
         recipe,
         fields["status"],
         to_count(fields["phases"], f"{where}: phases"),
         fields["unique"],
         *(_text(fields[key], f"{where}: {key}") for key in ("network_sha256", "solution_sha256")),
+        arrivals,
     )
 
 

@@ -6,9 +6,14 @@ from itertools import islice
 from typing import Any, Final
 
 from exactflow import generators
+from exactflow._analysis.free_flow import free_flow_routes
+from exactflow._analysis.loading import load_routes
 from exactflow._errors import InputError, quote
 from exactflow._exact.limits import to_count
 from exactflow._model.network import Network
+from exactflow._results.loaded import LoadedFlow
+
+ONE_TRIP: Final = (1, 1, False)
 
 _MAX_CHOICES: Final = 1000
 
@@ -27,6 +32,10 @@ class Recipe:
         ``"point-queue"``, ``"spillback"`` or ``"waves"``.
     seed : int
         Which network of its kind it is.
+    origins, destinations : int, default 1
+        How many of each it has.
+    routes : bool, default False
+        Whether its trips keep to their free-flow routes, in place of seeking an equilibrium.
 
     Examples
     --------
@@ -40,11 +49,20 @@ class Recipe:
     size: int
     model: str
     seed: int
+    origins: int = 1
+    destinations: int = 1
+    routes: bool = False
 
     @property
     def name(self) -> str:
-        """The family, the size, the model and the seed, joined by hyphens."""
-        return f"{self.family}-{self.size}-{self.model}-{self.seed}"
+        """The family, the size, the model and the seed, joined by hyphens.
+
+        Several origins or destinations add their numbers, as in ``-3x1``, and routes ``-routes``.
+        """
+        name = f"{self.family}-{self.size}-{self.model}-{self.seed}"
+        if (self.origins, self.destinations) != (1, 1):
+            name += f"-{self.origins}x{self.destinations}"
+        return f"{name}-routes" if self.routes else name
 
     def network(self) -> Network:
         """Generate the network.
@@ -54,7 +72,19 @@ class Recipe:
         Network
             The same one on every machine and in every release.
         """
-        return generators.generate(self.family, size=self.size, model=self.model, seed=self.seed)
+        return generators.generate(
+            self.family,
+            size=self.size,
+            model=self.model,
+            seed=self.seed,
+            origins=self.origins,
+            destinations=self.destinations,
+        )
+
+
+def free_flow_loading(network: Network, max_phases: int) -> LoadedFlow:
+    """The answer to a recipe with routes."""
+    return load_routes(network, free_flow_routes(network), max_phases=max_phases)
 
 
 @dataclass(frozen=True)
@@ -85,6 +115,13 @@ class Plan:
     models: tuple[str, ...]
     seed: int
     count: int
+    origins: int = 1
+    destinations: int = 1
+    routes: bool = False
+
+    @property
+    def demand(self) -> tuple[int, int, bool]:
+        return self.origins, self.destinations, self.routes
 
     @property
     def total(self) -> int:
@@ -99,7 +136,7 @@ class Plan:
             for model in self.models
         ]
         for seed in range(self.seed, self.seed + self.count):
-            yield from (Recipe(*kind, seed) for kind in kinds)
+            yield from (Recipe(*kind, seed, *self.demand) for kind in kinds)
 
 
 def _size_or_usual(family: str, size: int | None, model: str) -> int:
@@ -107,13 +144,27 @@ def _size_or_usual(family: str, size: int | None, model: str) -> int:
     return checked_size
 
 
-def to_recipe(family: Any, size: Any, model: Any, seed: Any) -> Recipe:
+def to_recipe(family: Any, size: Any, model: Any, seed: Any, *demand: object) -> Recipe:
     size, seed = generators.checked_size_and_seed(family, to_count(size, "size"), model, seed)
-    return Recipe(family, size, model, seed)
+    return Recipe(family, size, model, seed, *_to_demand(*demand))
 
 
-def to_plan(families: object, sizes: object, models: object, seed: object, count: object) -> Plan:
-    """The order in which choices are named makes no difference."""
+def _to_demand(
+    origins: object = 1, destinations: object = 1, routes: object = False
+) -> tuple[int, int, bool]:
+    if not isinstance(routes, bool):
+        raise InputError(f"routes is {quote(routes)}. Give true or false.")
+    return (
+        generators.to_end_count(origins, "origins"),
+        generators.to_end_count(destinations, "destinations"),
+        routes,
+    )
+
+
+def to_plan(
+    families: object, sizes: object, models: object, seed: object, count: object, *demand: object
+) -> Plan:
+    """The order in which choices are named makes no difference. `demand` is as in `Plan`."""
     first, number = to_count(seed, "seed"), to_count(count, "count", 1)
     names, kinds = _choices(families, "families"), _choices(models, "models")
     given = None if sizes is None else {to_count(s, "A size") for s in _choices(sizes, "sizes")}
@@ -128,6 +179,7 @@ def to_plan(families: object, sizes: object, models: object, seed: object, count
         tuple(model for model in generators.MODELS if model in kinds),
         first,
         number,
+        *_to_demand(*demand),
     )
 
 

@@ -55,6 +55,8 @@ def search(
     models: str | Iterable[str] = MODELS,
     seed: int = 0,
     count: int = 100,
+    origins: int = 1,
+    destinations: int = 1,
     max_matches: int | None = None,
     executor: Executor | None = None,
     workers: Workers = None,
@@ -80,6 +82,8 @@ def search(
         The first seed.
     count : int, default 100
         How many seeds to take for each family, size and model.
+    origins, destinations : int, default 1
+        How many each network has, as in ``generators.generate``.
     max_matches : int, optional
         Stop at this many matches. They are the first in the order of seeds, whichever worker
         was quickest.
@@ -119,7 +123,7 @@ def search(
     """
     if not callable(predicate):
         raise InputError(f"predicate is {quote(predicate)}. Give a function of a network.")
-    plan = to_plan(families, sizes, models, seed, count)
+    plan = to_plan(families, sizes, models, seed, count, origins, destinations)
     tally = _Tally(None if max_matches is None else to_count(max_matches, "max_matches", 1))
     runner = Runner(executor, workers, time_limit, progress)
     candidates = (_Candidate(position, recipe) for position, recipe in enumerate(plan))

@@ -124,7 +124,7 @@ def test_links_out_of_the_folder_are_not_followed(name, copy):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "upgrade exactflow"),
+        ({"version": 3}, "upgrade exactflow"),
         ({"format": "exactflow-network"}, "file of that kind"),
         ({"networks": {}}, "Give a list"),
         ({"options": {}}, "lacks the key"),
