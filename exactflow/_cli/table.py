@@ -24,25 +24,26 @@ _OF_ARCS: Final = (
 
 
 def register(commands: options.Commands) -> None:
-    summary = "write a solution's phases or trips, or the breakpoints of one function, as CSV"
+    summary = "write a solution's phases, trips or counts, or one function's pieces, as CSV"
     parser = commands.add_parser("table", help=summary, description=summary)
     parser.add_argument("solution", metavar="SOLUTION.json", help="a solution file or a flow file")
     parser.add_argument(
         "function",
         metavar="FUNCTION",
         nargs="?",
-        help=f"trips, for a row to each; arrivals; of a trip: {', '.join(_OF_TRIPS)}; "
+        help=f"trips, for a row to each; counts; arrivals; of a trip: {', '.join(_OF_TRIPS)}; "
         f"of a node: {', '.join(_OF_NODES)}; of an arc: {', '.join(_OF_ARCS)}",
     )
     parser.add_argument(
         "names",
         metavar="NAME",
         nargs="*",
-        help="the function's node or arc, or its origin and destination",
+        help="the function's node or arc, its origin and destination, or the arcs to count on",
     )
     parser.add_argument("-o", "--output", metavar="TABLE.csv", help="default: standard output")
     parser.add_argument("--start", metavar="TIME", help="the first particle or time (default 0)")
     parser.add_argument("--end", metavar="TIME", help="the last; repeats are written out up to it")
+    parser.add_argument("--interval", metavar="TIME", help="counts: the length of each interval")
     for plural, name in (("arcs", "ARC"), ("nodes", "NODE")):
         parser.add_argument(
             f"--{plural}",
@@ -61,20 +62,35 @@ def _run(arguments: Namespace) -> int:
     result: Any = read_result(arguments.solution)
     if isinstance(result, NashFlow) and result.horizon is not INFINITY:
         print(describe_status(result), file=sys.stderr)
+    if arguments.function == "counts" or arguments.interval is not None:
+        write_result(_counts(result, arguments), arguments.output)
+        return options.DONE
     by_trip = arguments.function == "trips" and not arguments.names
     if arguments.function is not None and not by_trip:
         result = _function(result, arguments.function, arguments.names)
     elif not isinstance(result, NashFlow):
-        raise InputError("A flow file has no phases or trip table. Name a function, like: queue e1")
+        raise InputError(
+            "A flow file has no phases or trip table. Name a function, like: queue e1, or counts."
+        )
     selection = {key: getattr(arguments, key) for key in ("start", "end", "arcs", "nodes")}
     write_result(table_csv(result, by_trip=by_trip, **selection), arguments.output)
     return options.DONE
 
 
+def _counts(result: Any, arguments: Namespace) -> str:
+    if arguments.function != "counts":
+        raise InputError("--interval is for a table of counts. Write counts after the file.")
+    if arguments.interval is None:
+        raise InputError("Counts need the length of their intervals. Give it, as in --interval 60.")
+    arcs = [*arguments.names, *(arguments.arcs or ())] or arguments.arcs
+    selection = {key: getattr(arguments, key) for key in ("interval", "start", "end", "nodes")}
+    return table_csv(result, arcs=arcs, **selection)
+
+
 def _function(result: Any, word: str, names: list[str]) -> object:
     function, known = (
         word.replace("-", "_"),
-        ("trips", "arrivals", *_OF_TRIPS, *_OF_NODES, *_OF_ARCS),
+        ("trips", "counts", "arrivals", *_OF_TRIPS, *_OF_NODES, *_OF_ARCS),
     )
     if function not in known:
         raise InputError(f"There is no function {quote(word)}. {suggestion(function, known)}")

@@ -3,6 +3,7 @@
 from exactflow.corpus._build import build
 from exactflow.corpus._check import Check, check
 from exactflow.corpus._compare import Comparison, compare
+from exactflow.corpus._counts import CountComparison, compare_counts
 from exactflow.corpus._manifest import Corpus, Entry, read
 from exactflow.corpus._plan import Problem, Recipe
 from exactflow.corpus._search import Search, search
@@ -11,6 +12,7 @@ __all__ = [
     "Check",
     "Comparison",
     "Corpus",
+    "CountComparison",
     "Entry",
     "Problem",
     "Recipe",
@@ -18,6 +20,7 @@ __all__ = [
     "build",
     "check",
     "compare",
+    "compare_counts",
     "read",
     "search",
 ]

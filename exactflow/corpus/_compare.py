@@ -60,10 +60,10 @@ class Comparison:
         if self.error:
             side = "late" if self.approximate > self.exact else "early"
             lines += [
-                f"Greatest error among them: {_shown(self.error)}, too {side}, at particle "
-                f"{_shown(self.particle)} ({self.where}).",
-                f"There the arrival is {_shown(self.approximate)}, and the exact one is "
-                f"{_shown(self.exact)}.",
+                f"Greatest error among them: {shown(self.error)}, too {side}, at particle "
+                f"{shown(self.particle)} ({self.where}).",
+                f"There the arrival is {shown(self.approximate)}, and the exact one is "
+                f"{shown(self.exact)}.",
             ]
         else:
             lines.append("Greatest error among them: 0.")
@@ -176,7 +176,7 @@ def _approximate(value: object, where: str) -> Number:
     return to_number(str(value) if is_float else value, where)
 
 
-def _shown(value: Number) -> str:
+def shown(value: Number) -> str:
     """A decimal where that is exact, as the other program's numbers are."""
     text = decimal_text(value, 17)
     return text if mpq(text) == value else short_text(value)

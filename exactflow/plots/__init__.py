@@ -10,6 +10,7 @@ if find_spec("matplotlib") is None:
         "that exactflow was installed from, or: pip install matplotlib"
     )
 
+from exactflow.plots._counts import counts
 from exactflow.plots._curves import cumulative_flows, load
 from exactflow.plots._files import save
 from exactflow.plots._thin_flow import thin_flow
@@ -18,6 +19,7 @@ from exactflow.plots._times import arrival_times, travel_times
 
 __all__ = [
     "arrival_times",
+    "counts",
     "cumulative_flows",
     "load",
     "save",

@@ -44,7 +44,7 @@ def read_arrivals(
         text, notes = decode(data, encoding)
         DigitBudget().charge(text)
         sheet = _sheet(text, headers, notes)
-        sheet = sheet._replace(rows=[row for row in sheet.rows if not _is_comment(row)])
+        sheet = sheet._replace(rows=[row for row in sheet.rows if not is_comment(row)])
         columns = headers.find(sheet.header, "column")
         headers.require(_FIELDS, columns, sheet.header, "column")
         check_widths(sheet)
@@ -52,41 +52,47 @@ def read_arrivals(
         style = NumberStyle(cells, sheet.delimiter, decimal_mark)
         arrivals = []
         for row in sheet.rows:
-            particle, time = (_number(row, columns[field], field, style) for field in _FIELDS)
+            particle, time = (number_in(row, columns[field], field, style) for field in _FIELDS)
             arrivals.append(ListedArrival(particle, time, f"line {row.line}"))
     return arrivals, notes + ([style.assumed] if style.assumed else [])
 
 
+def program_sheet(text: str, headers: Headers, example: str) -> Sheet:
+    """Programs also write columns with spaces between them."""
+    try:
+        return read_sheet(text, headers, example)
+    except InputError:
+        with suppress(InputError):
+            return read_sheet(_SPACES.sub("\t", text), headers, example)
+        raise
+
+
 def _sheet(text: str, headers: Headers, notes: list[str]) -> Sheet:
-    """Programs also write columns with spaces between them, and two columns with no header."""
-    versions = (text, _SPACES.sub("\t", text))
-    refusals = []
-    for version in versions:
-        try:
-            return read_sheet(version, headers, ",".join(_FIELDS))
-        except InputError as refusal:
-            refusals.append(refusal)
-    for version, delimiter in product(versions, ";\t|,"):
-        if _starts_with_two_numbers(version, delimiter):
-            notes.append("There is no header. The columns were read as particle, arrival.")
-            return Sheet(delimiter, [], list(_FIELDS), list(split_rows(version, delimiter)))
-    raise refusals[0]
+    """Two columns need no header."""
+    try:
+        return program_sheet(text, headers, ",".join(_FIELDS))
+    except InputError:
+        for version, delimiter in product((text, _SPACES.sub("\t", text)), ";\t|,"):
+            if _starts_with_two_numbers(version, delimiter):
+                notes.append("There is no header. The columns were read as particle, arrival.")
+                return Sheet(delimiter, [], list(_FIELDS), list(split_rows(version, delimiter)))
+        raise
 
 
 def _starts_with_two_numbers(text: str, delimiter: str) -> bool:
     with suppress(InputError):
         for row in split_rows(text[:_SEARCHED_CHARACTERS], delimiter):
-            if not _is_comment(row):
+            if not is_comment(row):
                 return len(row.cells) == 2 and all(map(_NUMBER_LIKE.fullmatch, row.cells))
     return False
 
 
-def _is_comment(row: Row) -> bool:
+def is_comment(row: Row) -> bool:
     first = row.cells[0].strip()
     return first.startswith("#") and not is_spreadsheet_error(first)
 
 
-def _number(row: Row, column: int, field: str, style: NumberStyle) -> Number:
+def number_in(row: Row, column: int, field: str, style: NumberStyle) -> Number:
     cell, where = row.cell(column), row.where(column, field)
     if not cell.strip():
         raise InputError(f"{where} is empty. Fill it in, or remove the row.")

@@ -1,4 +1,4 @@
-"""Results as tables: a Nash flow's phases or trips, or a function's breakpoints."""
+"""Results as tables: a Nash flow's phases or trips, a function's breakpoints, or counts."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Final, NamedTuple
@@ -18,6 +18,8 @@ from exactflow._exact.numbers import (
     to_extended,
     to_number,
 )
+from exactflow._flow.flow import FlowOverTime
+from exactflow._formats.results.counts import interval_counts
 from exactflow._formats.text.cells import csv_text, exact_cell, text_cell
 from exactflow._formats.text.files import PathLike, write_atomically
 from exactflow._model.fields import NameLike
@@ -50,23 +52,24 @@ _Row = dict[str, _Exact | str | int]
 
 
 def records(
-    thing: NashFlow | Function,
+    thing: NashFlow | FlowOverTime | Function,
     *,
     start: NumberLike | None = None,
     end: NumberLike | None = None,
     arcs: Iterable[NameLike] | None = None,
     nodes: Iterable[NameLike] | None = None,
     by_trip: bool = False,
+    interval: NumberLike | None = None,
 ) -> list[dict[str, Any]]:
-    """List the phases of a Nash flow, or the linear pieces of a function, as dictionaries.
+    """List a Nash flow's phases, a function's linear pieces, or counts on arcs, as dictionaries.
 
     ``pandas.DataFrame`` takes the list. Each number is there twice: exactly, as under
     ``"start"``, and as a float, as under ``"start_decimal"``.
 
     Parameters
     ----------
-    thing : NashFlow or Function
-        A solution, or a function such as ``nash.queue("e1")``.
+    thing : NashFlow, FlowOverTime or Function
+        A solution, a function such as ``nash.queue("e1")``, or for counts any flow.
     start, end : number, optional
         The stretch of particles or of time to list, by default all that is known. Within a
         stretch, every round of a repeat is written out. Without one, a repeat gives the phases
@@ -76,6 +79,9 @@ def records(
         origins, the destinations, and those that ever carry flow.
     by_trip : bool, default False
         List the trips of a Nash flow in place of its phases.
+    interval : number, optional
+        List what enters and leaves each of `arcs`, by default all, in intervals of clock time of
+        this length. Without an `end`, they go on until the flow has ended, or to its horizon.
 
     Returns
     -------
@@ -88,7 +94,9 @@ def records(
         the clock times ``arrival`` and ``departure:NODE`` stand in place of the travel time. A
         trip has ``origin``, ``destination``, ``amount``, ``free_flow_time``,
         ``mean_travel_time``, ``longest_travel_time`` and ``last_arrival``, with None for a
-        figure that does not exist or is not known.
+        figure that does not exist or is not known. A row of counts has ``arc``, ``start``,
+        ``end``, ``entered`` and ``left``, and ``cumulative_inflow`` and ``cumulative_outflow``
+        at its end.
 
     Raises
     ------
@@ -110,7 +118,7 @@ def records(
     """
     return [
         dict(entry for name, cell in row.items() for entry in _record_entries(name, cell))
-        for row in _rows(thing, start, end, arcs, nodes, by_trip)
+        for row in _rows(thing, start, end, arcs, nodes, by_trip, interval)
     ]
 
 
@@ -120,19 +128,21 @@ def write_table(thing: NashFlow | Function, path: PathLike, **selection: Any) ->
 
 
 def table_csv(
-    thing: NashFlow | Function,
+    thing: NashFlow | FlowOverTime | Function,
     *,
     start: object = None,
     end: object = None,
     arcs: Iterable[object] | None = None,
     nodes: Iterable[object] | None = None,
     by_trip: bool = False,
+    interval: object = None,
 ) -> str:
     rows = [
         dict(entry for name, cell in row.items() for entry in _csv_entries(name, cell))
-        for row in _rows(thing, start, end, arcs, nodes, by_trip)
+        for row in _rows(thing, start, end, arcs, nodes, by_trip, interval)
     ]
     kind = "trips" if by_trip else "phases" if isinstance(thing, NashFlow) else "function"
+    kind = kind if interval is None else "counts"
     first, *others = rows or [{}]
     first |= {"format": f"exactflow-{kind}", "version": str(VERSION)}
     return csv_text([list(first), list(first.values()), *([*r.values(), "", ""] for r in others)])
@@ -167,8 +177,20 @@ def _float(value: Extended | None) -> float:
 
 
 def _rows(
-    thing: object, start: object, end: object, arcs: Any, nodes: Any, by_trip: bool
+    thing: object,
+    start: object,
+    end: object,
+    arcs: Any,
+    nodes: Any,
+    by_trip: bool,
+    interval: object,
 ) -> Iterable[_Row]:
+    if interval is not None:
+        if not isinstance(thing, NashFlow | FlowOverTime):
+            raise InputError(f"{quote(thing)} has no counts on arcs. Give a flow.")
+        if by_trip or nodes is not None:
+            raise InputError("Counts are taken on arcs. Leave out nodes and by_trip.")
+        return _count_rows(thing, interval, start, end, arcs)
     if by_trip:
         if not isinstance(thing, NashFlow):
             raise InputError(f"{quote(thing)} has no table of trips. Give a Nash flow.")
@@ -180,11 +202,21 @@ def _rows(
     if not isinstance(thing, Function):
         raise InputError(
             f"{quote(thing)} has no form as a table. Give a Nash flow, or a function such as "
-            'nash.queue("e1").'
+            'nash.queue("e1"). For the counts of any flow, give an interval.'
         )
     if arcs is not None or nodes is not None:
         raise InputError("arcs and nodes choose the columns of a table of phases. Leave them out.")
     return _piece_rows(thing, start, end)
+
+
+def _count_rows(
+    flow: NashFlow | FlowOverTime, interval: object, start: object, end: object, arcs: object
+) -> Iterator[_Row]:
+    network = flow.network
+    ids = [network.arc(id).id for id in _chosen(arcs, [arc.id for arc in network.arcs])]
+    for counts in interval_counts(flow, ids, interval, start, end):
+        figures = counts._asdict()
+        yield {"arc": figures.pop("arc")} | {key: _Exact(value) for key, value in figures.items()}
 
 
 def _piece_rows(function: Function, start: object, end: object) -> Iterator[_Row]:
