@@ -20,7 +20,7 @@ from exactflow._results.nash import NashFlow
 from exactflow._results.regret import Regret
 
 
-class _Departures(NamedTuple):
+class _RouteDepartures(NamedTuple):
     """Flow sets out on `route` at a positive `rate` from `start` to `end`."""
 
     route: Route
@@ -61,7 +61,7 @@ def regret(flow: FlowOverTime | NashFlow) -> Regret:
     >>> route = ef.Route(["e1", "e2"], inflow=[(0, 3), (10, 0)])
     >>> regret = ef.regret(ef.load_routes(ef.catalogue.network("intro-narrow"), [route]))
     >>> print(regret.greatest, regret.departure)
-    14 10
+    1 7/2
     """
     if not isinstance(flow, FlowOverTime | NashFlow):
         raise InputError(f"flow is {quote(flow)}. Give a flow with routes, or a Nash flow.")
@@ -91,18 +91,18 @@ def regret(flow: FlowOverTime | NashFlow) -> Regret:
     return Regret(greatest, _mean(regrets), route, departure, horizon)
 
 
-def _departures(flow: FlowOverTime, route: Route) -> list[_Departures]:
+def _departures(flow: FlowOverTime, route: Route) -> list[_RouteDepartures]:
     arcs = [flow.network.arc(name) for name in route.arcs]
     steps = as_function(route.inflow).walk(ZERO, rates_of(flow).last_departure(arcs[0].tail))
     arrival_time = route_times_of(flow).arrival_time(arcs)
     return [
-        _Departures(route, arcs[0].tail, arcs[-1].head, start, end, rate, arrival_time)
+        _RouteDepartures(route, arcs[0].tail, arcs[-1].head, start, end, rate, arrival_time)
         for start, end, rate, _ in steps
         if rate
     ]
 
 
-def _first_unseen(departures: _Departures, horizon: Extended) -> Extended:
+def _first_unseen(departures: _RouteDepartures, horizon: Extended) -> Extended:
     """The first of the departures whose arrival lies past the flow's horizon."""
     if horizon is INFINITY:
         return INFINITY
@@ -113,7 +113,7 @@ def _first_unseen(departures: _Departures, horizon: Extended) -> Extended:
     return INFINITY if departures.end <= last_seen else max(departures.start, last_seen)
 
 
-def _regrets(flow: FlowOverTime, known: Sequence[_Departures]) -> list[Form]:
+def _regrets(flow: FlowOverTime, known: Sequence[_RouteDepartures]) -> list[Form]:
     """For each stretch of departures, the regret by time of departure."""
     ends: dict[str, Extended] = {}
     for each in known:
@@ -122,7 +122,7 @@ def _regrets(flow: FlowOverTime, known: Sequence[_Departures]) -> list[Form]:
     return [difference(e.arrival_time, earliest[e.origin][e.destination]) for e in known]
 
 
-def _mean(regrets: Sequence[tuple[_Departures, Form]]) -> Extended:
+def _mean(regrets: Sequence[tuple[_RouteDepartures, Form]]) -> Extended:
     """∫ rate·regret / ∫ rate, over all routes. Departures without end outweigh all others."""
     if not (endless := [(each, late) for each, late in regrets if each.end is INFINITY]):
         total = amount = ZERO

@@ -72,17 +72,17 @@ def random_routes(seed, model, times=(0, 0, 1, 1, 2, 3)):
 
 
 def paths_of(nash):
-    """The paths of a Nash flow with finitely many phases, each with its inflow."""
+    """The paths of a Nash flow with finitely many phases. Each node splits all flow alike."""
     network, rates = nash.network, {}
     for number, phase in enumerate(nash.phases):
-        left = {name: flow for name, flow in phase.flow.items() if flow}
-        while left:
-            node, path = network.source, []
-            while node != network.sink:
-                path.append(next(each.id for each in network.leaving(node) if each.id in left))
-                node = network.arc(path[-1]).head
-            rate = min(left[name] for name in path)
-            rates.setdefault(tuple(path), [0] * len(nash.phases))[number] = rate
-            left = {n: rest for n, flow in left.items() if (rest := flow - rate * (n in path))}
+        under_way = [((), network.source, None)]
+        for path, node, rate in under_way:
+            onward = [each for each in network.leaving(node) if phase.flow.get(each.id)]
+            total = sum(phase.flow[each.id] for each in onward)
+            for each in onward:
+                share = phase.flow[each.id] / total
+                under_way.append(((*path, each.id), each.head, share * (rate or total)))
+            if node == network.sink:
+                rates.setdefault(path, [0] * len(nash.phases))[number] = rate
     starts = [phase.start for phase in nash.phases]
     return [ef.Route(path, list(zip(starts, some, strict=True))) for path, some in rates.items()]

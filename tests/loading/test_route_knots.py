@@ -1,6 +1,5 @@
 """Routes on arcs that tie their two ends together at one instant, or fill without a queue."""
 
-import pytest
 from gmpy2 import mpq
 
 import exactflow as ef
@@ -41,14 +40,9 @@ def test_irrational_rates_end_the_loading():
     assert "'u', 'v'" in flow.reason and "nonlinear" in flow.reason
 
 
-@pytest.fixture
-def any_network(monkeypatch):
-    """The loader and the verifier need neither of these assumptions."""
-    for check in "check_storage", "check_no_zero_time_cycle":
-        monkeypatch.setattr(assumptions, check, lambda *_: None)
-
-
-def test_routes_may_use_an_arc_and_its_reverse_in_no_time(any_network):
+def test_routes_may_use_an_arc_and_its_reverse_in_no_time(monkeypatch):
+    """The loader and the verifier do not need the network's assumption on such cycles."""
+    monkeypatch.setattr(assumptions, "check_no_zero_time_cycle", lambda *_: None)
     routes = [route("ab", 1), route("ba", 2)]
     flow = ef.load_routes([arc("ab", 0, 3), arc("ba", 0, 3)], routes)
     assert ef.verify(flow).ok and flow.arrivals(1) == 3
@@ -57,7 +51,7 @@ def test_routes_may_use_an_arc_and_its_reverse_in_no_time(any_network):
     assert ef.verify(circling, equilibrium=False).violations[0].condition == "first in, first out"
 
 
-def test_a_jam_moves_up_a_corridor_with_a_triangular_diagram(any_network):
+def test_a_jam_moves_up_a_corridor_with_a_triangular_diagram():
     street = {"inflow_capacity": "4/5", "storage": 200, "gap_time": 200}
     names = ["ab", "bc", "cd", "de", "ef"]
     arcs = [arc(name, 50, "3/10" if name == "de" else "4/5", **street) for name in names]
@@ -67,7 +61,7 @@ def test_a_jam_moves_up_a_corridor_with_a_triangular_diagram(any_network):
     assert ef.verify(flow).ok
 
 
-def test_an_arc_may_be_full_without_a_queue(any_network):
+def test_an_arc_may_be_full_without_a_queue():
     arcs = [arc("sv", 1, 4), arc("vt", 1, 3, inflow_capacity=[(0, 2), (5, 1), (9, 2)], storage=2)]
     flow = ef.load_routes(arcs, [route("svt", 2)])
     assert flow.load("vt")(3) == 2 and flow.queue("vt") == 0

@@ -54,6 +54,15 @@ def test_one_factor_holds_back_all_arcs_into_a_crossing():
     assert flow.inflow("vy")(5) == 1 and flow.spillback_factor("v")(5) == mpq(1, 2)
 
 
+def test_where_a_bound_is_met_exactly_nothing_is_held_back_though_it_may_be():
+    arcs = [arc("av", 0, 4), arc("bv", 0, 2), arc("vx", 0, 1, inflow_capacity=1), arc("vy", 0, 2)]
+    flow = ef.load_routes(arcs, [route("avx", 1), route("bvy", 2)])
+    assert flow.inflow("vy") == 2
+    held = dict.fromkeys(["av", "bv", "vx", "vy"], 1)
+    other = ef.FlowOverTime(flow.network, inflow=held | {"bv": 2}, outflow=held, routes=flow.routes)
+    assert ef.verify(other, equilibrium=False).ok
+
+
 def passing_through():
     """At b some flow ends, some passes, and some sets out and has to wait."""
     arcs = [arc("ab", 1, 2), arc("bc", 1, 4, inflow_capacity=1)]

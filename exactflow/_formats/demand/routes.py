@@ -152,7 +152,6 @@ class RouteTable:
             entries = [[self._plain(part, where) for part in entry] for entry in value]
             return to_rate(entries, where, positive=False, unbounded=False)
         rate = to_amount(self._plain(value, where), where, positive=False, unbounded=False)
-        assert rate is not INFINITY
         if start is INFINITY or end <= start or (end is INFINITY and self._flow == "amount"):
             raise InputError(
                 f"Line {row.line} runs from {short_text(start)} to {short_text(end)}. Give a "
