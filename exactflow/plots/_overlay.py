@@ -61,7 +61,7 @@ class Overlay(Artist, ABC):
         return complex(box.width, box.height) / self._zoom
 
 
-class Value(NamedTuple):
+class MarkedValue(NamedTuple):
     """A point in data coordinates, and its texts from the most to the least wanted."""
 
     x: float
@@ -85,7 +85,7 @@ class PlotCaptions(Overlay):
     def __init__(self, ax: Axes) -> None:
         super().__init__(ax)
         self.spans: list[AxisSpan] = []
-        self.curves: list[list[Value]] = []
+        self.curves: list[list[MarkedValue]] = []
 
     def _lay_out(self, size: complex, renderer: RendererBase) -> Iterator[Artist]:
         canvas = Canvas(size)
@@ -108,7 +108,9 @@ class PlotCaptions(Overlay):
         for curve in self.curves:
             yield from self._values(curve, canvas, renderer)
 
-    def _values(self, curve: list[Value], canvas: Canvas, renderer: RendererBase) -> Iterator[Text]:
+    def _values(
+        self, curve: list[MarkedValue], canvas: Canvas, renderer: RendererBase
+    ) -> Iterator[Text]:
         points = self._in_points([(value.x, value.y) for value in curve])
         placed = 0
         for index, (value, point) in enumerate(zip(curve, points, strict=True)):

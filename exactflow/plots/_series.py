@@ -18,7 +18,7 @@ from exactflow.plots._frame import (
     Scale,
     number_ticks,
 )
-from exactflow.plots._overlay import PlotCaptions, Value
+from exactflow.plots._overlay import MarkedValue, PlotCaptions
 
 _MOST_DOTS: Final = 120
 LINE_COLOURS: Final = (colours.BLUE, colours.VERMILION, colours.GREEN, colours.INK)
@@ -74,7 +74,10 @@ def draw_series(
             dots = [xs[i] for i in corners], [ys[i] for i in corners]
             ax.plot(*dots, "o", color=colour, markersize=3, clip_on=False, in_layout=False)
         captions.curves.append(
-            [Value(*points[i], _wordings(curve.times[i], curve.values[i]), colour) for i in corners]
+            [
+                MarkedValue(*points[i], _wordings(curve.times[i], curve.values[i]), colour)
+                for i in corners
+            ]
         )
     lines = [[(x(t), y(v)) for t, v in zip(c.times, c.values, strict=True)] for _, c in others]
     if lines:

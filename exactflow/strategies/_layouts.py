@@ -39,7 +39,7 @@ class Link(NamedTuple):
     arcs: list[Fields]
 
 
-class Layout(NamedTuple):
+class Skeleton(NamedTuple):
     route: list[Fields]
     links: list[Link]
 
@@ -64,14 +64,14 @@ class Layout(NamedTuple):
         ]
 
 
-class Shape(NamedTuple):
+class Extent(NamedTuple):
     max_nodes: int
     max_extra_arcs: int
     cycles: bool
 
 
-def to_shape(max_nodes: object, max_extra_arcs: object, cycles: bool) -> Shape:
-    return Shape(
+def to_shape(max_nodes: object, max_extra_arcs: object, cycles: bool) -> Extent:
+    return Extent(
         to_count(max_nodes, "max_nodes", least=2),
         to_count(max_extra_arcs, "max_extra_arcs"),
         cycles,
@@ -80,10 +80,10 @@ def to_shape(max_nodes: object, max_extra_arcs: object, cycles: bool) -> Shape:
 
 def draw_layout(
     draw: st.DrawFn,
-    shape: Shape,
+    shape: Extent,
     on_route: st.SearchStrategy[Fields],
     on_link: st.SearchStrategy[Fields],
-) -> Layout:
+) -> Skeleton:
     """Each arc is one draw, fields and all, so that shrinking can drop it and leave the rest.
 
     Hypothesis rarely deletes a large item from a list, but it does shrink one to None.
@@ -103,7 +103,7 @@ def _or_none(draw: st.DrawFn, arcs: st.SearchStrategy[Fields]) -> Fields | None:
 
 
 @st.composite
-def _links(draw: st.DrawFn, shape: Shape, arcs: st.SearchStrategy[Fields]) -> _DrawnLink | None:
+def _links(draw: st.DrawFn, shape: Extent, arcs: st.SearchStrategy[Fields]) -> _DrawnLink | None:
     kind = draw(_ALL_KINDS if shape.cycles else _FORWARD_KINDS)
     if kind is None:
         return None
@@ -116,7 +116,7 @@ def with_fields(fields: Mapping[str, st.SearchStrategy[Any]]) -> st.SearchStrate
     return st.tuples(*fields.values()).map(lambda values: dict(zip(fields, values, strict=True)))
 
 
-def _lay_out(route: list[Fields], drawn: list[_DrawnLink], shape: Shape) -> Layout:
+def _lay_out(route: list[Fields], drawn: list[_DrawnLink], shape: Extent) -> Skeleton:
     sink = len(route)
     spare_nodes = shape.max_nodes - sink - 1
     links = []
@@ -131,4 +131,4 @@ def _lay_out(route: list[Fields], drawn: list[_DrawnLink], shape: Shape) -> Layo
             spare_nodes -= 1
             arcs.append(link.second)
         links.append(Link(start, end, arcs))
-    return Layout(route, links)
+    return Skeleton(route, links)

@@ -15,7 +15,7 @@ from exactflow._model.arc import Arc
 from exactflow._model.assumptions import storage_bounds
 from exactflow._model.network import Network
 from exactflow._model.trips import Demand, Trip
-from exactflow.strategies._layouts import Fields, Layout, Link, Shape, draw_layout, with_fields
+from exactflow.strategies._layouts import Extent, Fields, Link, Skeleton, draw_layout, with_fields
 from exactflow.strategies._trips import ends, with_ends
 
 CHANGE_TIMES: Final = st.sampled_from([2, 4, 6, 9, 12])
@@ -34,7 +34,7 @@ _GAP_TIMES: Final = st.sampled_from([0, 1, 1, 2, "1/2"])
 
 class NetworkOptions(NamedTuple):
     model: str
-    shape: Shape
+    shape: Extent
     schedules: bool
     blockable_source: bool
     max_origins: int
@@ -99,7 +99,7 @@ def _arc_fields(
     return with_fields(fields)
 
 
-def _relative_to_route(layout: Layout, narrows: bool, staggered: bool) -> Layout:
+def _relative_to_route(layout: Skeleton, narrows: bool, staggered: bool) -> Skeleton:
     """Staggering makes each link slower than the one before, so that few open at the same time."""
     capacities = [arc["outflow_capacity"] for arc in layout.route]
     if narrows:
@@ -109,7 +109,7 @@ def _relative_to_route(layout: Layout, narrows: bool, staggered: bool) -> Layout
         for arc, capacity in zip(layout.route, capacities, strict=True)
     ]
     links = [_timed(link, route, n if staggered else 0) for n, link in enumerate(layout.links)]
-    return Layout(route, links)
+    return Skeleton(route, links)
 
 
 def _timed(link: Link, route: list[Fields], extra_delay: int) -> Link:
@@ -122,7 +122,7 @@ def _timed(link: Link, route: list[Fields], extra_delay: int) -> Link:
     return link._replace(arcs=[arc | {"transit_time": time} for arc, time in timed])
 
 
-def _inflow(excess: Any, layout: Layout) -> Any:
+def _inflow(excess: Any, layout: Skeleton) -> Any:
     """An excess of None is a pause."""
     if isinstance(excess, list):
         return [(time, _inflow(value, layout)) for time, value in excess]
@@ -134,7 +134,8 @@ def _inflow(excess: Any, layout: Layout) -> Any:
 
 
 def _network(drawn: list[Fields], trips: list[Trip], may_block: bool) -> Network:
-    arcs, on_bound = [], set()
+    arcs: list[Arc] = []
+    on_bound: set[str] = set()
     for fields in drawn:
         if fields["tail"] == "s" and not may_block:
             fields |= {"storage": INFINITY, "inflow_capacity": INFINITY}

@@ -42,7 +42,7 @@ class Stretch(NamedTuple):
     value: Any
 
 
-class _Refused(Exception):
+class _ConditionFailed(Exception):
     """Carries an error past the sweep, which would note it and go on."""
 
 
@@ -67,13 +67,13 @@ def stretches(
                 calls.append(call := _call(function, regime, at, symbol))
             return Answer(finish(at, call.result))
         except LimitReached as limit:
-            raise _Refused(_undecided(str(limit))) from None
+            raise _ConditionFailed(_undecided(str(limit))) from None
         except InputError as error:
-            raise _Refused(error) from None
+            raise _ConditionFailed(error) from None
 
     try:
         groups = ParameterSweep(compute, symbol.name, Deadline()).groups(extent, _MAX_SAMPLES)
-    except _Refused as refused:
+    except _ConditionFailed as refused:
         raise refused.args[0] from None
     for group in groups:
         if isinstance(result := group.main.result, NoAnswer):

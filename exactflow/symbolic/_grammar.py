@@ -46,7 +46,7 @@ class Expression:
 
     def __init__(self, text: str, name: str, where: str) -> None:
         self._text, self._where = text, where
-        self._value = _Parser(text, name, where).whole().value
+        self._value = _FormulaParser(text, name, where).whole().value
 
     def __call__(self, parameter: Any) -> Any:
         try:
@@ -55,7 +55,7 @@ class Expression:
             raise InputError(f"{self._where}: {quote(self._text)} divides by zero.") from None
 
 
-class _Parser:
+class _FormulaParser:
     def __init__(self, text: str, name: str, where: str) -> None:
         self._name, self._place = name, f"{where}: {quote(text)}"
         if len(text) > MAX_LENGTH:

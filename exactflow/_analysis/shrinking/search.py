@@ -84,7 +84,7 @@ def shrink(
     check_network(network)
     if not callable(predicate):
         raise InputError(f"predicate is {quote(predicate)}. Give a function of a network.")
-    search = _Search(network, predicate, to_count(max_steps, "max_steps"), Deadline(time_limit))
+    search = _Shrinking(network, predicate, to_count(max_steps, "max_steps"), Deadline(time_limit))
     with _noticing_ctrl_c(search.interrupted):
         answer = predicate(network)
         if search.interrupted.is_set():
@@ -128,7 +128,7 @@ def _noticing_ctrl_c(interrupted: threading.Event) -> Iterator[None]:
         signal.signal(signal.SIGINT, before)
 
 
-class _Search:
+class _Shrinking:
     def __init__(
         self,
         network: Network,

@@ -4,7 +4,7 @@ from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text
 from exactflow._model.claims import Claims, PhaseChange
 from exactflow._model.network import Network
 from exactflow._model.rates import Rates
-from exactflow._verification.claims.entries import Entries
+from exactflow._verification.claims.entries import ClaimedEntries
 from exactflow._verification.claims.events import happens
 from exactflow._verification.claims.labels import ClaimedLabels
 from exactflow._verification.claims.repeats import RepeatCheck
@@ -22,7 +22,7 @@ def claim_violations(
     network: Network, ends: TripEnds, used: dict[str, UsedArc], rates: Rates, claims: Claims
 ) -> tuple[list[Violation], bool]:
     """The violations, and whether the labels and flows are true, whatever else is not."""
-    entries = Entries(network, ends.origins)
+    entries = ClaimedEntries(network, ends.origins)
     try:
         check_nodes(network, claims)
         claims = entries.written_out(claims)
@@ -44,7 +44,7 @@ def claim_violations(
 
 
 def _false_rates(
-    sweep: PhaseSweep, ends: TripEnds, entries: Entries, used: dict[str, UsedArc]
+    sweep: PhaseSweep, ends: TripEnds, entries: ClaimedEntries, used: dict[str, UsedArc]
 ) -> list[Violation]:
     """An entry arc's inflow is its origin's supply, for all time. So no demand is left out.
 
@@ -58,7 +58,7 @@ def _false_rates(
     return first_violations([*inflows, *outflows])
 
 
-def _check_last_departures(labels: ClaimedLabels, entries: Entries, rates: Rates) -> None:
+def _check_last_departures(labels: ClaimedLabels, entries: ClaimedEntries, rates: Rates) -> None:
     for origin, arc in entries.arcs.items():
         claimed, last = labels.at(arc.tail), rates.last_departure(origin)
         if claimed != last:
@@ -74,7 +74,7 @@ class _ClaimsRun:
         self,
         network: Network,
         ends: TripEnds,
-        entries: Entries,
+        entries: ClaimedEntries,
         used: dict[str, UsedArc],
         claims: Claims,
         is_eager: bool = False,

@@ -18,7 +18,7 @@ from exactflow._verification.definitions.demand import EntryArc
 from exactflow._verification.verdict import Rejected, Violation
 
 
-class Entries:
+class ClaimedEntries:
     """`arcs` has each origin's entry arc. Its id is also the name of its tail, and is not taken."""
 
     def __init__(self, network: Network, origins: Mapping[str, EntryArc]) -> None:

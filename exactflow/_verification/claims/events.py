@@ -6,7 +6,7 @@ from exactflow._exact.numbers import Number
 from exactflow._model.arc import Arc
 from exactflow._model.claims import Event
 from exactflow._model.network import Network, topology_of
-from exactflow._verification.claims.entries import Entries
+from exactflow._verification.claims.entries import ClaimedEntries
 from exactflow._verification.claims.labels import ClaimedLabels
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.rounds.stored import changes_at, rate_before
@@ -15,7 +15,7 @@ from exactflow._verification.rounds.stored import changes_at, rate_before
 def happens(
     event: Event,
     network: Network,
-    entries: Entries,
+    entries: ClaimedEntries,
     used: Mapping[str, UsedArc],
     labels: ClaimedLabels,
 ) -> bool:

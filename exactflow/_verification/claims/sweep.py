@@ -8,7 +8,7 @@ from exactflow._model.claims import PhaseChange
 from exactflow._model.fields import rate_at
 from exactflow._model.network import Network, topology_of
 from exactflow._verification.claims.bellman import BellmanCheck
-from exactflow._verification.claims.entries import Entries
+from exactflow._verification.claims.entries import ClaimedEntries
 from exactflow._verification.claims.implied import ImpliedRates
 from exactflow._verification.claims.labels import ClaimedLabels
 from exactflow._verification.verdict import Rejected, Violation, contrast
@@ -21,7 +21,7 @@ class PhaseSweep:
     and flows turn out to be true.
     """
 
-    def __init__(self, network: Network, entries: Entries, labels: ClaimedLabels) -> None:
+    def __init__(self, network: Network, entries: ClaimedEntries, labels: ClaimedLabels) -> None:
         self.labels = labels
         self.flow: dict[str, Number] = {}
         self.factors: dict[str, Number] = {}
