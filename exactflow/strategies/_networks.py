@@ -135,7 +135,7 @@ def _inflow(excess: Any, layout: Skeleton) -> Any:
 
 def _network(drawn: list[Fields], trips: list[Trip], may_block: bool) -> Network:
     arcs: list[Arc] = []
-    on_bound: set[str] = set()
+    on_bound: set[int] = set()
     for fields in drawn:
         if fields["tail"] == "s" and not may_block:
             fields |= {"storage": INFINITY, "inflow_capacity": INFINITY}
