@@ -51,7 +51,7 @@ def small_networks(data):
     fields = ("transit_time", "outflow_capacity", "inflow_capacity", "storage", "gap_time")
 
     def plain(arc):
-        finite = [name for name in fields if getattr(arc, name) != float("inf")]
+        finite = [name for name in fields if getattr(arc, name) is not ef.INFINITY]
         return arc.tail, arc.head, {name: int(getattr(arc, name)) for name in finite}
 
     networks = [

@@ -29,6 +29,7 @@ from exactflow._verification.definitions.nash import (
     no_quicker_unused_arc,
     time_until,
 )
+from exactflow._verification.definitions.shortcuts import UnusedArcs
 from exactflow._verification.rounds.guessing import RoundGuess, RoundGuesser
 from exactflow._verification.rounds.limits import StepBudget
 from exactflow._verification.rounds.reading import DelayedRate
@@ -37,6 +38,8 @@ from exactflow._verification.rounds.trial import RoundTrial, Undecided, find_rou
 from exactflow._verification.verdict import Rejected, Violation
 
 _STEPS_PER_PIECE: Final = 10
+# Making shortcuts costs as much as a few pieces, which is all that some flows have.
+_PIECES_BEFORE_SHORTCUTS: Final = 3
 
 
 def nash_violations(
@@ -86,16 +89,19 @@ class NashCheck:
         self._destinations = ends.destinations
         self._rates = [rate for each in used.values() for rate in (each.inflow, each.outflow)]
         self._used_out_of: dict[str, list[UsedArc]] = defaultdict(list)
-        self._unused_out_of: dict[str, list[tuple[str, Number]]] = defaultdict(list)
         goals = [each.arc.head for each in used.values()]
         relevant = _leading_to(
             network, goals if horizon is INFINITY else [*goals, *self._destinations]
         )
-        for arc in network.arcs:
-            if arc.id in used:
-                self._used_out_of[arc.tail].append(used[arc.id])
-            elif arc.head in relevant:
-                self._unused_out_of[arc.tail].append((arc.head, arc.transit_time))
+        for each in used.values():
+            self._used_out_of[each.arc.tail].append(each)
+        self._unused = UnusedArcs(
+            e for e in network.arcs if e.id not in used and e.head in relevant
+        )
+        self._unused_out_of = self._unused.out_of
+        # It matters too whether a path to a destination meets a label. If every label is passed
+        # on along unused arcs as far as a destination, the ends of the used arcs tell that.
+        self._may_bypass = horizon is INFINITY and relevant.issuperset(self._destinations)
         self._open_ways: dict[str, set[str]] = defaultdict(set)
 
     def run(self, most_pieces: int | None) -> None:
@@ -105,6 +111,8 @@ class NashCheck:
         time, pieces = ZERO, 0
         try:
             while time < self._horizon and pieces != most_pieces:
+                if pieces == _PIECES_BEFORE_SHORTCUTS and self._may_bypass:
+                    self._bypass_unused_nodes()
                 pieces += 1
                 length, passages = self._check_piece(time)
                 if has_repeats and length is not INFINITY:
@@ -124,6 +132,10 @@ class NashCheck:
                 time = time + length
         except Undecided as reason:
             raise Rejected("not proven", time, str(reason)) from None
+
+    def _bypass_unused_nodes(self) -> None:
+        ends = [node for each in self._used.values() for node in (each.arc.tail, each.arc.head)]
+        self._unused.bypass_nodes(keep={self._origin, *self._destinations, *ends})
 
     def _check_rounds(
         self, start: Number, guess: RoundGuess, budget: StepBudget
@@ -230,7 +242,7 @@ class NashCheck:
             if leaves is not None and leaves.slope < (best := labels[arc.head]).slope:
                 lengths.append((leaves.time - best.time) / (best.slope - leaves.slope))
         for node, (reached, slope) in labels.items():
-            for head, transit_time in self._unused_out_of[node]:
+            for head, transit_time in self._unused_out_of[node].items():
                 label = labels.get(head)
                 # Most neighbours share one slope object, and that is quicker to see.
                 if label is not None and label.slope is not slope and slope < label.slope:

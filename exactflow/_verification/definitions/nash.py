@@ -58,9 +58,9 @@ def exit_time(used: UsedArc, entry: LinearTime, horizon: Extended) -> ArcPassage
         # No queue is negative, so flow that enters at θ is not out before θ + τ_e.
         cleared = leaving.start + (ahead - leaving.area) / leaving.rate
         leaves = LinearTime(cleared, flow / leaving.rate)
-        if cleared < horizon:
+        if horizon is INFINITY or cleared < horizon:
             lasts = min(lasts, time_until(leaves, leaving.end))
-    if leaves is not None and leaves.time >= horizon:
+    if leaves is not None and horizon is not INFINITY and leaves.time >= horizon:
         leaves = None
     places = entering.place, leaving and leaving.place
     return ArcPassage(used.arc, entry, leaves, flow, lasts, places)
@@ -70,7 +70,7 @@ def bellman(
     source: str,
     time: Number,
     used_out_of: Mapping[str, Sequence[UsedArc]],
-    unused_out_of: Mapping[str, Sequence[tuple[str, Number]]],
+    unused_out_of: Mapping[str, Mapping[str, Number]],
     horizon: Extended,
 ) -> tuple[dict[str, LinearTime], list[ArcPassage]]:
     """ℓ_s(θ) = θ, and ℓ_v(θ) = min_{e = uv} T_e(ℓ_u(θ))  (section 3, Bellman's equations).
@@ -83,6 +83,7 @@ def bellman(
     labels: dict[str, LinearTime] = {}
     passages = []
     arrivals = [(time, ONE, source)]
+    earliest: dict[str, Number] = {}
     while arrivals:
         reached, slope, node = heappop(arrivals)
         if node in labels:
@@ -90,9 +91,12 @@ def bellman(
         if horizon is not INFINITY and reached >= horizon:
             break
         label = labels[node] = LinearTime(reached, slope)
-        for head, transit_time in unused_out_of[node]:
+        for head, transit_time in unused_out_of[node].items():
             if head not in labels:
-                heappush(arrivals, (reached + transit_time, slope, head))
+                arrival = reached + transit_time
+                if head not in earliest or arrival <= earliest[head]:
+                    earliest[head] = arrival
+                    heappush(arrivals, (arrival, slope, head))
         for used in used_out_of[node]:
             passages.append(passage := exit_time(used, label, horizon))
             if passage.exit is not None:
