@@ -113,7 +113,9 @@ class ActiveCore:
                 inflow_capacity, _ = rate_at(inflow_capacity, labels.at(tails[arc], particle))
             if isinstance(outflow_capacity, tuple):
                 outflow_capacity, _ = rate_at(outflow_capacity, labels.at(heads[arc], particle))
-            bound = inflow_bound(inflow_capacity, gap_rates.get(arc))
+            bound = inflow_capacity
+            if arc in gap_rates:
+                bound = inflow_bound(inflow_capacity, gap_rates[arc])
             capacities.append(outflow_capacity)
             bounds.append(None if bound is INFINITY else bound)
         graph = ThinGraph(

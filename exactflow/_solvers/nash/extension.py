@@ -46,7 +46,9 @@ class Extension:
         self._problem_changed = True
         self._outrunning_slope = ONE
         self._maybe_full: set[int] = set()
-        self._storages_with_flow: dict[int, ArcStorage] = {}
+        # The arcs with storage and flow: those that stay full under the thin flow, and the others.
+        self._staying_full: dict[int, ArcStorage] = {}
+        self._filling: dict[int, ArcStorage] = {}
 
     def begin(self) -> None:
         if self._problem_changed or self._method.asked_at_every_event:
@@ -54,10 +56,11 @@ class Extension:
             posed = self.core.pose(self.particle, self.gap_rates)
             solution = self._method(posed, self)
             self._adopt(posed, solution)
+            self._find_arcs_staying_full()
             if self.network.origins:
                 self._pace_origins_outside_core(posed, solution)
             self.core.reclassify(posed, solution.label_slope)
-            self._step_size.start_thin_flow(self.particle, self.core.resetting)
+            self._step_size.start_thin_flow(self.particle, self.core.resetting, self._staying_full)
             self._problem_changed = False
         # The thin flow gave slopes only to the core. This gives the other nodes theirs.
         while self._step_size.next_activation() == self.particle:
@@ -65,7 +68,7 @@ class Extension:
 
     def step_end(self) -> StepEnd:
         """The particle at which the thin flow stops being valid, and the events there."""
-        return self._step_size.greatest(self.particle, self._storages_with_flow)
+        return self._step_size.greatest(self.particle, self._filling)
 
     def advance(self, particle: Number, events: list[NumberedEvent]) -> None:
         self.particle = particle
@@ -77,7 +80,7 @@ class Extension:
             self._problem_changed = True
             if kind == "queue empties":
                 self.core.resetting.discard(arc)
-            elif kind == "arc fills" and arc is not None:
+            elif kind in ("arc fills", "inflow bound changes") and arc is not None:
                 self._maybe_full.add(arc)
         if self.core.admit(turning_active, particle):
             self._problem_changed = True
@@ -98,13 +101,15 @@ class Extension:
         self._problem_changed = True
 
     def _find_full_arcs(self) -> None:
-        self.gap_rates = {}
-        for arc in self._maybe_full:
+        unchanged = self._staying_full.keys() - self._maybe_full
+        to_read = (self._maybe_full | self.gap_rates.keys()) - unchanged
+        self.gap_rates = {arc: self.gap_rates[arc] for arc in unchanged}
+        for arc in to_read:
             storage = self.storages[arc]
             gaps = storage.read_gaps(self.labels.at(self.network.tails[arc], self.particle))
             if not storage.free_storage(self.particle):
                 self.gap_rates[arc] = gaps.rate
-        self._maybe_full = set(self.gap_rates)
+        self._maybe_full = set()
 
     def _adopt(self, posed: Posed, solution: ThinSolution) -> None:
         """Extend the labels and the arcs' flows linearly from here on."""
@@ -117,19 +122,29 @@ class Extension:
         factors = zip(posed.nodes, solution.spillback_factor, strict=True)
         self.spillback_factors = {node: factor for node, factor in factors if factor != ONE}
         self.flow = {arc: x for arc, x in zip(posed.arcs, solution.flow, strict=True) if x}
-        had_flow, arcs = self._storages_with_flow, self.network.arcs
-        self._storages_with_flow = {
-            arc: self.storages.get(arc) or self._add_storage(arc)
-            for arc in self.flow
-            if arcs[arc].storage is not INFINITY
-        }
-        for arc, storage in (had_flow | self._storages_with_flow).items():
+        storages, arcs, heads = self._filling, self.network.arcs, self.network.heads
+        storages.update(self._staying_full)
+        for arc in self.flow:
+            if arc not in storages and arcs[arc].storage is not INFINITY:
+                storages[arc] = self.storages.get(arc) or self._add_storage(arc)
+        for arc, storage in storages.items():
             flow = self.flow.get(arc, ZERO)
             if flow != storage.flow:
                 storage.change_flow(particle, flow)
                 self._record_outflow(arc, storage)
-            elif self.network.heads[arc] in with_new_slope:
+            elif heads[arc] in with_new_slope:
                 self._record_outflow(arc, storage)
+        for arc in storages.keys() - self.flow.keys():
+            del storages[arc]
+
+    def _find_arcs_staying_full(self) -> None:
+        """A full arc whose inflow is below its gap rate stops being full at once, and can refill."""
+        slope, tails = self.labels.slope, self.network.tails
+        self._staying_full = {
+            arc: self._filling.pop(arc)
+            for arc, gap_rate in self.gap_rates.items()
+            if arc in self.flow and self.flow[arc] == gap_rate * slope[tails[arc]]
+        }
 
     def _pace_origins_outside_core(self, posed: Posed, solution: ThinSolution) -> None:
         """An origin with demand waits until its flow is due. One without runs on ahead.

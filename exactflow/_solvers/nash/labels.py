@@ -6,6 +6,7 @@ offset. An arc between two nodes with one leader keeps its slack, so it needs no
 arcs are watched, and those from one leader's nodes to another's are watched together.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 from heapq import heappop, heappush
 from typing import Final, NamedTuple, TypeAlias
@@ -32,10 +33,15 @@ class WatchedArcs:
         self._times: dict[LeaderPair, dict[int, Number]] = {}
         self._changed_pairs: set[LeaderPair] = set()
         self._changed_leaders: set[int] = set()
+        self._pairs_of_leader: dict[int, set[LeaderPair]] = defaultdict(set)
 
     def add(self, arc: int, pair: LeaderPair, time: Number) -> None:
         self._pair_of[arc] = pair
-        self._times.setdefault(pair, {})[arc] = time
+        if pair not in self._times:
+            self._times[pair] = {}
+            for leader in pair:
+                self._pairs_of_leader[leader].add(pair)
+        self._times[pair][arc] = time
         self._changed_pairs.add(pair)
 
     def discard(self, arc: int) -> None:
@@ -60,8 +66,10 @@ class WatchedArcs:
             else:
                 del self._times[pair]
                 self.least_time.pop(pair, None)
-        if leaders:
-            pairs.update([pair for pair in self.least_time if not leaders.isdisjoint(pair)])
+                for leader in pair:
+                    self._pairs_of_leader[leader].remove(pair)
+        for leader in leaders:
+            pairs |= self._pairs_of_leader[leader]
         return pairs
 
     def quickest(self, pair: LeaderPair) -> list[int]:

@@ -1,7 +1,7 @@
 """The ways in which the extension loop gets its thin flows."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Final
 
 from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import ZERO
@@ -10,14 +10,20 @@ from exactflow._solvers.nash.extension import Extension
 from exactflow._thin.definition import checked
 from exactflow._thin.find_one.patterns import IDLE, ThinPattern
 from exactflow._thin.find_one.search import Effort, find_thin_flow
-from exactflow._thin.graph import ThinSolution, complete_solution
+from exactflow._thin.graph import ThinGraph, ThinSolution, complete_solution
 
 if TYPE_CHECKING:
     from exactflow._thin.problem import ThinFlow, ThinFlowProblem
 
+_ARCS_IN_KEPT_ANSWERS: Final = 20_000
+
 
 class WarmPivoting:
-    """Pivots from the pattern of the problem before."""
+    """Pivots from the pattern of the problem before.
+
+    Long runs pose a few problems again and again, so the answers are kept. Where there are several
+    thin flows, the answer depends on the pattern too.
+    """
 
     asked_at_every_event = False
 
@@ -26,6 +32,7 @@ class WarmPivoting:
         self._deadline = deadline
         self._states: dict[int, int] = {}
         self._binding_arcs: set[int] = set()
+        self._answers: dict[Hashable, tuple[ThinSolution, ThinPattern]] = {}
 
     def __call__(self, posed: Posed, state: Extension) -> ThinSolution:
         graph, arcs = posed.graph, posed.arcs
@@ -33,10 +40,25 @@ class WarmPivoting:
             [self._states.get(arc, IDLE) for arc in arcs],
             {graph.tails[i]: i for i, arc in enumerate(arcs) if arc in self._binding_arcs},
         )
-        solution, pattern = find_thin_flow(graph, self._deadline, near, self.effort)
+        solution, pattern = self._answer(graph, near)
         self._states = dict(zip(arcs, pattern.states, strict=True))
         self._binding_arcs = {arcs[index] for index in pattern.binding.values()}
         return solution
+
+    def _answer(self, graph: ThinGraph, near: ThinPattern) -> tuple[ThinSolution, ThinPattern]:
+        question = (
+            (*graph.tails, *graph.heads, *graph.resetting, *near.states),
+            (*graph.outflow_capacities, *graph.inflow_bounds),
+            tuple(graph.demands.items()),
+            tuple(near.binding.items()),
+        )
+        answer = self._answers.get(question)
+        if answer is None:
+            if len(self._answers) * len(graph.tails) > _ARCS_IN_KEPT_ANSWERS:
+                self._answers.clear()
+            answer = find_thin_flow(graph, self._deadline, near, self.effort)
+            self._answers[question] = answer
+        return answer
 
 
 class Enumerating:

@@ -106,16 +106,18 @@ class StepEnd:
         self.events = list(events)
 
     def offer(self, particle: Extended, kind: EventKind, arc: int | None) -> None:
-        if particle is not INFINITY and particle <= self.particle:
-            if particle < self.particle:
-                self.particle, self.events = particle, []
+        if particle is INFINITY:
+            return
+        if self.particle is INFINITY or particle < self.particle:
+            self.particle, self.events = particle, [NumberedEvent(kind, arc)]
+        elif particle == self.particle:
             self.events.append(NumberedEvent(kind, arc))
 
 
 class StepSize:
     """Finds the greatest feasible α, and works a bound out anew only if it may have changed.
 
-    Each label is a line in the particle. The first two conditions are therefore asked for φ = 0,
+    Each label is a line in the particle. The first three conditions are therefore asked for φ = 0,
     with the lines' intercepts as labels. Their α is then the very particle at which they bind,
     and holds for as long as the lines do.
     """
@@ -127,8 +129,10 @@ class StepSize:
         self._activation_by_pair: dict[LeaderPair, Number] = {}
         self._next_activation: Extended = INFINITY
 
-    def start_thin_flow(self, particle: Number, resetting: Iterable[int]) -> None:
-        """Find the bounds that change only with the thin flow: resetting arcs and schedules."""
+    def start_thin_flow(
+        self, particle: Number, resetting: Iterable[int], staying_full: Mapping[int, ArcStorage]
+    ) -> None:
+        """Find the bounds that change only with the thin flow: all but the second and fourth."""
         network, slope, intercept = self._network, self._labels.slope, self._labels.intercept
         end = self._end_of_thin_flow = StepEnd()
         for clock, inflow in network.inflow_schedules:
@@ -144,6 +148,10 @@ class StepSize:
             empties = alpha_resetting(intercept[u], intercept[v], slope[u], slope[v], transit_time)
             if empties is not INFINITY:
                 end.offer(empties, "queue empties", arc)
+        for arc, storage in staying_full.items():
+            u = network.tails[arc]
+            changes = alpha_full_arcs(intercept[u], slope[u], storage.next_gap_change())
+            end.offer(changes, "inflow bound changes", arc)
         for arc in network.scheduled & self._labels.active:
             for node, capacity in (
                 (network.tails[arc], network.arcs[arc].inflow_capacity),
@@ -179,15 +187,16 @@ class StepSize:
         return sorted(arc for pair in pairs for arc in self._labels.watched.quickest(pair))
 
     def greatest(self, particle: Number, storages: Mapping[int, ArcStorage]) -> StepEnd:
-        """φ + α for the greatest feasible α. `storages` are those of the arcs with flow."""
+        """φ + α for the greatest feasible α. `storages` have flow, and do not stay full."""
         end = StepEnd(self._end_of_thin_flow.particle, self._end_of_thin_flow.events)
         activation = self.next_activation()
         latest = min(end.particle, activation)
+        tails, slope = self._network.tails, self._labels.slope
         for arc, storage in storages.items():
-            if storage.may_fill_by(latest):
-                kind, alpha = self._bound_by_storage(arc, storage, particle, latest)
+            if storage.may_fill_by(latest) and not storage.never_gains_load(slope[tails[arc]]):
+                alpha = self._bound_by_storage(arc, storage, particle, latest)
                 if alpha is not INFINITY:
-                    end.offer(particle + alpha, kind, arc)
+                    end.offer(particle + alpha, "arc fills", arc)
                     latest = min(latest, end.particle)
         if activation is not INFINITY and activation <= end.particle:
             for arc in self.arcs_turning_active():
@@ -196,17 +205,14 @@ class StepSize:
 
     def _bound_by_storage(
         self, arc: int, storage: ArcStorage, particle: Number, latest: Extended
-    ) -> tuple[EventKind, Extended]:
-        """The third condition or the fourth. A bound past the particle `latest` may be left out."""
+    ) -> Extended:
+        """The fourth condition. A bound past the particle `latest` may be left out."""
         tail = self._network.tails[arc]
         label, slope = self._labels.at(tail, particle), self._labels.slope[tail]
-        gaps = storage.read_gaps(label)
-        if not storage.may_fill_by(latest):
-            return "arc fills", INFINITY
+        storage.read_gaps(label)
+        if storage.never_gains_load(slope) or not storage.may_fill_by(latest):
+            return INFINITY
         free_storage, inflow_rate = storage.free_storage(particle), storage.flow / slope
-        # A full arc whose inflow is below its gap rate stops being full at once, and can refill.
-        if not free_storage and inflow_rate == gaps.rate:
-            return "inflow bound changes", alpha_full_arcs(label, slope, gaps.until)
         last_time = latest if latest is INFINITY else self._labels.at(tail, latest)
         pieces = storage.free_storage_pieces(label, free_storage, inflow_rate, last_time)
-        return "arc fills", alpha_storage(label, slope, pieces)
+        return alpha_storage(label, slope, pieces)

@@ -38,6 +38,7 @@ class ArcStorage:
         self._gaps_read = GapReading(ZERO, ZERO, INFINITY)
         self._record_read = 0
         self._full_at_entered = storage
+        self._earliest_filling: Number | None = None
 
     def entered(self, particle: Number) -> Number:
         """F⁺ at the tail's label."""
@@ -45,10 +46,11 @@ class ArcStorage:
 
     def change_flow(self, particle: Number, flow: Number) -> None:
         self._entered_intercept += (self.flow - flow) * particle
-        self.flow = flow
+        self.flow, self._earliest_filling = flow, None
 
     def restart_from(self, entered: Number) -> None:
         self.flow, self._entered_intercept = ZERO, entered
+        self._earliest_filling = None
 
     def has_outflow_rate(self, rate: Number) -> bool:
         return self._gap_rate.last == rate
@@ -80,16 +82,34 @@ class ArcStorage:
         """The label must not go back between calls."""
         self._record_read = self._record_at(tail_label, self._record_read)
         gaps = self._gaps_read = self._gaps_at(tail_label, self._record_read)
-        self._full_at_entered = self._storage + gaps.total
+        self._full_at_entered, self._earliest_filling = self._storage + gaps.total, None
         return gaps
+
+    def next_gap_change(self) -> Extended:
+        """When the rate of the last reading ends, by all that has been recorded since."""
+        if isinstance(self._gap_rate.values[self._record_read], Rounds):
+            return self._gaps_read.until
+        return self._gap_rate.end_of(self._record_read)
 
     def free_storage(self, particle: Number) -> Number:
         """σ − d at the particle of the last reading."""
         return self._full_at_entered - self.entered(particle)
 
     def may_fill_by(self, particle: Extended) -> bool:
-        """False if it is not full until then even if no gap comes back after the last reading."""
-        return particle is INFINITY or self.entered(particle) >= self._full_at_entered
+        """False if it is not full until then even if no gap comes back after the last reading.
+
+        The arc has flow.
+        """
+        if particle is INFINITY:
+            return True
+        if self._earliest_filling is None:
+            self._earliest_filling = (self._full_at_entered - self._entered_intercept) / self.flow
+        return self._earliest_filling <= particle
+
+    def never_gains_load(self, tail_slope: Number) -> bool:
+        """Whether the last recorded gap rate has reached the tail, and is at least f⁺."""
+        has_arrived = self._record_read == len(self._starts) - 1
+        return has_arrived and self.flow <= self._gap_rate.last * tail_slope
 
     def free_storage_pieces(
         self, time: Number, free_storage: Number, inflow_rate: Number, last_time: Extended
