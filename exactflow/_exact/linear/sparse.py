@@ -27,8 +27,8 @@ def add_term(row: Row, unknown: int, coefficient: Number) -> None:
 def solve_square(rows: list[Row]) -> SquareSolution | None:
     """Solve n equations "row = 0" in the unknowns 1 to n.
 
-    None if the rank is below n - 1. The rows are used up. Taking the shortest row first keeps
-    nearly triangular systems free of fill-in.
+    None if the rank is below n - 1. The rows are used up. Taking short rows first keeps nearly
+    triangular systems free of fill-in, and a row of two terms never causes any.
     """
     holders: list[list[Row]] = [[] for _ in range(len(rows) + 1)]
     for row in rows:
@@ -36,8 +36,9 @@ def solve_square(rows: list[Row]) -> SquareSolution | None:
             holders[unknown].append(row)
     eliminated: list[tuple[int, Row]] = []
     while rows:
-        rows.sort(key=len)
-        row = rows.pop(0)
+        if len(rows[-1]) > 2:
+            rows.sort(key=len, reverse=True)
+        row = rows.pop()
         pivot, fewest = CONSTANT_TERM, 0
         for unknown in row:
             if unknown != CONSTANT_TERM and (not fewest or len(holders[unknown]) < fewest):

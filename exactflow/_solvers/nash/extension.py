@@ -138,7 +138,7 @@ class Extension:
             del storages[arc]
 
     def _find_arcs_staying_full(self) -> None:
-        """A full arc whose inflow is below its gap rate stops being full at once, and can refill."""
+        """A full arc whose inflow is below its gap rate stops being full at once. It can refill."""
         slope, tails = self.labels.slope, self.network.tails
         self._staying_full = {
             arc: self._filling.pop(arc)

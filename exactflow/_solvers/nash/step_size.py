@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from exactflow._exact.functions.form import Piece
-from exactflow._exact.numbers import INFINITY, ONE, Extended, Number
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._model.claims import EventKind
 from exactflow._model.fields import UnboundedSchedule, rate_at
 from exactflow._solvers.nash.labels import LeaderPair, LinearLabels
@@ -74,9 +74,9 @@ def alpha_storage(
     `free_storage` is σ − d from the time ℓ_u on. It has many pieces, since the gap rate varies.
     """
     for piece in free_storage:
-        if piece.slope < 0:
+        if piece.slope < ZERO:
             full_at = piece.start - piece.value / piece.slope
-            if full_at <= piece.end:
+            if piece.end is INFINITY or full_at <= piece.end:
                 return (full_at - tail_label) / tail_slope
     return INFINITY
 

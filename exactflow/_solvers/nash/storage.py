@@ -6,13 +6,15 @@ under the time at which its gaps reach the tail, so that both terms are read at 
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from exactflow._exact.functions.form import Piece
 from exactflow._exact.functions.record import RateRecord
 from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction, closed_steps
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
+
+_RECORDS_AT_A_GLANCE: Final = 8
 
 
 class GapReading(NamedTuple):
@@ -107,9 +109,13 @@ class ArcStorage:
         return self._earliest_filling <= particle
 
     def never_gains_load(self, tail_slope: Number) -> bool:
-        """Whether the last recorded gap rate has reached the tail, and is at least f⁺."""
-        has_arrived = self._record_read == len(self._starts) - 1
-        return has_arrived and self.flow <= self._gap_rate.last * tail_slope
+        """True only if no gap rate from the last reading on is below f⁺."""
+        if len(self._starts) - self._record_read > _RECORDS_AT_A_GLANCE:
+            return False
+        for rate in self._gap_rate.values[self._record_read :]:
+            if isinstance(rate, Rounds) or rate * tail_slope < self.flow:
+                return False
+        return True
 
     def free_storage_pieces(
         self, time: Number, free_storage: Number, inflow_rate: Number, last_time: Extended
@@ -119,23 +125,32 @@ class ArcStorage:
         The caller stops at the first zero. Endless rounds of gaps that have none before their
         Zeno point are given as one piece, which is exact at its ends.
         """
-        record, gaps, pieces_in_record = self._record_read, self._gaps_read, 0
+        record, pieces_in_record = self._record_read, 0
+        _, gap_rate, until = self._gaps_read
         while True:
-            piece = Piece(time, gaps.until, free_storage, gaps.rate - inflow_rate)
+            piece = Piece(time, until, free_storage, gap_rate - inflow_rate)
             if pieces_in_record and pieces_in_record > len(self._gap_rate.stretches[record].values):
                 # A whole round had no zero. From round to round the value at each breakpoint moves
                 # steadily towards that at the Zeno point, so only that one is left to ask.
                 zeno_point = self._starts[record + 1]
-                rise = self._totals[record + 1] - gaps.total - inflow_rate * (zeno_point - time)
+                gaps_to_come = self._totals[record + 1] - self._gaps_at(time, record).total
+                rise = gaps_to_come - inflow_rate * (zeno_point - time)
                 if free_storage + rise >= 0:
                     piece = Piece(time, zeno_point, free_storage, rise / (zeno_point - time))
             yield piece
             if piece.end is INFINITY or piece.end >= last_time:
                 return
-            time, free_storage = piece.end, free_storage + piece.slope * (piece.end - time)
+            if piece.slope:
+                free_storage += piece.slope * (piece.end - time)
+            time = piece.end
             following = self._record_at(time, record)
             pieces_in_record = pieces_in_record + 1 if following == record else 0
-            record, gaps = following, self._gaps_at(time, following)
+            record, start, end = (
+                following,
+                self._starts[following],
+                self._gap_rate.end_of(following),
+            )
+            _, until, gap_rate, _ = self._gap_rate.stretches[record].piece(start, end, time)
 
     def full_at_entered(self, time: Number) -> Number:
         """The F⁺ at which the arc is full at `time`, which may lie before the last reading."""

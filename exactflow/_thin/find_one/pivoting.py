@@ -9,6 +9,7 @@ At t = 0 a line passes through its pattern's own solution, so that is the only s
 and only the conditions that it breaks can block the way to it.
 """
 
+from operator import sub
 from typing import Final, NamedTuple, TypeAlias
 
 from exactflow._exact.limits import Deadline
@@ -109,14 +110,16 @@ class Pivoting:
                     point, t = _between(point, vector, share), (1 - share) * t
                 continue
             # The line leads away from t = 0, or keeps t as it is.
-            sign = ONE if rate > 0 else -ONE
-            direction = _combined(ONE if is_regular else ZERO, point, sign, vector)
-            growth = t if is_regular else ZERO
+            if is_regular:
+                direction, growth = _difference(point, vector), t
+            else:
+                direction, growth = vector if rate > 0 else _opposite(vector), ZERO
             blocked = self._first_block(point, t, direction, growth)
             if blocked is None:
                 return None
             step, blocking = blocked
-            point, t = _combined(ONE, point, step, direction), t + step * growth
+            if step:
+                point, t = _moved(point, step, direction), t + step * growth
         return None
 
     def _first_block(
@@ -204,10 +207,18 @@ def _between(start: ThinPoint, end: ThinPoint, share: Number) -> ThinPoint:
     )
 
 
-def _combined(weight: Number, one: ThinPoint, other_weight: Number, other: ThinPoint) -> ThinPoint:
+def _moved(point: ThinPoint, step: Number, direction: ThinPoint) -> ThinPoint:
     return ThinPoint(
         *(
-            [weight * x + other_weight * y for x, y in zip(first, second, strict=True)]
-            for first, second in zip(one, other, strict=True)
+            [x + step * y if y else x for x, y in zip(first, second, strict=True)]
+            for first, second in zip(point, direction, strict=True)
         )
     )
+
+
+def _difference(one: ThinPoint, other: ThinPoint) -> ThinPoint:
+    return ThinPoint(*(list(map(sub, *parts)) for parts in zip(one, other, strict=True)))
+
+
+def _opposite(vector: ThinPoint) -> ThinPoint:
+    return ThinPoint(*([-x for x in part] for part in vector))
