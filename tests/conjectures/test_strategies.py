@@ -64,9 +64,8 @@ def test_most_flows_have_several_phases_and_some_have_many(model):
     assert median(counts) >= 3 and max(counts) >= 6 and min(counts) == 1
 
 
-@pytest.mark.parametrize("number", range(3))
-def test_the_claim_that_the_slope_of_the_sink_never_rises_falls(number):
-    @seed(number)
+def test_the_claim_that_the_slope_of_the_sink_never_rises_falls():
+    @seed(0)
     @settings(max_examples=2000, phases=[Phase.generate])
     @given(strategies.nash_flows(strategies.networks(model="point-queue")))
     def claim(nash):

@@ -83,5 +83,5 @@ def test_names_are_escaped(name, written):
 
 
 def test_other_things_are_refused():
-    with pytest.raises(ef.InputError, match="Give a Nash flow, a phase or a thin flow"):
+    with pytest.raises(ef.InputError, match="Give a Nash flow, a phase, a thin flow or regimes"):
         ef.to_latex(solved("zeno").network)
