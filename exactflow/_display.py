@@ -4,6 +4,7 @@ The package's `__init__` sets the viewer, so it is there before any object is.
 """
 
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any, Literal, TypeAlias
 
 Medium: TypeAlias = Literal["text", "html", "python"]
@@ -20,6 +21,22 @@ def set_viewer(viewer: Viewer) -> None:
 def shown(thing: object, medium: Medium) -> str:
     """`thing` as text for a terminal, as HTML for a notebook, or as code that builds it."""
     return _viewer(thing, medium)
+
+
+class Shown:
+    """The base of what a notebook shows as a table or a picture."""
+
+    __slots__ = ()
+
+    def _repr_html_(self) -> str:
+        return shown(self, "html")
+
+
+def fields_text(result: Any) -> str:
+    """A dataclass's repr, with its numbers as plain fractions."""
+    values = ((field.name, getattr(result, field.name)) for field in fields(result))
+    texts = (f"{name}={v if hasattr(v, 'denominator') else repr(v)}" for name, v in values)
+    return f"{type(result).__name__}({', '.join(texts)})"
 
 
 def print_pretty(thing: object, printer: Any) -> None:

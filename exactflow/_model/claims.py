@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Final, Literal, NamedTuple, TypeAlias, get_args
 
+from exactflow._display import Shown, fields_text
 from exactflow._exact.numbers import Extended, Number
 
 EventKind: TypeAlias = Literal[
@@ -62,8 +63,8 @@ class PhaseChange:
     departure_slope: Mapping[str, Number] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, slots=True)
-class Repeat:
+@dataclass(frozen=True, slots=True, repr=False)
+class Repeat(Shown):
     """A block of phases that recurs for ever.
 
     Attributes
@@ -82,6 +83,15 @@ class Repeat:
     end: Extended
     length: Number
     ratio: Number
+
+    def __repr__(self) -> str:
+        return fields_text(self)
+
+
+class Repeats(tuple[Repeat, ...], Shown):
+    """A tuple that a notebook shows as one table."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, slots=True)

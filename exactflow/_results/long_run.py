@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from exactflow._display import Shown, fields_text
 from exactflow._errors import NotKnownError
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text
 from exactflow._model.fields import as_schedule
 from exactflow._results.record import NashRecord
 
 
-@dataclass(frozen=True)
-class LongRun:
+@dataclass(frozen=True, repr=False)
+class LongRun(Shown):
     """What a complete Nash flow does in the long run.
 
     Attributes
@@ -33,6 +34,9 @@ class LongRun:
     travel_time_growth: Number
     growing_queues: tuple[str, ...]
     entry_queue_grows: bool
+
+    def __repr__(self) -> str:
+        return fields_text(self)
 
 
 def long_run_of(nash: NashRecord) -> LongRun:

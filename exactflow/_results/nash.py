@@ -15,7 +15,7 @@ from exactflow._exact.functions.rounds import round_at
 from exactflow._exact.numbers import INFINITY, Extended, NumberLike, short_text, to_number
 from exactflow._flow.flow import FlowOverTime
 from exactflow._flow.quantities import Quantities
-from exactflow._model.claims import Outcome, Repeat, Status
+from exactflow._model.claims import Outcome, Repeat, Repeats, Status
 from exactflow._model.fields import NameLike, to_name
 from exactflow._model.network import Network, demand_of
 from exactflow._model.solution_document import solution_document, solution_from
@@ -66,7 +66,7 @@ class NashFlow(Quantities):
     @property
     def repeats(self) -> tuple[Repeat, ...]:
         """The blocks of phases that are proved to recur for ever."""
-        return self._outcome.claims.repeats
+        return Repeats(self._outcome.claims.repeats)
 
     @cached_property
     def phases(self) -> tuple[Phase, ...]:

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
+from exactflow._display import Shown
 from exactflow._exact.numbers import INFINITY, Extended, Number, short_text
 from exactflow._model.routes import Route, route_name
 
 
 @dataclass(frozen=True, repr=False)
-class Regret:
+class Regret(Shown):
     """How much later flow arrives by its own route than it could by the quickest one.
 
     Attributes

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Final, Literal, TypeAlias
 
+from exactflow._display import Shown, fields_text
 from exactflow._errors import quote
 from exactflow._exact.numbers import Number, short_text
 
@@ -32,8 +33,8 @@ _OF_PARTICLES: Final = frozenset(
 _MOST_SHOWN: Final = 10
 
 
-@dataclass(frozen=True)
-class Violation:
+@dataclass(frozen=True, repr=False)
+class Violation(Shown):
     """One condition that a flow or a solution breaks, with the place and the time.
 
     Attributes
@@ -60,6 +61,9 @@ class Violation:
     time: Number
     message: str
 
+    def __repr__(self) -> str:
+        return fields_text(self)
+
     def __str__(self) -> str:
         places = [] if self.arc is None else [f"arc {quote(self.arc)}"]
         places += [] if self.node is None else [f"node {quote(self.node)}"]
@@ -69,7 +73,7 @@ class Violation:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verdict(Shown):
     """The answer of `verify`. It is true, as a truth value, if the flow passed.
 
     Attributes

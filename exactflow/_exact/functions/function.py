@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, Final, overload
 
+from exactflow._display import Shown
 from exactflow._errors import InputError, NotKnownError
 from exactflow._exact.functions import algebra, combinations
 from exactflow._exact.functions.extremes import extreme
@@ -35,7 +36,7 @@ MAX_PIECES: Final = 5_000_000
 MAX_DEPTH: Final = 100
 
 
-class Function:
+class Function(Shown):
     """An exact function of time, from time 0 to its horizon, that is linear in pieces.
 
     Flows give them: see ``NashFlow.label`` or ``NashFlow.queue``. A function may have

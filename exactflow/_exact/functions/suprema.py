@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Final, NamedTuple
 
+from exactflow._display import Shown, fields_text
 from exactflow._errors import LimitReached
 from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import PiecewiseLinear
@@ -20,8 +21,8 @@ from exactflow._exact.numbers import INFINITY, ONE, Extended, Number
 MAX_ROUNDS: Final = 5_000
 
 
-@dataclass(frozen=True)
-class Supremum:
+@dataclass(frozen=True, repr=False)
+class Supremum(Shown):
     """A least upper bound, or a greatest lower bound, and where it lies.
 
     Attributes
@@ -37,6 +38,9 @@ class Supremum:
     value: Number | Any
     at: Number | Any
     attained: bool
+
+    def __repr__(self) -> str:
+        return fields_text(self)
 
 
 def beats(one: Supremum, other: Supremum | None) -> bool:

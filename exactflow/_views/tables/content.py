@@ -56,6 +56,8 @@ def number_text(value: Extended, width: int = 15) -> str:
     """`short_text` with the signs that print and screens have."""
     if value is INFINITY:
         return "\N{INFINITY}"
+    if value == -INFINITY:
+        return "-\N{INFINITY}"
     return short_text(value, width).replace("~", "\N{ALMOST EQUAL TO}")
 
 

@@ -23,7 +23,7 @@ from exactflow._views.tables.remarks import remarks
 from exactflow._views.tables.thin_state import thin_state
 from exactflow._views.tables.trips import ends_text, trip_table
 
-_MOST_ROWS: Final = 40
+MOST_ROWS: Final = 40
 _MOST_STEPS: Final = 6
 _NUMBER_WIDTH: Final = 19
 _MOST_BITS_IN_A_TOOLTIP: Final = 1_000
@@ -46,40 +46,38 @@ def network_html(network: Network) -> str:
         network.arcs,
         lambda arc: [arc.id, arc.tail, arc.head, *(getattr(arc, field) for field in fields)],
         "arcs",
-        _MOST_ROWS,
+        MOST_ROWS,
     )
     headings = ["arc", "tail", "head", *(field.replace("_", " ") for field in fields)]
     title, tables = escape(f"Network {_summary(network)}"), [Table(headings, rows)]
     if len(network.trips) == 1:
-        title += f", inflow {_cell(network.inflow)}"
+        title += f", inflow {cell_html(network.inflow)}"
     else:
         trips = rows_of(
             network.trips,
             lambda trip: [trip.origin, trip.destination, trip.inflow],
             "trips",
-            _MOST_ROWS,
+            MOST_ROWS,
         )
         tables.insert(0, Table(["origin", "destination", "inflow"], trips))
-    return _block(title, tables, network.notes[:_MOST_ROWS])
+    return block(title, tables, network.notes[:MOST_ROWS])
 
 
 def nash_flow_html(nash: NashFlow) -> str:
     title = escape(f"Nash flow {_summary(nash.network)}")
-    trips = [trip_table(nash, _MOST_ROWS)] if len(nash.network.trips) > 1 else []
-    return _block(title, [*trips, phase_table(nash, _MOST_ROWS)], remarks(nash))
+    trips = [trip_table(nash, MOST_ROWS)] if len(nash.network.trips) > 1 else []
+    return block(title, [*trips, phase_table(nash, MOST_ROWS)], remarks(nash))
 
 
 def phase_html(phase: Phase) -> str:
-    title = (
-        f"Phase {index_of(phase) + 1}: particles from {_cell(phase.start)} to {_cell(phase.end)}"
-    )
+    title = f"Phase {index_of(phase) + 1}: particles from {cell_html(phase.start)} to {cell_html(phase.end)}"
     tables = _thin_tables(phase, thin_state(phase).classes)
-    return _block(title, tables, [f"Ended by: {ending(phase)}."])
+    return block(title, tables, [f"Ended by: {ending(phase)}."])
 
 
 def thin_flow_html(thin_flow: ThinFlow) -> str:
     classes = thin_state(thin_flow).classes if network_of(thin_flow) else {}
-    return _block("Thin flow", _thin_tables(thin_flow, classes), [])
+    return block("Thin flow", _thin_tables(thin_flow, classes), [])
 
 
 def _summary(network: Network) -> str:
@@ -92,17 +90,17 @@ def _summary(network: Network) -> str:
 def _thin_tables(values: Phase | ThinFlow, classes: Mapping[str, str]) -> list[Table]:
     flow, slope, factor = values.flow, values.label_slope, values.spillback_factor
     used = [arc for arc in flow if flow[arc]]
-    arcs = list(flow) if len(flow) <= _MOST_ROWS else used
+    arcs = list(flow) if len(flow) <= MOST_ROWS else used
     arc_rows = rows_of(
         arcs,
         lambda arc: [arc, flow[arc], *([classes[arc]] if classes else [])],
         "arcs with flow",
-        _MOST_ROWS,
+        MOST_ROWS,
     )
     if len(arcs) < len(flow):
         arc_rows.append([f"{len(flow) - len(arcs):,} arcs have no flow"])
     node_rows = rows_of(
-        list(slope), lambda node: [node, slope[node], factor.get(node, "")], "nodes", _MOST_ROWS
+        list(slope), lambda node: [node, slope[node], factor.get(node, "")], "nodes", MOST_ROWS
     )
     return [
         Table(["arc", Symbol("flow"), *(["class"] if classes else [])], arc_rows),
@@ -110,7 +108,7 @@ def _thin_tables(values: Phase | ThinFlow, classes: Mapping[str, str]) -> list[T
     ]
 
 
-def _block(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
+def block(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
     # The classes keep MathJax from reading a name with dollar signs as a formula.
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{title}</b></p>'
@@ -121,16 +119,16 @@ def _block(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
 
 
 def _table(table: Table) -> str:
-    head = "".join(f"<th>{_cell(cell)}</th>" for cell in table.headings)
+    head = "".join(f"<th>{cell_html(cell)}</th>" for cell in table.headings)
     spanning = f'<td colspan="{len(table.headings)}" style="text-align:center">'
     body = "".join(
-        f"<tr>{''.join(('<td>' if row[1:] else spanning) + _cell(c) + '</td>' for c in row)}</tr>"
+        f"<tr>{''.join(('<td>' if row[1:] else spanning) + cell_html(c) + '</td>' for c in row)}</tr>"
         for row in table.rows
     )
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
-def _cell(cell: Cell) -> str:
+def cell_html(cell: Cell) -> str:
     if isinstance(cell, str):
         return escape(cell)
     if isinstance(cell, Symbol):

@@ -7,7 +7,7 @@ from html import escape
 from itertools import islice
 from typing import Final, NamedTuple, TypeAlias
 
-from exactflow._display import shown
+from exactflow._display import Shown, shown
 from exactflow._views.tables import tex
 from exactflow._views.tables.content import LETTERS, Letter, Symbol
 from exactflow._views.tables.notebook import FRACTION_HTML
@@ -44,14 +44,11 @@ class Section(NamedTuple):
     rows: list[ReportRow]
 
 
-class Reported:
+class Reported(Shown):
     """The base of regimes and of each of them. They show themselves by their sections."""
 
     def __str__(self) -> str:
         return shown(self, "text")
-
-    def _repr_html_(self) -> str:
-        return shown(self, "html")
 
 
 @singledispatch
