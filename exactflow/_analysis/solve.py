@@ -10,6 +10,7 @@ from exactflow._exact.limits import Deadline, to_count
 from exactflow._exact.numbers import INFINITY, Number, NumberLike
 from exactflow._model.fields import to_amount
 from exactflow._model.network import Network, check_network
+from exactflow._progress import ProgressLine
 from exactflow._results.nash import NashFlow
 from exactflow._solvers.nash.extension import Method
 from exactflow._solvers.nash.methods import Enumerating, Selecting, WarmPivoting
@@ -56,7 +57,8 @@ def solve(
     method : {"pivot", "enumerate"}, optional
         How a thin flow is found without ``select``. Each gives the same one on every run.
     progress : callable, optional
-        Called with the count of phases and the particle as each phase starts.
+        Called with the count of phases and the particle as each phase starts. Without it, a
+        long run shows its progress in a terminal or a notebook.
 
     Returns
     -------
@@ -75,7 +77,8 @@ def solve(
     limits = to_limits(horizon, max_phases, time_limit)
     if progress is not None and not callable(progress):
         raise InputError(f"progress is {quote(progress)}. Give a function of two arguments.")
-    outcome = run(network, to_method(select, method, limits.deadline), limits, progress)
+    with ProgressLine("Solving", keeps_result=True, is_wanted=progress is None):
+        outcome = run(network, to_method(select, method, limits.deadline), limits, progress)
     return NashFlow(network, outcome)
 
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Final
@@ -9,6 +10,7 @@ from typing import Final
 import exactflow
 from exactflow._cli.options import BAD_INPUT, DONE, STOPPED
 from exactflow._cli.parser import Parser
+from exactflow._cli.time_limit import TimeLimit
 from exactflow._errors import InputError, LimitReached
 
 # Each command's module, in the order of the help.
@@ -38,6 +40,7 @@ _EXIT_STATUS: Final = (
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Each command's module has `register(commands)`, which sets `run` on its own parser."""
+    started = time.monotonic_ns()
     parser = Parser(prog="exactflow", description=exactflow.__doc__, epilog=_EXIT_STATUS)
     parser.add_argument("--version", action="version", version=f"exactflow {exactflow.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -48,6 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         for name in _modules_needed(sys.argv[1:] if argv is None else argv):
             import_module(f"{__name__}.{name}").register(commands)
         arguments = parser.parse_args(argv)
+        arguments.limit = TimeLimit(getattr(arguments, "time_limit", None), started)
         status: int = arguments.run(arguments)
         sys.stdout.flush()
     except InputError as error:

@@ -6,15 +6,19 @@ from typing import Final
 
 import exactflow as ef
 from exactflow._cli import options
+from exactflow._cli.finishing import print_verdict
 from exactflow._cli.reading import add_network_arguments, network_from
 from exactflow._cli.symbolic import add_family_arguments, print_regimes
+from exactflow._cli.time_limit import SHARE_FOR_COMPUTING
 from exactflow._errors import InputError, LimitReached, NotKnownError
 from exactflow._exact.numbers import Extended, decimal_text, short_text
+from exactflow._exact.rational import mpq
 from exactflow._formats.text.endings import check_ending
 from exactflow._formats.text.files import check_writable
 from exactflow._views.tables.text import aligned
 
 _LONGEST_LEADING_FRACTION: Final = 40
+_SHARE_FOR_THE_FLOWS: Final = mpq(4, 5)
 _RATIO_KEYWORDS: Final = ("amount", "time", "over", "select", "max_phases")
 
 
@@ -49,7 +53,7 @@ def register(commands: options.Commands) -> None:
 
 
 def _add_shared_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--time-limit", metavar="SECONDS", help="stop after this long")
+    options.add_time_limit_argument(parser)
     parser.add_argument("--parameter", metavar="NAME", help="answer with formulas in this name")
     parser.add_argument("--interval", help="the parameter's range, such as '(0, 1]'")
     add_family_arguments(parser)
@@ -78,12 +82,15 @@ def _run_anarchy(arguments: Namespace) -> int:
             return print_regimes(function, arguments, *_RATIO_KEYWORDS)
         return print_regimes(symbolic.price_of_anarchy, arguments, *_RATIO_KEYWORDS)
     network = network_from(arguments)
-    keywords = {name: getattr(arguments, name) for name in (*_RATIO_KEYWORDS, "time_limit")}
+    keywords = {name: getattr(arguments, name) for name in _RATIO_KEYWORDS}
+    limit = options.time_limit(arguments)
+    keywords["time_limit"] = limit.left(_SHARE_FOR_THE_FLOWS)
     try:
-        if without:
-            ratio = ef.braess_ratio(network, without, **keywords)
-        else:
-            ratio = ef.price_of_anarchy(network, **keywords)
+        with limit.stage("the ratio"):
+            if without:
+                ratio = ef.braess_ratio(network, without, **keywords)
+            else:
+                ratio = ef.price_of_anarchy(network, **keywords)
     except NotKnownError as error:
         raise LimitReached(str(error)) from None
     title = "Braess ratio" if without else "Price of anarchy"
@@ -112,9 +119,9 @@ def _run_optimum(arguments: Namespace) -> int:
     if arguments.output is not None:
         check_ending(arguments.output, ".json")
         check_writable(arguments.output, keeping=arguments.network)
-    optimum = ef.social_optimum(
-        network_from(arguments), max_paths=arguments.max_paths, time_limit=arguments.time_limit
-    )
+    network = network_from(arguments)
+    seconds = options.time_limit(arguments).left(SHARE_FOR_COMPUTING)
+    optimum = ef.social_optimum(network, max_paths=arguments.max_paths, time_limit=seconds)
     if arguments.output is not None:
         options.save(optimum.flow, arguments.output)
     print(f"The optimum admits the inflow {short_text(optimum.admitted_inflow, 40)}.")
@@ -125,8 +132,5 @@ def _run_optimum(arguments: Namespace) -> int:
     print("\n".join(aligned([["from time", "arrived", "arrival rate"], *rows])))
     if optimum.status == "limit":
         print(f"Optimal until time {short_text(optimum.horizon)}: {optimum.reason}.")
-    verdict = ef.verify(optimum.flow, equilibrium=False)
-    print(verdict)
-    if not verdict.ok:
-        return options.VIOLATION
-    return options.STOPPED if optimum.status == "limit" else options.DONE
+    status = print_verdict(arguments, optimum.flow, equilibrium=False)
+    return status or (options.STOPPED if optimum.status == "limit" else options.DONE)

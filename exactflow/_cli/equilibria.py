@@ -2,12 +2,16 @@
 
 import os
 from argparse import Namespace
+from collections.abc import Iterator
+from functools import partial
 from typing import Final
 
 import exactflow as ef
 from exactflow._cli import options
+from exactflow._cli.finishing import brief, print_in_time, print_verdict
 from exactflow._cli.reading import add_network_arguments, network_from
-from exactflow._errors import InputError
+from exactflow._cli.time_limit import SHARE_FOR_COMPUTING
+from exactflow._errors import InputError, LimitReached
 from exactflow._exact.limits import INTERRUPTED, to_count
 from exactflow._exact.numbers import short_text
 from exactflow._formats.text.files import make_folder
@@ -50,7 +54,7 @@ def _run(arguments: Namespace) -> int:
 
 def _walk(arguments: Namespace) -> int:
     count = to_count(arguments.count, "--count", 1)
-    walk = ef.equilibria(network_from(arguments), **options.limits_from(arguments))
+    walk = _EquilibriaInTime(arguments)
     if arguments.output is not None:
         _make_unused_folder(arguments.output)
     shown, has_violation, has_limit, has_more = 0, False, False, False
@@ -60,13 +64,18 @@ def _walk(arguments: Namespace) -> int:
         shown += 1
         if arguments.output is not None:
             ef.write(nash, os.path.join(arguments.output, f"equilibrium-{shown}.json"))
-        verdict = ef.verify(nash)
-        print(f"Equilibrium {shown}", report(nash), verdict, "", sep="\n", flush=True)
-        has_violation |= not verdict.ok
-        has_limit |= nash.status == "limit"
+        print(f"Equilibrium {shown}")
+        print_in_time(arguments, partial(report, nash), brief(nash))
+        status = print_verdict(arguments, nash)
+        print(flush=True)
+        has_violation |= status == options.VIOLATION
+        has_limit |= nash.status == "limit" or status == options.STOPPED
+    has_limit |= walk.is_cut_short
     found = f"{shown} equilibri{'um' if shown == 1 else 'a'}"
     if has_more:
         print(f"Stopped after {found}. There are more: raise --count.")
+    elif walk.is_cut_short:
+        print(f"Stopped after {found}: the time limit was reached. There may be more.")
     elif has_limit:
         print(f"Found {found}. A limit was reached, and more may branch off beyond it.")
     else:
@@ -75,6 +84,30 @@ def _walk(arguments: Namespace) -> int:
     if has_violation:
         return options.VIOLATION
     return options.STOPPED if has_more or has_limit else options.DONE
+
+
+class _EquilibriaInTime:
+    """The walk, until its share of the time limit is spent. Its own limit is for each flow."""
+
+    def __init__(self, arguments: Namespace) -> None:
+        network, self._limit = network_from(arguments), options.time_limit(arguments)
+        self._reserve = self._limit.left(1 - SHARE_FOR_COMPUTING)
+        limits = options.limits_from(arguments)
+        limits["time_limit"] = self._limit.left()
+        self._walk, self.is_cut_short = ef.equilibria(network, **limits), False
+
+    def __iter__(self) -> Iterator["ef.NashFlow"]:
+        try:
+            while True:
+                with self._limit.stage("the walk", self._reserve):
+                    nash = next(self._walk, None)
+                if nash is None:
+                    return
+                yield nash
+        except LimitReached:
+            if not self._limit.is_spent(self._reserve):
+                raise
+            self.is_cut_short = True
 
 
 def _make_unused_folder(path: str) -> None:
@@ -86,10 +119,11 @@ def _make_unused_folder(path: str) -> None:
 def _list_choices(arguments: Namespace) -> int:
     network = network_from(arguments)
     nash = ef.solve(network, select=arguments.select, **options.limits_from(arguments))
-    print(report(nash), "", sep="\n", flush=True)
+    print_in_time(arguments, lambda: report(nash), brief(nash))
+    print(flush=True)
     if nash.reason.startswith(INTERRUPTED):
         return options.STOPPED
-    found = ef.choices(nash, time_limit=arguments.time_limit)
+    found = ef.choices(nash, time_limit=options.time_limit(arguments).left())
     rows = [["phase", "particle", "pieces", "sink slopes", "labels"]]
     for choice in found:
         flows = choice.thin_flows

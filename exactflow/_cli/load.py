@@ -5,9 +5,10 @@ from typing import Any
 
 import exactflow as ef
 from exactflow._cli import options
+from exactflow._cli.finishing import print_in_time, print_verdict
 from exactflow._cli.parser import keep_once
 from exactflow._cli.reading import add_network_arguments, names_from, network_from, print_notes
-from exactflow._errors import InputError, NotKnownError, counted, quote
+from exactflow._errors import InputError, LimitReached, NotKnownError, counted, quote
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, short_text
 from exactflow._flow.flow import rates_of
 from exactflow._formats.demand.routes import RouteTable
@@ -66,7 +67,7 @@ def register(commands: options.Commands) -> None:
     group.add_argument(
         "--max-phases", type=int, metavar="N", help="default: 20,000 unless there is a time limit"
     )
-    group.add_argument("--time-limit", metavar="SECONDS", help="stop after this long")
+    options.add_time_limit_argument(group)
     add_network_arguments(parser)
     parser.set_defaults(run=_run)
 
@@ -80,17 +81,27 @@ def _run(arguments: Namespace) -> int:
     flow = _load(arguments)
     if output is not None:
         options.save(flow, output)
-    print(_report(flow), flush=True)
-    verdict = ef.verify(flow, equilibrium=False)
-    print(verdict, flush=True)
-    if arguments.regret and verdict.ok:
-        try:
-            print(ef.regret(flow))
-        except NotKnownError as error:
-            print(f"No regret is known yet. {error}")
-    if not verdict.ok or flow.deadlock:
+    print_in_time(arguments, lambda: _report(flow), _status_line(flow))
+    status = print_verdict(arguments, flow, equilibrium=False)
+    if arguments.regret and status != options.VIOLATION:
+        status = _print_regret(arguments, flow) or status
+    if flow.deadlock:
         return options.VIOLATION
-    return options.STOPPED if flow.status == "limit" else options.DONE
+    return status or (options.STOPPED if flow.status == "limit" else options.DONE)
+
+
+def _print_regret(arguments: Namespace, flow: "ef.LoadedFlow") -> int:
+    try:
+        with options.time_limit(arguments).stage("the search for quickest routes"):
+            regret = ef.regret(flow)
+    except NotKnownError as error:
+        print(f"No regret is known yet. {error}")
+    except LimitReached as limit:
+        print(f"No regret: {limit}.")
+        return options.STOPPED
+    else:
+        print(regret)
+    return options.DONE
 
 
 def _check_choice(arguments: Namespace) -> None:
@@ -106,25 +117,30 @@ def _check_choice(arguments: Namespace) -> None:
 
 
 def _load(arguments: Namespace) -> "ef.LoadedFlow":
-    limits = options.limits_from(arguments)
     if arguments.routes is not None:
-        return ef.load_routes(*_network_and_routes(arguments), **limits)
+        return ef.load_routes(*_network_and_routes(arguments), **options.limits_from(arguments))
     network = network_from(arguments)
     if arguments.free_flow:
-        return ef.load_routes(network, ef.free_flow_routes(network), **limits)
+        with options.time_limit(arguments).stage("the search for free-flow routes"):
+            routes = ef.free_flow_routes(network)
+        return ef.load_routes(network, routes, **options.limits_from(arguments))
     check_one_trip(network, "Loading by turning fractions", "Give --free-flow or --routes FILE.")
-    return ef.load_network(network, _turning(arguments), **limits)
+    return ef.load_network(network, _turning(arguments), **options.limits_from(arguments))
 
 
 def _network_and_routes(arguments: Namespace) -> tuple["ef.Network", list["ef.Route"]]:
     names = names_from(arguments.route_names or ())
-    table = RouteTable(arguments.routes, names, arguments.route_decimal_mark, arguments.encoding)
+    with options.time_limit(arguments).stage("reading"):
+        table = RouteTable(
+            arguments.routes, names, arguments.route_decimal_mark, arguments.encoding
+        )
 
     def trips_for(arcs: list[Arc]) -> list[Trip]:
         return trips_of(table.routes(arcs), {arc.id: arc for arc in with_ids(arcs, Arc)})
 
     network = network_from(arguments, trips_for)
-    routes = table.routes(network.arcs)
+    with options.time_limit(arguments).stage("reading"):
+        routes = table.routes(network.arcs)
     taken = (
         f"The demand is that of {counted(len(routes), 'route')}, whose times and inflows are read "
         "in the network's own unit of time."
@@ -149,6 +165,11 @@ def _turning(arguments: Namespace) -> dict[str, Any]:
     return turning
 
 
+def _status_line(flow: "ef.LoadedFlow") -> str:
+    where = "" if flow.horizon is INFINITY else f" at time {short_text(flow.horizon)}"
+    return f"Status {flow.status}{where}, after {flow.phase_count:,} phases: {flow.reason}."
+
+
 def _report(flow: "ef.LoadedFlow") -> str:
     """Why the loading ended, and the state of each used arc by then."""
     rates = rates_of(flow)
@@ -158,8 +179,7 @@ def _report(flow: "ef.LoadedFlow") -> str:
         default=ZERO,
     )
     time = last_change if flow.horizon is INFINITY else flow.horizon
-    where = "" if flow.horizon is INFINITY else f" at time {short_text(time)}"
-    lines = [f"Status {flow.status}{where}, after {flow.phase_count:,} phases: {flow.reason}."]
+    lines = [_status_line(flow)]
     if used:
         rows = [_HEADINGS]
         for arc in used:
@@ -167,8 +187,7 @@ def _report(flow: "ef.LoadedFlow") -> str:
             cells += [flow.cumulative_outflow(arc.id)(time), flow.queue(arc.id)(time)]
             cells += [flow.load(arc.id)(time), arc.storage]
             rows.append((arc.id, *map(short_text, cells)))
-        lines.append(
-            f"At time {short_text(time)}{'' if where else ', when the last rate changes'}:"
-        )
+        when = ", when the last rate changes" if flow.horizon is INFINITY else ""
+        lines.append(f"At time {short_text(time)}{when}:")
         lines += aligned(rows)
     return "\n".join(lines)

@@ -4,10 +4,11 @@ import signal
 import sys
 import threading
 import time
-from argparse import ArgumentParser, Namespace, _SubParsersAction
+from argparse import ArgumentParser, Namespace, _ActionsContainer, _SubParsersAction
 from typing import TYPE_CHECKING, Any, Final, TypeAlias
 
 import exactflow
+from exactflow._cli.time_limit import SHARE_FOR_COMPUTING, TimeLimit
 from exactflow._exact.numbers import Number, short_text
 
 if TYPE_CHECKING:
@@ -35,11 +36,22 @@ def add_limit_arguments(parser: ArgumentParser) -> None:
     group.add_argument(
         "--max-phases", type=int, metavar="N", help="default: 10,000 unless there is a time limit"
     )
-    group.add_argument("--time-limit", metavar="SECONDS", help="stop after this long")
+    add_time_limit_argument(group)
+
+
+def add_time_limit_argument(parser: _ActionsContainer) -> None:
+    parser.add_argument("--time-limit", metavar="SECONDS", help="for the whole command")
+
+
+def time_limit(arguments: Namespace) -> TimeLimit:
+    limit: TimeLimit = arguments.limit
+    return limit
 
 
 def limits_from(arguments: Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("horizon", "max_phases", "time_limit")}
+    """Call it once the input is read, since it gives out a share of the time that is left."""
+    seconds = time_limit(arguments).left(SHARE_FOR_COMPUTING)
+    return {"horizon": arguments.horizon, "max_phases": arguments.max_phases, "time_limit": seconds}
 
 
 def add_select_argument(parser: ArgumentParser) -> None:

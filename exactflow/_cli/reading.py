@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any, Final
 
+from exactflow._cli.options import time_limit
 from exactflow._cli.parser import keep_once
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._formats.networks.draft import TripsFor
@@ -88,7 +89,8 @@ def network_from(arguments: Namespace, trips_for: TripsFor | None = None) -> Net
         options["defaults"] = _pairs(options["defaults"], "--defaults", "lanes=1")
     if options["demand"] and (output := getattr(arguments, "output", None)):
         check_writable(output, keeping=options["demand"])
-    network = read_with(file_or_entry(arguments.network), options, trips_for)
+    with time_limit(arguments).stage("reading"):
+        network = read_with(file_or_entry(arguments.network), options, trips_for)
     print_notes(network.notes)
     return network
 

@@ -5,10 +5,12 @@ from argparse import Namespace
 
 import exactflow as ef
 from exactflow._cli import options
+from exactflow._cli.finishing import brief, print_in_time, print_verdict
 from exactflow._cli.reading import add_network_arguments, network_from
 from exactflow._formats.text.endings import check_ending
 from exactflow._formats.text.files import check_writable, ending
 from exactflow._model.network import demand_of
+from exactflow._progress import is_terminal
 from exactflow._views.tables.text import report
 
 
@@ -37,7 +39,8 @@ def _run(arguments: Namespace) -> int:
     network = network_from(arguments)
     if not demand_of(network).is_solvable:
         print("note: --origin or --destination keeps the trips of one node.", file=sys.stderr)
-    progress = options.Progress()
+    # A terminal gets the library's one line, and a log a line now and then.
+    progress = None if is_terminal() else options.Progress()
     nash = ef.solve(
         network,
         select=arguments.select,
@@ -47,10 +50,8 @@ def _run(arguments: Namespace) -> int:
     )
     if arguments.output is not None:
         options.save(nash, arguments.output)
-    print(report(nash, arguments.all_phases), flush=True)
-    progress.say("verifying")
-    verdict = ef.verify(nash)
-    print(verdict)
-    if not verdict.ok:
-        return options.VIOLATION
-    return options.STOPPED if nash.status == "limit" else options.DONE
+    print_in_time(arguments, lambda: report(nash, arguments.all_phases), brief(nash))
+    if progress is not None:
+        progress.say("verifying")
+    status = print_verdict(arguments, nash)
+    return status or (options.STOPPED if nash.status == "limit" else options.DONE)

@@ -1,6 +1,5 @@
 """exactflow symbolic, and the options of every command that takes a parameter."""
 
-import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any, Final
@@ -15,15 +14,14 @@ from exactflow._cli.reading import (
 )
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.limits import Deadline
-from exactflow._exact.numbers import INFINITY, ZERO, Number, to_extended
 from exactflow._exact.rational import mpq
 from exactflow._formats.text.files import ending
 from exactflow._formats.text.json_text import read_json
 from exactflow._model.fields import to_list, to_mapping
 
-# Parts of the time limit. What is left after the second is for printing formulas unfactored.
+# Shares of the time that is left. The rest after the second is for printing formulas unfactored.
 _SHARE_FOR_SOLVING: Final = mpq(7, 10)
-_SHARE_BEFORE_HASTE: Final = mpq(17, 20)
+_SHARE_BEFORE_HASTE: Final = mpq(1, 2)
 
 
 def register(commands: options.Commands) -> None:
@@ -68,33 +66,18 @@ def add_family_arguments(parser: ArgumentParser) -> None:
 
 
 def _run(arguments: Namespace) -> int:
-    started = time.monotonic_ns()
     from exactflow import symbolic
 
-    return print_regimes(
-        symbolic.solve, arguments, "horizon", "select", "max_phases", started=started
-    )
+    return print_regimes(symbolic.solve, arguments, "horizon", "select", "max_phases")
 
 
-def print_regimes(
-    function: Callable[..., Any], arguments: Namespace, *keywords: str, started: int | None = None
-) -> int:
-    """Call a function of `exactflow.symbolic` with those of the options that were given.
-
-    The time limit counts from `started`, on the monotonic clock, and covers the printing.
-    """
+def print_regimes(function: Callable[..., Any], arguments: Namespace, *keywords: str) -> int:
+    """Call a function of `exactflow.symbolic` with those of the options that were given."""
     from exactflow._views.tables.regimes import regimes_latex, section_text
     from exactflow.symbolic._regimes import sections
     from exactflow.symbolic._writing import Style
 
-    start = started or time.monotonic_ns()
-    Deadline(arguments.time_limit)  # Refuses a limit that is no number of seconds.
-
-    def left_of(share: Number) -> Number | None:
-        limit = INFINITY if arguments.time_limit is None else to_extended(arguments.time_limit, "")
-        spent = mpq(time.monotonic_ns() - start, 10**9)
-        return None if limit is INFINITY else max(limit * share - spent, ZERO)
-
+    limit = options.time_limit(arguments)
     given = {name: getattr(arguments, name) for name in (*keywords, "max_samples")}
     document, progress = _document(arguments), options.Progress()
     regimes = function(
@@ -102,10 +85,12 @@ def print_regimes(
         arguments.parameter,
         arguments.interval,
         progress=lambda runs: progress.say(f"run {runs:,} (Ctrl-C keeps the regimes found)"),
-        time_limit=left_of(_SHARE_FOR_SOLVING),
+        time_limit=limit.left(_SHARE_FOR_SOLVING),
         **{name: value for name, value in given.items() if value is not None},
     )
-    content = sections(regimes, Style(not arguments.full, Deadline(left_of(_SHARE_BEFORE_HASTE))))
+    content = sections(
+        regimes, Style(not arguments.full, Deadline(limit.left(_SHARE_BEFORE_HASTE)))
+    )
     if arguments.latex:
         print(regimes_latex(content))
     else:
@@ -122,7 +107,8 @@ def _content(arguments: Namespace) -> object:
         and ending(found) in ("", ".json")
         and not has_reading_options(arguments)
     ):
-        content = read_json(found)
+        with options.time_limit(arguments).stage("reading"):
+            content = read_json(found)
         return content.get("network", content) if isinstance(content, dict) else content
     return network_from(arguments).to_dict()
 

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterator, Mapping
 
 from exactflow._cli import options
+from exactflow._cli.time_limit import SHARE_FOR_COMPUTING
 from exactflow._errors import InputError
 from exactflow._exact.limits import to_count
 from exactflow._exact.numbers import short_text
@@ -42,9 +43,11 @@ def register(commands: options.Commands) -> None:
 
 def _run(arguments: Namespace) -> int:
     max_vertices = to_count(arguments.max_vertices, "--max-vertices")
-    document = _read(arguments.problem)
-    with naming(arguments.problem):
-        problem = ThinFlowProblem.from_dict(document)
+    limit = options.time_limit(arguments)
+    with limit.stage("reading"):
+        document = _read(arguments.problem)
+        with naming(arguments.problem):
+            problem = ThinFlowProblem.from_dict(document)
     if arguments.output is not None:
         _check_output(arguments)
     if arguments.check is not None:
@@ -54,12 +57,15 @@ def _run(arguments: Namespace) -> int:
         print(verdict)
         return options.DONE if verdict.ok else options.VIOLATION
     if arguments.all:
-        flows = thin_flows(problem, max_steps=arguments.max_steps, time_limit=arguments.time_limit)
+        seconds = limit.left(SHARE_FOR_COMPUTING)
+        flows = thin_flows(problem, max_steps=arguments.max_steps, time_limit=seconds)
         if arguments.output is not None:
             write_atomically(arguments.output, json_text(flows.to_dict(max_vertices=max_vertices)))
-        _show(list(_set_lines(flows, max_vertices)))
+        with limit.stage("the list of vertices"):
+            lines = list(_set_lines(flows, max_vertices))
+        _show(lines)
         return options.DONE if flows.status == "complete" else options.STOPPED
-    thin_flow = problem.solve(select=arguments.select, time_limit=arguments.time_limit)
+    thin_flow = problem.solve(select=arguments.select, time_limit=limit.left())
     if arguments.output is not None:
         write_atomically(arguments.output, json_text(thin_flow.to_dict()))
     _show(_thin_flow_lines(thin_flow))

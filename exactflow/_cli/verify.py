@@ -41,6 +41,7 @@ def register(commands: options.Commands) -> None:
         metavar="N",
         help=f"how many rounds of each repeat --reference checks (default: {reference.ROUNDS})",
     )
+    options.add_time_limit_argument(parser)
     parser.set_defaults(run=_run)
 
 
@@ -56,7 +57,7 @@ def _run(arguments: Namespace) -> int:
         )
     if arguments.save_reference is not None:
         return _save_reference(arguments.save_reference)
-    return _verify_by_reference(arguments.solution, arguments.rounds)
+    return _verify_by_reference(arguments)
 
 
 def _save_reference(path: str) -> int:
@@ -67,22 +68,28 @@ def _save_reference(path: str) -> int:
     return options.DONE
 
 
-def _verify_by_reference(path: str, rounds: int | None) -> int:
+def _verify_by_reference(arguments: Namespace) -> int:
+    rounds = reference.ROUNDS if arguments.rounds is None else arguments.rounds
     try:
-        print(reference.verify(path, reference.ROUNDS if rounds is None else rounds))
+        with options.time_limit(arguments).stage("the check"):
+            answer = reference.verify(arguments.solution, rounds)
     except AssertionError as rejection:
         print(rejection)
         return options.VIOLATION
     except ValueError as error:
         raise InputError(str(error)) from None
+    print(answer)
     return options.DONE
 
 
 def _verify(arguments: Namespace) -> int:
     from exactflow._formats.results.solution import read_result
 
-    result = read_result(arguments.solution)
-    network = None if arguments.network is None else read_with(file_or_entry(arguments.network), {})
-    verdict = ef.verify(result, network, equilibrium=not arguments.feasible_only)
+    limit, other = options.time_limit(arguments), arguments.network
+    with limit.stage("reading"):
+        result = read_result(arguments.solution)
+        network = None if other is None else read_with(file_or_entry(other), {})
+    with limit.stage("the check"):
+        verdict = ef.verify(result, network, equilibrium=not arguments.feasible_only)
     print(verdict)
     return options.DONE if verdict.ok else options.VIOLATION

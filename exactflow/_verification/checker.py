@@ -7,6 +7,7 @@ from exactflow._exact.numbers import INFINITY, ZERO, short_text
 from exactflow._model.claims import Claims
 from exactflow._model.network import Network
 from exactflow._model.rates import Rates
+from exactflow._progress import ProgressLine
 from exactflow._verification.claims.check import claim_violations
 from exactflow._verification.definitions.arcs import UsedArc, used_arcs
 from exactflow._verification.definitions.demand import TripEnds, restricted, trip_ends
@@ -42,6 +43,14 @@ def check(
     With `equilibrium`, the `claims` must be true too. Labels are defined for feasible flows only,
     so nothing else is checked on a flow that is not.
     """
+    with ProgressLine("Verifying"):
+        found = _violations(network, rates, claims, equilibrium)
+    return Verdict(tuple(found), _scope(network, rates, claims, equilibrium))
+
+
+def _violations(
+    network: Network, rates: Rates, claims: Claims | None, equilibrium: bool
+) -> list[Violation]:
     try:
         used, ends = used_arcs(network, rates), trip_ends(network)
         if not rates.routes and len(ends.origins) > 1 and len(ends.destinations) > 1:
@@ -58,7 +67,7 @@ def check(
             found = _delivery_violations(network, ends, used, rates)
     except Rejected as rejection:
         found = [rejection.violation]
-    return Verdict(tuple(found), _scope(network, rates, claims, equilibrium))
+    return found
 
 
 def _equilibrium_violations(

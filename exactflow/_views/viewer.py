@@ -13,8 +13,9 @@ from exactflow._results.regret import Regret
 from exactflow._thin.problem import ThinFlowProblem
 from exactflow._thin.thin_flow import ThinFlow
 from exactflow._verification.verdict import Verdict, Violation
+from exactflow._views import answers
 from exactflow._views.python import to_python
-from exactflow._views.tables import answers, notebook, regimes, text
+from exactflow._views.tables import notebook, regimes, text
 
 
 def view(thing: object, medium: Medium) -> str:

@@ -101,6 +101,6 @@ def test_the_commands_time_limit_counts_from_its_start(tmp_path, capsys, monkeyp
     file = tmp_path / "family.json"
     file.write_text(json.dumps(anarchy()))
     readings = iter([10**9])
-    monkeypatch.setattr(time, "monotonic_ns", lambda: next(readings, 9 * 10**9))
+    monkeypatch.setattr(time, "monotonic_ns", lambda: next(readings, 12 * 10**9))
     assert main(["symbolic", str(file), "eps", "(0, 9)", "--time-limit", "10"]) == 3
-    assert "the time limit was reached" in capsys.readouterr().out
+    assert "the time limit was reached" in capsys.readouterr().err

@@ -128,7 +128,7 @@ def test_answers_show_as_tables_and_print_plain_fractions():
     assert (
         rows(nash.repeats)[1] == rows(nash.repeats[0])[1] == ["50", "∞", "18", "1", "are periodic"]
     )
-    assert rows(nash.long_run)[1][:2] == ["29/9", "25/29"]
+    assert rows(nash.long_run)[1][:2] == ["54/17", "8/9"]
     assert rows(verdict)[1][:4] == ["fair allocation", "<e>", "t", "1"]
     assert "Verified" not in verdict._repr_html_()
     assert rows(regret)[1][0] == str(regret.greatest).replace("inf", "∞")

@@ -12,12 +12,14 @@ from exactflow._exact.numbers import (
     ZERO,
     Extended,
     Number,
+    short_text,
     size_in_bits,
 )
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import find_cycle
 from exactflow._model.fields import Rate, as_schedule
 from exactflow._model.loading import Deadlock, LoadingOutcome, LoadingStatus
+from exactflow._progress import ProgressLine, report_progress
 from exactflow._solvers.loading.junctions import Junction, SomeArc
 from exactflow._solvers.loading.knots import settle
 
@@ -63,7 +65,8 @@ class Loading(ABC, Generic[SomeArc]):
 
     def run(self) -> LoadingOutcome:
         try:
-            return self._run()
+            with ProgressLine("Loading", keeps_result=True):
+                return self._run()
         except LimitReached as limit:
             return self._outcome(self._time, "limit", self._explained(limit))
         except KeyboardInterrupt:
@@ -76,6 +79,7 @@ class Loading(ABC, Generic[SomeArc]):
         concerned = self._arcs
         while True:
             self._check_limits()
+            report_progress(self._how_far)
             changing = self._changing_junctions(concerned)
             if cycle := self._deadlocked_cycle(concerned) or self._settle_or_lock(changing):
                 deadlock = Deadlock(self._time, tuple(arc.id for arc in cycle))
@@ -91,6 +95,9 @@ class Loading(ABC, Generic[SomeArc]):
             if end >= self._limits.horizon:
                 return self._outcome(self._limits.horizon, "horizon", "the horizon was reached")
             self._time = end
+
+    def _how_far(self) -> str:
+        return f"phase {self._phase_count:,}, time {short_text(self._time)}"
 
     def _check_limits(self) -> None:
         limits = self._limits

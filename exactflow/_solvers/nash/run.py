@@ -11,6 +11,7 @@ from exactflow._exact.numbers import INFINITY, Extended, Number, short_text, siz
 from exactflow._model.claims import Outcome
 from exactflow._model.fields import UnboundedSchedule, as_unbounded_schedule
 from exactflow._model.network import Network, topology_of
+from exactflow._progress import report_progress
 from exactflow._solvers.nash.extension import Extension, Method
 from exactflow._solvers.nash.log import PhaseLog
 from exactflow._solvers.nash.numbered import NumberedNetwork
@@ -131,6 +132,10 @@ class _NashRun:
         self._events_in_phase = 0
         if self._progress is not None:
             self._progress(self._computed, self._state.particle)
+        report_progress(self._how_far)
+
+    def _how_far(self) -> str:
+        return f"phase {self._computed:,}, particle {short_text(self._state.particle)}"
 
     def _count_event(self) -> None:
         self._events_in_phase += 1

@@ -4,6 +4,7 @@ from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text
 from exactflow._model.claims import Claims, PhaseChange
 from exactflow._model.network import Network
 from exactflow._model.rates import Rates
+from exactflow._progress import report_progress
 from exactflow._verification.claims.entries import ClaimedEntries
 from exactflow._verification.claims.events import happens
 from exactflow._verification.claims.labels import ClaimedLabels
@@ -93,6 +94,7 @@ class _ClaimsRun:
             sweep.bellman.check_attained(ZERO)
         for stretch in stretches:
             phases, ends, repeat = stretch
+            report_progress(lambda: f"the claims, particle {short_text(sweep.labels.particle)}")
             self._read_demand(stretch)
             if repeat is not None:
                 RepeatCheck(sweep, repeat, phases).run(self._finish)

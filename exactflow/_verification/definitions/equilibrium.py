@@ -11,11 +11,13 @@ one destination, so an arc that is a detour for one of them is a detour for all.
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Final
 
 from exactflow._errors import quote
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
 from exactflow._model.network import Network
+from exactflow._progress import report_progress
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.definitions.delivery import can_be_delivered, delivery, kept_flow
 from exactflow._verification.definitions.demand import TripEnds
@@ -114,6 +116,7 @@ class NashCheck:
                 if pieces == _PIECES_BEFORE_SHORTCUTS and self._may_bypass:
                     self._bypass_unused_nodes()
                 pieces += 1
+                report_progress(partial(self._how_far, time))
                 length, passages = self._check_piece(time)
                 if has_repeats and length is not INFINITY:
                     budget.spend(time, _STEPS_PER_PIECE)
@@ -136,6 +139,9 @@ class NashCheck:
     def _bypass_unused_nodes(self) -> None:
         ends = [node for each in self._used.values() for node in (each.arc.tail, each.arc.head)]
         self._unused.bypass_nodes(keep={self._origin, *self._destinations, *ends})
+
+    def _how_far(self, time: Number) -> str:
+        return f"routes from {quote(self._origin)}, departure {short_text(time)}"
 
     def _check_rounds(
         self, start: Number, guess: RoundGuess, budget: StepBudget

@@ -8,8 +8,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Final, TypeVar
 
+from exactflow._errors import quote
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._model.assumptions import find_cycle
+from exactflow._progress import report_progress
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.definitions.conditions import (
     Breach,
@@ -97,6 +99,7 @@ class _NodeCheck:
             yield WindowResult([replace(violation, node=self.node) for violation in found], reached)
 
     def _check(self, states: ArcStates) -> list[Violation]:
+        report_progress(lambda: f"the conditions at node {quote(self.node)}")
         window, exits, entrances = states
         outflows = [DelayedRate(used.outflow).steps(window) for used in self.entering]
         inflows = [DelayedRate(used.inflow).steps(window) for used in self.leaving]

@@ -10,6 +10,7 @@ could circulate, even where routes cross a cycle that takes no time.
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -20,6 +21,7 @@ from exactflow._model.arc import Arc
 from exactflow._model.fields import Schedule, as_schedule
 from exactflow._model.network import Network
 from exactflow._model.rates import Rates
+from exactflow._progress import report_progress
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.definitions.demand import EntryArc, TripEnds, total_inflow
 from exactflow._verification.definitions.nash import LinearTime, exit_time
@@ -132,7 +134,8 @@ def order_violations(
     """f⁺_e = Σ_P f⁺_{P,e} on every arc. Gives the arcs on which that fails first."""
     exit_times = {name: _exit_times(each, horizon) for name, each in used.items()}
     brought: dict[str, _RouteRate] = defaultdict(list)
-    for arcs, rate in routes:
+    for done, (arcs, rate) in enumerate(routes):
+        report_progress(partial("{:,} of {:,} routes".format, done, len(routes)))
         for arc, following in pairwise([*arcs, None]):
             assert arc is not None
             brought[arc.id] += rate

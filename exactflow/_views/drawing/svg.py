@@ -76,7 +76,8 @@ class _Plot:
         return _Pixel(round(x, 1), round(_BOTTOM - share * (_BOTTOM - self._top), 1))
 
     def axes(self) -> Iterator[str]:
-        for level in [*self._levels, *([INFINITY] if self._has_infinity else [])]:
+        levels: list[Extended] = [*self._levels, INFINITY]
+        for level in levels if self._has_infinity else self._levels:
             x, y = self._at(ZERO, level)
             yield _path(f"M{x:g},{y:g}H{_RIGHT}", GREY, 'opacity=".25"')
             yield _text(x - 7, y + 4, "end", _tick_text(level))

@@ -70,7 +70,8 @@ def nash_flow_html(nash: NashFlow) -> str:
 
 
 def phase_html(phase: Phase) -> str:
-    title = f"Phase {index_of(phase) + 1}: particles from {cell_html(phase.start)} to {cell_html(phase.end)}"
+    stretch = f"from {cell_html(phase.start)} to {cell_html(phase.end)}"
+    title = f"Phase {index_of(phase) + 1}: particles {stretch}"
     tables = _thin_tables(phase, thin_state(phase).classes)
     return block(title, tables, [f"Ended by: {ending(phase)}."])
 
@@ -121,10 +122,11 @@ def block(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
 def _table(table: Table) -> str:
     head = "".join(f"<th>{cell_html(cell)}</th>" for cell in table.headings)
     spanning = f'<td colspan="{len(table.headings)}" style="text-align:center">'
-    body = "".join(
-        f"<tr>{''.join(('<td>' if row[1:] else spanning) + cell_html(c) + '</td>' for c in row)}</tr>"
+    rows = (
+        "".join(f"{'<td>' if row[1:] else spanning}{cell_html(cell)}</td>" for cell in row)
         for row in table.rows
     )
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
