@@ -122,7 +122,8 @@ class StepFunction(Form):
 
     @cached_property
     def may_be_infinite(self) -> bool:  # type: ignore[override]
-        return any(map(is_infinite, self.levels))
+        levels = self.levels if self.accumulation_points else cast("list[Number]", self.values)
+        return any(map(is_infinite, levels))
 
     @property
     def ends_at_zero(self) -> bool:

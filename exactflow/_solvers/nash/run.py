@@ -88,7 +88,7 @@ class _NashRun:
     def _extend(self) -> None:
         state, log, horizon = self._state, self._log, self._limits.horizon
         events: list[NumberedEvent] = []
-        while state.particle < horizon:
+        while horizon is INFINITY or state.particle < horizon:
             self._limits.deadline.check()
             self._count_event()
             state.begin()
@@ -102,7 +102,7 @@ class _NashRun:
                 self._open_phase()
             step_end = state.step_end()
             end, events = step_end.particle, step_end.events
-            if end is INFINITY or end > horizon:
+            if end is INFINITY or (horizon is not INFINITY and end > horizon):
                 log.reach(end if end is INFINITY else horizon)
                 return
             log.reach(end)

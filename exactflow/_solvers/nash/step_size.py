@@ -117,7 +117,7 @@ class StepEnd:
 class StepSize:
     """Finds the greatest feasible α, and works a bound out anew only if it may have changed.
 
-    Each label is a line in the particle. The first three conditions are therefore asked for φ = 0,
+    Each label is a line in the particle. The paper's conditions are therefore asked for φ = 0,
     with the lines' intercepts as labels. Their α is then the very particle at which they bind,
     and holds for as long as the lines do.
     """
@@ -177,7 +177,7 @@ class StepSize:
                 activation[pair] = particle
             elif pair in activation:
                 del activation[pair]
-        self._next_activation = min(activation.values(), default=INFINITY)
+        self._next_activation = min(activation.values()) if activation else INFINITY
         return self._next_activation
 
     def arcs_turning_active(self) -> list[int]:
@@ -190,15 +190,17 @@ class StepSize:
         """φ + α for the greatest feasible α. `storages` have flow, and do not stay full."""
         end = StepEnd(self._end_of_thin_flow.particle, self._end_of_thin_flow.events)
         activation = self.next_activation()
-        latest = min(end.particle, activation)
+        latest = end.particle
+        if activation is not INFINITY and (latest is INFINITY or activation < latest):
+            latest = activation
         tails, slope = self._network.tails, self._labels.slope
         for arc, storage in storages.items():
             if storage.may_fill_by(latest) and not storage.never_gains_load(slope[tails[arc]]):
-                alpha = self._bound_by_storage(arc, storage, particle, latest)
-                if alpha is not INFINITY:
-                    end.offer(particle + alpha, "arc fills", arc)
-                    latest = min(latest, end.particle)
-        if activation is not INFINITY and activation <= end.particle:
+                fills = self._bound_by_storage(arc, storage, particle, latest)
+                if fills is not INFINITY and (latest is INFINITY or fills <= latest):
+                    end.offer(fills, "arc fills", arc)
+                    latest = fills
+        if activation is not INFINITY and activation == latest:
             for arc in self.arcs_turning_active():
                 end.offer(activation, "arc turns active", arc)
         return end
@@ -206,13 +208,15 @@ class StepSize:
     def _bound_by_storage(
         self, arc: int, storage: ArcStorage, particle: Number, latest: Extended
     ) -> Extended:
-        """The fourth condition. A bound past the particle `latest` may be left out."""
+        """The particle at which the arc fills. One past `latest` may be left out."""
         tail = self._network.tails[arc]
         label, slope = self._labels.at(tail, particle), self._labels.slope[tail]
-        storage.read_gaps(label)
+        gaps = storage.read_gaps(label)
         if storage.never_gains_load(slope) or not storage.may_fill_by(latest):
             return INFINITY
         free_storage, inflow_rate = storage.free_storage(particle), storage.flow / slope
-        last_time = latest if latest is INFINITY else self._labels.at(tail, latest)
+        last_time: Extended = INFINITY
+        if gaps.until is not INFINITY and latest is not INFINITY:
+            last_time = self._labels.at(tail, latest)
         pieces = storage.free_storage_pieces(label, free_storage, inflow_rate, last_time)
-        return alpha_storage(label, slope, pieces)
+        return alpha_storage(self._labels.intercept[tail], slope, pieces)

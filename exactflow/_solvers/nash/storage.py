@@ -95,6 +95,8 @@ class ArcStorage:
 
     def free_storage(self, particle: Number) -> Number:
         """σ − d at the particle of the last reading."""
+        if self._earliest_filling is not None:
+            return self.flow * (self._earliest_filling - particle)
         return self._full_at_entered - self.entered(particle)
 
     def may_fill_by(self, particle: Extended) -> bool:
