@@ -158,10 +158,10 @@ class History:
         if node in self._slopes:
             return self._slopes[node]
         changes: ByPhase[Number] = ByPhase()
-        leaders = self._leaders.get(node, ByPhase())
+        leaders = self._leaders.get(node) or ByPhase()
         untils = [*leaders.phases[1:], len(self.starts)]
         for phase, until, leader in zip(leaders.phases, untils, leaders.values, strict=False):
-            own = self._own_slopes.get(leader, ByPhase())
+            own = self._own_slopes.get(leader) or ByPhase()
             changes.add(phase, own.at(phase, ZERO))
             for index in range(bisect_right(own.phases, phase), bisect_left(own.phases, until)):
                 changes.add(own.phases[index], own.values[index])

@@ -27,6 +27,8 @@ class ActiveCore:
         self._labels = labels
         self.resetting: set[int] = set()
         self._returns = network.zero_time_returns()
+        self._ordered_arcs: set[int] | None = None
+        self._order: tuple[list[int], list[int]] = [], []
         labels.promote(network.sinks)
         self.admit([arc for sink in network.sinks for arc in network.entering[sink]], ZERO)
 
@@ -103,7 +105,9 @@ class ActiveCore:
     def _problem(self, particle: Number, gap_rates: Mapping[int, Number]) -> Posed:
         network, labels = self._network, self._labels
         tails, heads = network.tails, network.heads
-        nodes, arcs = self._in_topological_order()
+        if labels.active != self._ordered_arcs:
+            self._ordered_arcs, self._order = labels.active.copy(), self._in_topological_order()
+        nodes, arcs = self._order
         number = {node: index for index, node in enumerate(nodes)}
         capacities, bounds = [], []
         for arc in arcs:

@@ -159,7 +159,7 @@ def _allocation(
 ) -> list[Violation]:
     """Fair allocation and no slack. From `until` on, the fault is already found elsewhere."""
     for time, entering, leaving in merged_groups(exits, entrances):
-        if time >= until:
+        if until is not INFINITY and time >= until:
             break
         breaches = fair_allocation(entering), no_slack(entering, leaving)
         if any(breaches):

@@ -34,6 +34,9 @@ def check_windows(
     does not rest on the choice of that round: a bad one only speaks for no round but itself.
     A skip stops at `end` and at the start of the next repeat, where the round is chosen anew.
     """
+    if not rates and time is not INFINITY and end is INFINITY:
+        yield _check_next_window([], TimeWindow(time, end, _NO_REPEATS), check)
+        return
     repeats = [
         RateRepeat(start + rate.delay, rounds)
         for rate in rates
