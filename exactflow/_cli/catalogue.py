@@ -3,7 +3,6 @@
 from argparse import Namespace
 
 from exactflow._cli import options
-from exactflow._errors import InputError, quote, suggestion
 
 
 def register(commands: options.Commands) -> None:
@@ -14,12 +13,9 @@ def register(commands: options.Commands) -> None:
 
 
 def _run(arguments: Namespace) -> int:
-    from exactflow import catalogue
+    from exactflow.catalogue.lookup import BY_NAME, entry_named
 
-    entries = [entry for entry in catalogue.entries() if arguments.name in (None, entry.name)]
-    if not entries:
-        known = suggestion(arguments.name, catalogue.names())
-        raise InputError(f"The catalogue has no network {quote(arguments.name)}. {known}")
+    entries = BY_NAME.values() if arguments.name is None else [entry_named(arguments.name)]
     blocks = [
         f"{e.name}\n  {e.description}\n  Source: {e.citation}.\n  Answer: {e.answer}"
         for e in entries

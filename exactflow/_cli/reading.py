@@ -98,11 +98,11 @@ def network_from(arguments: Namespace, trips_for: TripsFor | None = None) -> Net
 def file_or_entry(name: str) -> str | Network:
     if os.path.exists(name) and not os.path.isdir(name):
         return name
-    from exactflow import catalogue
+    from exactflow.catalogue.lookup import BY_NAME
 
-    entries = list(catalogue.names())
+    entries = list(BY_NAME)
     if name in entries:
-        return catalogue.network(name)
+        return BY_NAME[name].network
     if os.path.isdir(name) or os.path.dirname(name):
         return name  # The reader says what is wrong with the path.
     files = sorted(file for file in os.listdir() if "." in file[1:]) if "." in name else []

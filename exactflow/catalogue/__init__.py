@@ -3,16 +3,18 @@
 The command `exactflow catalogue` lists them, and a command that takes a network takes their names.
 """
 
-from exactflow._errors import InputError, quote, suggestion
 from exactflow._model.network import Network
-from exactflow.catalogue import paper_examples, published
+from exactflow.catalogue import paper_examples, published, simulators
 from exactflow.catalogue.entry import Entry
+from exactflow.catalogue.lookup import entry_named
 
-__all__ = ["Entry", "entries", "names", "network"]
+__all__ = ["Entry", "entries", "names", "network", "suite"]
 
 
 def entries() -> tuple[Entry, ...]:
-    """Return every named network, with what it shows, its source and its known answer.
+    """Return the named networks, with what each shows, its source and its known answer.
+
+    Each has one trip, and ``solve`` takes it. The networks for simulators are in `suite`.
 
     Returns
     -------
@@ -29,13 +31,36 @@ def entries() -> tuple[Entry, ...]:
     return published.ENTRIES + paper_examples.ENTRIES
 
 
+def suite() -> tuple[Entry, ...]:
+    """Return the standard suite for traffic simulators, with what each network tests.
+
+    Its arcs are streets with the triangular fundamental diagram, and each trip has just one
+    route. So the exact answer is the loading of ``free_flow_routes``. `network` and the command
+    line take these names too.
+
+    Returns
+    -------
+    tuple of Entry
+        A bottleneck, a lane drop, a merge, a diverge, a signal and a ring that locks.
+
+    Examples
+    --------
+    >>> import exactflow as ef
+    >>> entry = ef.catalogue.suite()[0]
+    >>> flow = ef.load_routes(entry.network, ef.free_flow_routes(entry.network), horizon=2000)
+    >>> print(entry.name, flow.cumulative_outflow("narrow")(1300))
+    sim-bottleneck 480
+    """
+    return simulators.ENTRIES
+
+
 def names() -> tuple[str, ...]:
-    """Return the names of the catalogue's networks.
+    """Return the names of the networks in `entries`.
 
     Returns
     -------
     tuple of str
-        Every name that `network` accepts, in the same order on every call.
+        The names, in the same order on every call. `network` accepts those of `suite` too.
 
     Examples
     --------
@@ -54,7 +79,7 @@ def network(name: str) -> Network:
     Parameters
     ----------
     name : str
-        One of `names`, such as ``"intro-wide"``.
+        One of `names`, such as ``"intro-wide"``, or a name from `suite`.
 
     Returns
     -------
@@ -75,7 +100,4 @@ def network(name: str) -> Network:
     >>> print(ef.solve(network).label("t")(10))
     17
     """
-    for entry in entries():
-        if entry.name == name:
-            return entry.network
-    raise InputError(f"The catalogue has no network {quote(name)}. {suggestion(name, names())}")
+    return entry_named(name).network

@@ -16,7 +16,7 @@ PAPER = "Sering and Vargas Koch, Nash Flows Over Time with Spillback and Kinemat
 class Entry:
     """A named network of the catalogue, with its source and its known answer.
 
-    Entries come from `entries`. You do not build one yourself.
+    Entries come from `entries` and `suite`. You do not build one yourself.
 
     Attributes
     ----------

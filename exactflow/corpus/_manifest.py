@@ -387,7 +387,8 @@ def _entry_from(recipe: Recipe, fields: Mapping[str, Any], where: str) -> Entry:
         fields["status"],
         to_count(fields["phases"], f"{where}: phases"),
         fields["unique"],
-        *(_text(fields[key], f"{where}: {key}") for key in ("network_sha256", "solution_sha256")),
+        _text(fields["network_sha256"], f"{where}: network_sha256"),
+        _text(fields["solution_sha256"], f"{where}: solution_sha256"),
         arrivals,
     )
 

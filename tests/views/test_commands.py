@@ -85,6 +85,7 @@ def test_one_command_makes_the_pictures_that_the_manual_shows():
     assert {path.name for path in Path().glob("*.png")} == kept - {
         "sioux-falls.png",
         "peak-page.png",
+        "uxsim.png",
     }
     pages = "".join(page.read_text("utf-8") for page in DOCS.glob("*.md"))
     assert set(re.findall(r'src="pictures/([^"]+)"', pages)) == kept - {"readme.png"}
