@@ -113,6 +113,7 @@ def test_counts_by_interval_from_a_workbook():
         ("arc,start,cum_in\ne2,5,1\n", "No column holds time"),
         ("time,cum_in\n5,1\n", "No column holds arc"),
         ("arc,time,cum_in\ne9,5,1\n", r"Cell A2 .* no arc 'e9'"),
+        ("arc,time,cum_in\n,s,vehicles\n", "Cell A2 .* empty"),
         ("arc,time,cum_in\ne2,-5,1\n", "Cell B2 .* negative"),
         ("arc,time,cum_in\ne2,,1\n", "Cell B2 .* empty"),
         ("arc,time,cum_in\ne2,5,many\n", "Cell C2"),

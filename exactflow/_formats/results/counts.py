@@ -240,6 +240,8 @@ def _row_counts(
 ) -> Iterator[ListedCount]:
     where = row.where(columns["arc"], "arc")
     name = cell_text(row.cell(columns["arc"]), where)
+    if not name:
+        raise InputError(f"{where} is empty. Fill it in, or remove the row.")
     try:
         arc = network.arc(name).id
     except InputError as error:
