@@ -17,6 +17,7 @@ from exactflow._flow.flow import FlowOverTime
 from exactflow._model.fields import NameLike
 from exactflow._results.nash import NashFlow
 from exactflow._views.drawing import colours
+from exactflow._views.drawing.colours import SPEEDS
 from exactflow._views.drawing.curves import Curve, Detail, trace
 from exactflow._views.drawing.jam import Spot, Traffic, full_spans
 from exactflow._views.drawing.paths import busiest_path, to_path
@@ -29,9 +30,7 @@ _MOST_TRAJECTORIES_FROM_A_NODE: Final = 200
 _MOST_NAMED_NODES: Final = 22
 _THICKEST_POINT_QUEUE: Final = 0.4
 _DETAIL: Final = Detail(500, 2_000)
-_SPEEDS: Final = LinearSegmentedColormap.from_list(
-    "speed", ["#D9692B", "#EC9445", "#F6BE72", "#FBDFA6", "#FFF6E0"]
-)
+_SPEEDS: Final = LinearSegmentedColormap.from_list("speed", SPEEDS)
 _TRAJECTORY: Final = "#1F4E6E"
 
 _Point = tuple[float, float]

@@ -126,11 +126,51 @@ def test_the_map_shows_the_queue_grow_and_the_arc_fill(show):
     page, areas = show(solved("intro-wide")), []
     for time in (1, 3, 6):
         go_to(page, time)
-        areas.append(pixels(page, colours.ORANGE)["count"])
-        assert pixels(page, colours.VERMILION)["count"] == 0
+        areas.append(pixels(page, shade(page, 0.25))["count"])
     assert 0 == areas[0] < areas[1] < areas[2]
+    edge = pixels(page, colours.INK)["count"]
     go_to(page, 7)
-    assert pixels(page, colours.VERMILION)["count"] > 1000
+    assert pixels(page, colours.INK)["count"] > edge + 300
+
+
+def shade(page, speed):
+    parts = re.findall(r"\d+", page.evaluate("speedColour", speed))
+    return "#" + bytes(map(int, parts)).hex()
+
+
+def test_a_wave_is_seen_to_travel_upstream_and_to_leave(show):
+    page, seen = show(solved("wave")), []
+    assert [shade(page, 0), shade(page, 1)] == [
+        colours.SPEEDS[0].lower(),
+        colours.SPEEDS[-1].lower(),
+    ]
+    # At the rate q the speed is 2q / (9 - 2q) of the free speed: 2/7 in the wave, 4/5 behind it.
+    for time in (18, 21, 24, 27, 40):
+        go_to(page, time)
+        seen.append(pixels(page, shade(page, 0.29)))
+    assert seen[0]["x"] > seen[1]["x"] > seen[2]["x"] > seen[3]["x"]
+    assert seen[4]["count"] == 0
+    assert pixels(page, shade(page, 0.8))["count"] > 3000
+
+
+def test_the_decimal_leads_and_the_exact_value_is_a_click_away(show):
+    page = show(solved("zeno"))
+    go_to(page, "115/38")
+    cell = page.locator('[data-quantity="arrival time"]')
+    assert cell.inner_text().strip() == "\N{ALMOST EQUAL TO}8.947368"
+    cell.locator("summary").click()
+    assert cell.inner_text().split()[-1] == "170/19"
+
+
+def test_charts_have_round_ticks_and_none_shows_a_constant(show):
+    page = show(solved("wave"))
+    assert shown(page)["spillback factor"] == "1"
+    assert page.locator("figcaption span").all_text_contents() == ["arrival time", "travel time"]
+    texts = page.locator("svg").first.locator("text").all_text_contents()
+    assert " ".join(texts) == "0 20 40 60 80 0 10 20 30 40 50 time"
+    far = show(solved("periodic"), start=10**30, end=10**30 + 40)
+    texts = far.locator("svg").first.locator("text").all_text_contents()
+    assert texts[-6:] == ["0", "10", "20", "30", "40", "time after \N{ALMOST EQUAL TO}1e30"]
 
 
 def test_flow_runs_forwards_and_gaps_run_backwards(show):
@@ -237,6 +277,10 @@ def test_chicago_is_a_small_page_with_exact_values(show, outside_data):
     page.select_option("#choice", label="arc 835->846")
     go_to(page, 90)
     assert shown(page) == computed(nash, "835->846", 90)
+    assert "vehicles per minute" in page.locator("figcaption small").all_text_contents()
+    assert pixels(page, colours.ORANGE)["count"] > 500
+    labels = page.evaluate("() => map.labels.filter((l) => l.isBold).map((l) => l.text)")
+    assert sorted(labels) == ["sink 300", "source 1"]
 
 
 def data_of(page):

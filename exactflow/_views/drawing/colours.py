@@ -14,6 +14,8 @@ PALE_BLUE: Final = "#B5D9F0"
 DARK_GREEN: Final = "#00664B"
 ORIGIN: Final = "#A8E0CF"
 DESTINATION: Final = "#F0E442"
+# The speed in a queue, from standstill to the free speed.
+SPEEDS: Final = ("#D9692B", "#EC9445", "#F6BE72", "#FBDFA6", "#FFF6E0")
 
 END_COLOURS: Final = {"origin": ORIGIN, "destination": DESTINATION}
 ON_THE_PAGE: Final = (

@@ -4,8 +4,9 @@ A number is a place in "numbers" and a curve a place in "curves". Floats serve t
 positions, lengths as shares of an arc, and times as shares of the window.
 """
 
+import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Final
 
 from exactflow._errors import InputError
@@ -39,12 +40,14 @@ from exactflow._views.tables.content import arrival_clock, ending, number_text
 from exactflow._views.tables.remarks import remarks
 
 FORMAT: Final = "exactflow-page"
-VERSION: Final = 2
+VERSION: Final = 3
 
 _LEAST_SLIDER_STEPS: Final = 400
 _LONGEST_POINT_QUEUE: Final = ONE * 4 / 5
 _FAR_OUTSIDE: Final = 10**6
 _MOST_STEPS_OF_A_SCHEDULE: Final = 8
+# A network has no units, but the readers of road networks note which one they took.
+_NOTE_ON_THE_UNIT: Final = re.compile(r"\b(second|minute|hour|day)s \(option time_unit\)")
 _FACTS: Final = ("transit_time", "outflow_capacity", "inflow_capacity", "storage", "gap_time")
 
 
@@ -95,6 +98,11 @@ class _PageData:
             "length": str(self.window.length),
             "step": str(step),
             "peak": store.number(peak if peak > 0 else ONE),
+            "timeUnit": _time_unit(network.notes),
+            "longestQueue": store.number(
+                max((z for queue in self.queues.values() for z in queue.values), default=ZERO)
+                or ONE
+            ),
             "mostWaiting": store.number(
                 max(
                     (value for queue in self.waiting.values() for value in queue.values),
@@ -288,11 +296,15 @@ class _PageData:
         return entry
 
     def _jam(self, arc: Arc, point_queue_scale: Number) -> dict[str, Any]:
-        """The share of the arc that its queue covers, and the amount that would cover it all."""
+        """The share of the arc that its queue covers, and the amount that would cover it all.
+
+        A queue with a length has speeds too. Each starts at the head, and travels with the gaps.
+        """
         traffic, queue = Traffic(self.flow, arc, self.window, self.detail), self.queues[arc.id]
+        strips = traffic.strips()
         if traffic.storage is not None:
             scale = traffic.storage
-            spots = [(spot.time, spot.depth) for strip in traffic.strips() for spot in strip.back]
+            spots = [(spot.time, spot.depth) for strip in strips for spot in strip.back]
         else:
             scale = (point_queue_scale if arc.storage is INFINITY else arc.storage) or ONE
             spots = [(t, z / scale) for t, z in zip(queue.times, queue.values, strict=True)]
@@ -304,7 +316,15 @@ class _PageData:
             for time, depth in spots
         )
         jam = {"times": [time for time, _ in points], "depths": [depth for _, depth in points]}
+        if strips:
+            jam["starts"] = [self._share(strip.start - self.window.start) for strip in strips]
+            jam["speeds"] = [round(float(max(strip.speed, ZERO)), 2) for strip in strips]
         return {"jam": jam, "scale": self.store.number(scale)}
+
+
+def _time_unit(notes: Sequence[str]) -> str | None:
+    units = {match[1] for note in notes if (match := _NOTE_ON_THE_UNIT.search(note))}
+    return units.pop() if len(units) == 1 else None
 
 
 def _point(point: complex) -> list[float]:

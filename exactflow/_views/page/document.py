@@ -15,7 +15,7 @@ from exactflow._views.drawing.timeline import clock_window, to_flow
 from exactflow._views.page.data import page_data
 from exactflow._views.tables.trips import ends_text
 
-_SCRIPTS: Final = ("numbers.js", "map.js", "panel.js", "controls.js")
+_SCRIPTS: Final = ("numbers.js", "way.js", "map.js", "panel.js", "controls.js")
 
 
 def to_html(
@@ -66,7 +66,8 @@ def to_html(
     if not isinstance(title, str):
         raise InputError(f"title is {quote(title)}. Give text.")
     data = json.dumps(page_data(flow, window), separators=(",", ":"), allow_nan=False)
-    palette = (f"--{name.lower()}: {getattr(colours, name)};" for name in colours.ON_THE_PAGE)
+    palette = [f"--{name.lower()}: {getattr(colours, name)};" for name in colours.ON_THE_PAGE]
+    palette.append(f"--speeds: {','.join(colours.SPEEDS)};")
     return Template(_asset("page.html")).substitute(
         title=escape(title),
         styles=f":root {{ {' '.join(palette)} }}\n{_asset('page.css')}",

@@ -11,14 +11,18 @@ const map = new NetworkMap(byId("map"));
 const panel = new Panel((share) => pauseAt(atSteps(Math.round(share * STEPS))));
 
 const atSteps = (steps) => STEP.times(new Fraction(BigInt(Math.round(steps * 100)), 100n));
-const drawMap = () => map.draw(shareOf(state.time), state.chosen, state.isPlaying ? state.leap : 0);
+
+function drawMap() {
+  map.draw(shareOf(state.time), state.chosen, state.isPlaying ? state.leap : 0);
+  // It stays, since a legend that changed its height back and forth would resize the map.
+  if (!map.isSparse) byId("legend-pile").hidden = false;
+}
 
 function goTo(time) {
   state.time = time.isBelow(ZERO) ? ZERO : LENGTH.isBelow(time) ? LENGTH : time;
   const clock = START.plus(state.time);
-  const decimal = clock.decimal(12);
-  const isDecimal = !clock.isRounded && !Fraction.parse(decimal).minus(clock).top;
-  byId("time").value = isDecimal ? decimal : clock.brief(20);
+  const decimal = clock.plain(12);
+  byId("time").value = decimal.startsWith("≈") ? clock.brief(20) : decimal;
   byId("time").removeAttribute("aria-invalid");
   byId("slider").value = Math.round(state.time.over(STEP).toFloat());
   byId("slider").setAttribute("aria-valuetext", byId("time").value);
@@ -193,6 +197,10 @@ function fillThePage() {
   byId("slider").max = Math.ceil(STEPS);
   byId("first-time").textContent = START.brief();
   byId("last-time").textContent = START.plus(LENGTH).brief();
+  const queued = map.used.filter(({ jam }) => jam.depths.some(Boolean));
+  byId("legend-queue").hidden = queued.every(({ jam }) => jam.speeds);
+  byId("legend-speed").hidden = !queued.some(({ jam }) => jam.speeds);
+  byId("legend-full").hidden = !map.used.some((arc) => arc.full?.length);
   byId("legend-gap").hidden = !map.used.some((arc) => arc.gap);
   byId("legend-unknown").hidden = data.arcs.every((arc) => arc.known === undefined);
   const groupOf = (thing) => {

@@ -6,57 +6,28 @@ const colour = Object.fromEntries(
     .split(" ")
     .map((name) => [name, pageStyle.getPropertyValue(`--${name}`)]),
 );
-const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
-const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+const speedColours = pageStyle
+  .getPropertyValue("--speeds")
+  .split(",")
+  .map((code) => code.match(/\w\w/g).map((digits) => parseInt(digits, 16)));
+const FONT = "13px system-ui, sans-serif";
+const MOST_NAMED_ENDS = 3;
 const isEnd = (node) => node.origin !== undefined || node.destination !== undefined;
 const shortName = (name) => ([...name].length > 24 ? `${[...name].slice(0, 23).join("")}…` : name);
 
-/** An arc's line on the screen. A place on it is a share of the way from tail to head. */
-class Way {
-  constructor(points, margin, aside) {
-    this.points = points;
-    this.ends = [0];
-    points
-      .slice(1)
-      .forEach((point, i) => this.ends.push(this.ends[i] + distance(point, points[i])));
-    this.margin = Math.min(margin, this.ends.at(-1) / 3);
-    this.length = this.ends.at(-1) - 2 * this.margin;
-    this.aside = aside;
-    this.whole = this.between(0, 1);
-  }
+/** The colour of a share of the free speed, as in the time-space plot. */
+function speedColour(speed) {
+  const place = speed * (speedColours.length - 1);
+  const first = Math.min(Math.floor(place), speedColours.length - 2);
+  const [low, high] = speedColours.slice(first);
+  return `rgb(${low.map((part, i) => Math.round(part + (place - first) * (high[i] - part)))})`;
+}
 
-  /** The point at that place, `right` pixels to the right of the line and `ahead` along it. */
-  at(place, right = 0, ahead = 0) {
-    const run = this.margin + place * this.length;
-    const next = clamp(
-      countWhile(this.ends, (end) => end <= run),
-      1,
-      this.ends.length - 1,
-    );
-    const [a, b] = [this.points[next - 1], this.points[next]];
-    const step = distance(a, b) || 1;
-    const [dx, dy] = [(b[0] - a[0]) / step, (b[1] - a[1]) / step];
-    const [along, across] = [run - this.ends[next - 1] + ahead, this.aside + right];
-    return [a[0] + dx * along - dy * across, a[1] + dy * along + dx * across];
-  }
-
-  between(first, last) {
-    const steps = Math.ceil((last - first) * (this.points.length - 1) * 2 - 1) || 1;
-    return Array.from({ length: steps + 1 }, (_, i) =>
-      this.at(first + ((last - first) * i) / steps),
-    );
-  }
-
-  distanceTo([x, y]) {
-    const points = this.whole;
-    const gaps = points.slice(1).map((b, i) => {
-      const a = points[i];
-      const [dx, dy] = [b[0] - a[0], b[1] - a[1]];
-      const part = clamp(((x - a[0]) * dx + (y - a[1]) * dy) / (dx * dx + dy * dy || 1), 0, 1);
-      return distance([x, y], [a[0] + part * dx, a[1] + part * dy]);
-    });
-    return Math.min(...gaps);
-  }
+/** The colour of an arc's queue at a place. A speed starts at the head and travels back. */
+function queueColour({ jam: { starts, speeds }, gap }, share, place) {
+  if (!speeds) return colour.orange;
+  const count = countWhile(starts, (start) => start <= share - (1 - place) * gap);
+  return speedColour(speeds[Math.max(count - 1, 0)]);
 }
 
 class NetworkMap {
@@ -72,11 +43,20 @@ class NetworkMap {
         inflow: new Curve(arc.inflow).sketch(peak),
         outflow: new Curve(arc.outflow).sketch(peak),
         left: new Curve(arc.left).sketch(numberAt(arc.scale)),
+        queue: new Curve(arc.queue).sketch(numberAt(data.longestQueue)),
         depth: sketch(arc.jam.times, arc.jam.depths, false),
       };
     }
     for (const node of data.nodes.filter(({ waiting }) => waiting !== undefined)) {
       node.drawnWaiting = new Curve(node.waiting).sketch(numberAt(data.mostWaiting));
+    }
+    for (const [role, alone] of [
+      ["origin", "source"],
+      ["destination", "sink"],
+    ]) {
+      const ends = data.nodes.filter((node) => node[role] !== undefined);
+      if (ends.length > MOST_NAMED_ENDS) continue;
+      for (const node of ends) node.role = ends.length > 1 ? role : alone;
     }
     this.showsAll = data.arcs.length <= 150;
     this.fit();
@@ -113,7 +93,8 @@ class NetworkMap {
     [this.width, this.height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     const room = [this.width - 90, this.height - 70].map((pixels) => Math.max(pixels, 20));
     this.scale = this.zoom * Math.min(380, room[0] / this.extent[0], room[1] / this.extent[1]);
-    this.radius = clamp(this.scale / (this.scale < 45 ? 11 : 5.5), 1.5, 17);
+    this.isSparse = this.scale >= 45;
+    this.radius = clamp(this.scale / (this.isSparse ? 5.5 : 11), 1.5, 17);
     this.thickest = clamp(this.scale / Math.max(7, 3.5 * data.mostParallel), 5, 18);
     const onScreen = ([x, y]) => [
       this.width / 2 + (x - this.centre[0]) * this.scale,
@@ -141,7 +122,7 @@ class NetworkMap {
         .filter(([g]) => g <= most)
         .sort((a, b) => a[0] - b[0])[0]?.[1];
     return (
-      nearest(data.nodes, (node) => distance(node.pixel, pixel), this.radius + 1) ??
+      nearest(data.nodes, (node) => distance(node.pixel, pixel) - this.radiusOf(node), 1) ??
       nearest(
         this.visible,
         (arc) => arc.way.distanceTo(pixel) - (arc.jam ? this.thickest / 3 : 0),
@@ -158,7 +139,7 @@ class NetworkMap {
     if (chosen.way) this.stroke([chosen.way.whole], "#cfe6f7", this.thickest + 14);
     const isKnown = (arc) => arc.known === undefined || share < shareAt(arc.known);
     const lines = (test) => this.visible.filter(test).map((arc) => arc.way.whole);
-    const isSparse = this.scale >= 45;
+    const { isSparse } = this;
     this.stroke(
       lines((arc) => !arc.jam && isKnown(arc)),
       isSparse ? "#bbb" : colour.pale,
@@ -181,48 +162,56 @@ class NetworkMap {
       3.5,
       [3.5, 4],
     );
-    const drawNodes = () =>
-      data.nodes.forEach((node, place) => this.drawNode(node, place, node === chosen, share));
+    const drawNodes = (test) =>
+      data.nodes.forEach(
+        (node, place) => test(node) && this.drawNode(node, place, node === chosen, share),
+      );
     // Where arcs are short, nodes would hide their queues.
-    if (!isSparse) drawNodes();
-    for (const arc of this.visible) {
-      if (isSparse) this.drawTip(arc.way);
-      if (arc.jam && isKnown(arc)) this.drawFlow(arc, share, leap);
-    }
-    if (isSparse) drawNodes();
-    Object.assign(this.pen, {
-      font: "13px system-ui, sans-serif",
-      textAlign: "center",
-      textBaseline: "middle",
-    });
-    for (const { text, at, isArc } of (this.labels ??= this.placeLabels())) {
-      Object.assign(this.pen, { strokeStyle: "white", lineWidth: 3, lineJoin: "round" });
+    const isOnTop = (node) => isSparse || node.role;
+    drawNodes((node) => !isOnTop(node));
+    const flowing = this.visible.filter((arc) => arc.jam && isKnown(arc));
+    if (isSparse) for (const arc of this.visible) this.drawTip(arc.way);
+    for (const arc of flowing) this.drawFlow(arc, share, leap);
+    if (!isSparse) this.drawPiles(flowing, share);
+    drawNodes(isOnTop);
+    Object.assign(this.pen, { font: FONT, textAlign: "center", textBaseline: "middle" });
+    for (const { text, at, isArc, isBold } of (this.labels ??= this.placeLabels())) {
+      Object.assign(this.pen, { strokeStyle: "white", lineWidth: 4, lineJoin: "round" });
+      this.pen.setLineDash([]);
+      this.pen.font = `${isBold ? "bold " : ""}${FONT}`;
       if (!isSparse) this.pen.strokeText(text, ...at);
       this.pen.fillStyle = isArc ? "#555" : colour.ink;
       this.pen.fillText(text, ...at);
     }
   }
 
-  drawFlow({ way, drawn, transit, gap, full = [] }, share, leap) {
+  /** Where arcs are too short to show their queues, each is a disc near its head. */
+  drawPiles(arcs, share) {
+    const piles = arcs.map((arc) => [arc.drawn.queue(share), arc]).filter(([size]) => size > 1e-9);
+    for (const [size, arc] of piles.sort((a, b) => b[0] - a[0])) {
+      const radius = 4 + 12 * Math.sqrt(size);
+      this.dot(arc.way.at(0.65), radius, queueColour(arc, share, 1), colour.vermilion, 1);
+    }
+  }
+
+  drawFlow(arc, share, leap) {
+    const { way, drawn, transit, gap, full = [] } = arc;
     const widthOf = (rate) => (rate > 0 ? 2 + (this.thickest - 2) * Math.min(rate, 1) : 0);
     const depth = drawn.depth(share);
     const free = 1 - (depth > 0 ? clamp(depth, Math.min(0.6, 4 / way.length), 1) : 0);
     const slices = Math.ceil(clamp(way.length / 2, 4, 200));
     const widthAt = (place) => widthOf(drawn.inflow(share - place * transit));
-    for (let first = 0, last = 1; first < slices * free; first = last++) {
-      const width = widthAt((first + 0.5) / slices);
-      while (last < slices && widthAt((last + 0.5) / slices) === width) last++;
-      if (width)
-        this.stroke(
-          [way.between(first / slices, Math.min(last / slices, free))],
-          colour.blue,
-          width,
-        );
+    for (const [first, last, width] of runs(0, free, Math.ceil(slices * free), widthAt)) {
+      if (width) this.stroke([way.between(first, last)], colour.blue, width);
     }
     const isFull = full.some(([first, last]) => shareAt(first) <= share && share <= shareAt(last));
+    const back = isFull ? 0 : free;
     if (isFull) this.stroke([way.whole], colour.ink, this.thickest + 4.5);
-    if (isFull) this.stroke([way.whole], colour.vermilion, this.thickest + 1);
-    else if (free < 1) this.stroke([way.between(free, 1)], colour.orange, this.thickest + 1);
+    else if (back < 1) this.stroke([way.between(back, 1)], colour.orange, this.thickest + 2);
+    const shadeAt = (place) => queueColour(arc, share, place);
+    for (const [first, last, shade] of runs(back, 1, Math.ceil(slices * (1 - back)), shadeAt)) {
+      this.stroke([way.between(first, last)], shade, this.thickest);
+    }
     if (way.length < 18) return;
 
     // Dots that would jump half their spacing in a frame would seem to run the wrong way.
@@ -236,13 +225,13 @@ class NetworkMap {
     }
     const speed = leap && Math.abs(drawn.left(share) - drawn.left(share - leap)) / leap;
     for (const place of beads(13, drawn.left(share), speed)) {
-      if (place >= free) this.dot(way.at(place), this.thickest / 5.5, "white");
+      if (place >= back) this.dot(way.at(place), this.thickest / 7, "#7a4a1e");
     }
     // In a crowded picture, gaps are shown only where there is a queue for them to run through.
     const showsGaps = gap && (this.scale >= 110 || free < 1);
-    for (const back of showsGaps ? beads(26, share / gap, 1 / gap) : []) {
-      const width = widthOf(drawn.outflow(share - back * gap));
-      const point = way.at(1 - back, this.thickest * 0.8 + 3.5);
+    for (const depth of showsGaps ? beads(26, share / gap, 1 / gap) : []) {
+      const width = widthOf(drawn.outflow(share - depth * gap));
+      const point = way.at(1 - depth, this.thickest * 0.8 + 3.5);
       if (width) this.dot(point, 1 + width / 4.5, "white", colour.green, 1.6);
     }
   }
@@ -257,9 +246,13 @@ class NetworkMap {
     this.pen.fill();
   }
 
+  radiusOf(node) {
+    return Math.max(this.radius, node.role ? 9 : isEnd(node) ? 5 : 0);
+  }
+
   drawNode(node, place, isChosen, share) {
-    if (!isEnd(node) && !isChosen && this.scale < 45 && !this.usedNodes.has(place)) return;
-    const radius = isEnd(node) || isChosen ? Math.max(this.radius, 5) : this.radius;
+    if (!isEnd(node) && !isChosen && !this.isSparse && !this.usedNodes.has(place)) return;
+    const radius = Math.max(this.radiusOf(node), isChosen ? 5 : 0);
     const waiting = node.drawnWaiting?.(share) ?? 0;
     const ring = waiting > 1e-9 ? 2 + 0.5 * radius * Math.sqrt(waiting) : 0;
     if (isChosen) this.dot(node.pixel, radius + Math.max(7, ring + 4), "#cfe6f7");
@@ -275,11 +268,10 @@ class NetworkMap {
     const labels = [];
     const isShown = ([x, y]) => x > 0 && x < this.width && y > 0 && y < this.height;
     const nodes = data.nodes.filter((node) => isShown(node.pixel));
-    const taken =
-      this.scale < 45
-        ? []
-        : nodes.map((node) => [...node.pixel, 2 * this.radius, 2 * this.radius]);
-    const add = (text, spots, isArc) => {
+    const taken = this.isSparse
+      ? nodes.map((node) => [...node.pixel, 2 * this.radius, 2 * this.radius])
+      : [];
+    const add = (text, spots, style) => {
       const width = this.pen.measureText(text).width + 4;
       const isFree = ([x, y]) =>
         taken.every(
@@ -288,22 +280,19 @@ class NetworkMap {
         );
       const at = spots(width).find(isFree);
       if (at) taken.push([...at, width, 15]);
-      if (at) labels.push({ text, at, isArc });
+      if (at) labels.push({ text, at, ...style });
     };
-    for (const node of nodes) {
+    for (const node of nodes.sort((a, b) => Boolean(b.role) - Boolean(a.role))) {
       const [text, [x, y]] = [shortName(node.name), node.pixel];
-      const gap = Math.max(this.radius, 5) + 12;
-      if (this.radius > 8 && this.pen.measureText(text).width < 1.85 * this.radius) {
+      const gap = Math.max(this.radiusOf(node), 5) + 12;
+      if (node.role && !this.isSparse) {
+        const across = (width) => clamp(x, 0.6 * width, this.width - 0.6 * width);
+        const spots = (width) => [-1, 1].map((side) => [across(width), y + side * (gap + 4)]);
+        add(`${node.role} ${text}`, spots, { isBold: true });
+      } else if (this.radius > 8 && this.pen.measureText(text).width < 1.85 * this.radius) {
         labels.push({ text, at: [x, y + 1] });
-      } else if (isEnd(node) || this.scale >= 45) {
-        add(
-          text,
-          () => [
-            [x, y - gap],
-            [x, y + gap],
-          ],
-          false,
-        );
+      } else if (isEnd(node) || this.isSparse) {
+        add(text, () => [-1, 1].map((side) => [x, y + side * gap]));
       }
     }
     for (const { id, tail, head, way, gap, keepsRight } of this.scale >= 110 &&
@@ -326,7 +315,7 @@ class NetworkMap {
           sides(width)
             .map((side) => way.at(0.5, side))
             .filter(isClear),
-        true,
+        { isArc: true },
       );
     }
     return labels;

@@ -52,9 +52,8 @@ class Fraction {
     return isInRange ? top / bottom : Number(this.decimal(15));
   }
 
-  /** Rounded to so many significant digits, at any magnitude. */
-  decimal(digits) {
-    if (!this.top) return "0";
+  /** The size as so many significant digits, and a power of ten. Not for 0. */
+  scientific(digits) {
     const size = magnitude(this.top);
     const guess = Math.round(
       (size.toString(16).length - this.bottom.toString(16).length) * Math.log10(16),
@@ -65,10 +64,22 @@ class Fraction {
     const [figures, power] = Number(scaled)
       .toExponential(digits - 1)
       .split("e");
-    const exponent = Number(power) - Number(shift);
+    return [figures, Number(power) - Number(shift)];
+  }
+
+  /** Rounded to so many significant digits, at any magnitude. */
+  decimal(digits) {
+    if (!this.top) return "0";
+    const [figures, exponent] = this.scientific(digits);
     const isPlain = exponent > -6 && exponent < 12;
     const text = isPlain ? Number(`${figures}e${exponent}`) : `${Number(figures)}e${exponent}`;
     return `${this.top < 0n ? "-" : ""}${text}`;
+  }
+
+  /** A decimal, after "≈" unless it is the number itself. */
+  plain(digits) {
+    const text = this.decimal(digits);
+    return this.isRounded || Fraction.parse(text).minus(this).top ? `≈${text}` : text;
   }
 
   /** In lowest terms, as Python writes it, or a decimal after "≈". */
@@ -97,6 +108,27 @@ const numberAt = (place) => (parsedNumbers[place] ??= Fraction.parse(data.number
 const shareOf = (time) => time.over(LENGTH).toFloat();
 const shares = [];
 const shareAt = (place) => (shares[place] ??= shareOf(numberAt(place)));
+
+/** The least of 1, 2 and 5 times a power of ten that cuts the length into at most so many steps. */
+function roundStep(length, most) {
+  const least = length.over(new Fraction(BigInt(most)));
+  const [, exponent] = least.scientific(15);
+  const steps = [1, 2, 5, 10].map((factor) => Fraction.parse(`${factor}e${exponent}`));
+  return steps.find((step) => !step.isBelow(least));
+}
+
+/** The least multiple of the step that is at least the number, which is not negative. */
+function roundedUp(number, step) {
+  const { top, bottom } = number.over(step);
+  return step.times(new Fraction((top + bottom - 1n) / bottom));
+}
+
+function multiplesBetween(low, high, step) {
+  const multiples = [];
+  for (let next = roundedUp(low, step); !high.isBelow(next); next = next.plus(step))
+    multiples.push(next);
+  return multiples;
+}
 
 /** How many entries at the start of a sorted list pass the test. */
 function countWhile(list, test) {
@@ -157,6 +189,10 @@ class Curve {
         );
     if (this.skips.includes(index)) return Object.assign(found.rounded(), { isSampled: true });
     return isNear(first) || isNear(last) ? found.rounded() : found;
+  }
+
+  get isConstant() {
+    return !this.skips.length && this.values.every((place) => place === this.values[0]);
   }
 
   /** The values as floats, in units of `scale`. */

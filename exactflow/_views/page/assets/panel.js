@@ -1,6 +1,10 @@
 // The chosen arc or node: its exact values at the present time, and its curves.
 
-const CHART = { width: 320, height: 104, left: 56, right: 314, top: 8, bottom: 88 };
+const CHART = { width: 320, height: 118, left: 46, right: 304, top: 8, bottom: 88 };
+const DIGITS = 7;
+const UNITS = data.timeUnit
+  ? { amount: "vehicles", rate: `vehicles per ${data.timeUnit}`, time: `${data.timeUnit}s` }
+  : { amount: "units of flow", rate: "flow per unit of time", time: "units of time" };
 const FACTS = ["transit time", "outflow capacity", "inflow capacity", "storage", "gap time"];
 const ALL_LEFT = "all have set out";
 const byId = (id) => document.getElementById(id);
@@ -25,21 +29,42 @@ function showValue(cell, value, isPlaying) {
     const title = "Breakpoints are left out here. A page of a shorter stretch of time has them.";
     return cell.replaceChildren(element("span", { title }, `about ${value.decimal(3)} (sampled)`));
   }
-  const decimal = `≈${value.decimal(6)}`;
-  if (isPlaying)
-    return cell.replaceChildren(
-      value.isRounded || value.bottom > 10n ** 30n ? decimal : value.brief(12),
-    );
+  const decimal = value.plain(DIGITS);
+  if (isPlaying) return cell.replaceChildren(decimal);
   const text = value.toString();
-  const exact = element("span", { class: "exact" }, text);
-  if (text.length <= 40) {
-    return cell.replaceChildren(exact, text.includes("/") ? element("small", {}, decimal) : "");
-  }
-  const summary = element("summary", { title: "Show the exact fraction" }, decimal);
-  const details = element("details", {}, summary, element("div", {}, exact));
+  if (value.isRounded || text === decimal)
+    return cell.replaceChildren(element("span", { class: "exact" }, text));
+  const [top, bottom] = text.split("/");
+  const parts = bottom ? [`${top}/`, element("wbr"), bottom] : [top];
+  const summary = element("summary", { title: "Show the exact value" }, decimal);
+  const details = element("details", {}, summary, element("div", { class: "exact" }, ...parts));
   details.open = cell.firstChild?.open;
   return cell.replaceChildren(details);
 }
+
+/** A fact is a number, or any text. */
+function factCell(fact) {
+  const cell = element("td");
+  if (fact instanceof Fraction) showValue(cell, fact, false);
+  else cell.append(fact);
+  return cell;
+}
+
+const asNumber = (text) => Fraction.parse(text) ?? text;
+
+/** Far from time 0, the ticks count from the window's start, since they would be too long. */
+function timeAxis() {
+  const isFar = LENGTH.times(new Fraction(1000n)).isBelow(START);
+  const first = isFar ? ZERO : START;
+  const ticks = multiplesBetween(first, first.plus(LENGTH), roundStep(LENGTH, 6));
+  const unit = data.timeUnit ? `, in ${data.timeUnit}s` : "";
+  return {
+    ticks: ticks.map((time) => [shareOf(time.minus(first)), tickText(time)]),
+    title: `time${isFar ? ` after ${START.brief()}` : ""}${unit}`,
+  };
+}
+
+const tickText = (number) => number.decimal(6).replace(/0{6,}$/, (zeros) => `e${zeros.length}`);
 
 class Panel {
   /** `seek` is called with a share of the window when a chart is clicked. */
@@ -56,9 +81,10 @@ class Panel {
     byId("values").replaceChildren(
       ...this.series.map(([name], i) => tableRow(name, this.cells[i])),
     );
-    byId("charts").replaceChildren(...groups.map((group) => this.chart(group, zeno)));
+    const changing = groups.filter(({ series }) => series.some(([, curve]) => !curve.isConstant));
+    byId("charts").replaceChildren(...changing.map((group) => this.chart(group, zeno)));
     byId("facts").replaceChildren(
-      ...facts.map(([name, text]) => tableRow(name, element("td", {}, text))),
+      ...facts.map(([name, fact]) => tableRow(name, factCell(fact))),
     );
   }
 
@@ -67,33 +93,38 @@ class Panel {
       ["from", data.nodes[arc.tail].name],
       ["to", data.nodes[arc.head].name],
     ];
-    facts.push(...FACTS.map((name, i) => [name, arc.facts[i]]));
+    facts.push(...FACTS.map((name, i) => [name, asNumber(arc.facts[i])]));
     if (!arc.jam) {
       const until =
         arc.known === undefined ? "" : ` before time ${START.plus(numberAt(arc.known)).brief()}`;
       return { groups: [], facts: [["flow", `none${until}`], ...facts] };
     }
-    const pair = (...names) => ({ series: names.map((name) => [name, new Curve(arc[name])]) });
+    const pair = (unit, ...names) => ({
+      series: names.map((name) => [name, new Curve(arc[name])]),
+      unit,
+    });
     const storage = arc.storage === undefined ? null : numberAt(arc.storage);
     const groups = [
-      { ...pair("load", "queue"), storage },
-      pair("inflow", "outflow"),
-      pair("entered", "left"),
+      { ...pair(UNITS.amount, "load", "queue"), storage },
+      pair(UNITS.rate, "inflow", "outflow"),
+      pair(UNITS.amount, "entered", "left"),
     ];
     return { groups, facts, zeno: arc.zeno };
   }
 
   ofNode(node) {
     const [groups, facts] = [[], []];
-    if (node.origin !== undefined) facts.push(["inflow that sets out here", node.origin]);
-    if (node.destination !== undefined) facts.push(["inflow bound for here", node.destination]);
+    if (node.origin !== undefined)
+      facts.push(["inflow that sets out here", asNumber(node.origin)]);
+    if (node.destination !== undefined)
+      facts.push(["inflow bound for here", asNumber(node.destination)]);
     if (node.label !== undefined) {
       for (const [name, curve] of [
         ["arrival time", node.label],
         ["travel time", node.travel],
       ]) {
         const series = [[name, new Curve(curve, numberAt(node.base))]];
-        groups.push({ series, lastDeparture: node.lastDeparture });
+        groups.push({ series, unit: UNITS.time, lastDeparture: node.lastDeparture });
       }
       const whose = data.isByArrival
         ? "whoever sets out here now, to the destination"
@@ -104,12 +135,12 @@ class Panel {
         ["set out", new Curve(node.setOut)],
         ["arrived", new Curve(node.arrived)],
       ];
-      groups.push({ series: amounts });
+      groups.push({ series: amounts, unit: UNITS.amount });
     } else if (data.endings && !data.isByArrival) {
       facts.push(["note", "The source does not reach this node."]);
     }
     if (node.waiting !== undefined)
-      groups.push({ series: [["waiting to get in", new Curve(node.waiting)]] });
+      groups.push({ series: [["waiting to get in", new Curve(node.waiting)]], unit: UNITS.amount });
     if (node.factor !== undefined)
       groups.push({ series: [["spillback factor", new Curve(node.factor)]] });
     else facts.push(["flow", "none arrives on an arc"]);
@@ -132,10 +163,12 @@ class Panel {
       cursor.setAttribute("d", `M${x},${CHART.top}V${CHART.bottom}`);
   }
 
-  chart({ series, storage, lastDeparture }, zeno) {
+  chart({ series, unit = "", storage, lastDeparture }, zeno) {
     const values = series.flatMap(([, curve]) => curve.values.map((_, i) => curve.value(i)));
     const greatest = values.reduce((a, b) => (a.isBelow(b) ? b : a), storage ?? ZERO);
-    const top = greatest.top ? greatest : new Fraction(1n);
+    const highest = greatest.top ? greatest : new Fraction(1n);
+    const step = roundStep(highest, 4);
+    const top = roundedUp(highest, step);
     const y = (part) =>
       (CHART.bottom - clamp(part, -0.1, 1) * (CHART.bottom - CHART.top)).toFixed(1);
     const text = (x, at, anchor, words) =>
@@ -156,12 +189,23 @@ class Panel {
       const words = isOver ? ALL_LEFT : "not known";
       if (known < 0.7) svg.append(text(CHART.right - 3, CHART.bottom - 4, "end", words));
     }
+    for (const level of multiplesBetween(ZERO, top, step)) {
+      const height = Number(y(level.over(top).toFloat()));
+      svg.append(
+        element("path", { class: "grid", d: `M${CHART.left},${height}H${CHART.right}` }),
+        text(CHART.left - 4, height + 3, "end", tickText(level)),
+      );
+    }
+    const { ticks, title } = timeAxis();
+    for (const [share, words] of ticks) {
+      svg.append(
+        element("path", { class: "axis", d: `M${chartX(share)},${CHART.bottom}v3` }),
+        text(chartX(share), CHART.bottom + 13, "middle", words),
+      );
+    }
     svg.append(
       element("path", { class: "axis", d: `${upright(0)}H${CHART.right}` }),
-      text(CHART.left - 4, CHART.top + 4, "end", top.brief(6)),
-      text(CHART.left - 4, CHART.bottom, "end", "0"),
-      text(CHART.left, CHART.height - 4, "start", START.brief()),
-      text(CHART.right, CHART.height - 4, "end", START.plus(LENGTH).brief()),
+      text(chartX(0.5), CHART.height - 4, "middle", title),
     );
     const keys = series.map(([name], i) => [i ? "second" : "first", name]);
     series.forEach(([, curve], index) => {
@@ -188,7 +232,8 @@ class Panel {
     const legend = keys.map(([kind, name]) =>
       element("span", {}, element("i", { class: kind }), name),
     );
-    return element("figure", {}, element("figcaption", {}, ...legend), svg);
+    const caption = element("figcaption", {}, ...legend, element("small", {}, unit));
+    return element("figure", {}, caption, svg);
   }
 }
 
