@@ -81,7 +81,7 @@ def load_network(
     shares = _reachable_shares(network, _to_shares(network, {} if turning is None else turning))
     used = [arc for arc in network.arcs if arc.id in shares]
     # A network checks its assumptions only on arcs that a route to the sink can need.
-    assumptions.check_no_zero_time_cycle(used)
+    assumptions.check_zero_time_cycles(used)
     assumptions.check_storage(used, {network.source: greatest(network.inflow)})
     return LoadedFlow(network, FractionLoading(network, shares, last, limits).run(), last)
 
@@ -230,13 +230,15 @@ def turning_fractions(flow: FlowOverTime | NashFlow) -> dict[str, Any]:
     if not isinstance(flow, FlowOverTime):
         raise InputError(f"flow is {quote(flow)}. Give a flow over time or a Nash flow.")
     network, rates = flow.network, rates_of(flow).inflow
-    towards_sink = _routes_to_sink(network)
+    towards_sink = routes_to_sink(network)
+    on_cycles = {arc.tail for arc in topology_of(network).zero_time_cycle_arcs}
     fractions: dict[str, Any] = {}
     nodes, seen = [network.source], {network.source, network.sink}
     for node in nodes:
         used = [arc for arc in network.leaving(node) if arc.id in rates]
-        if not used and node in towards_sink:
-            used = [network.arc(towards_sink[node])]
+        # The first arc has the share 1 while no flow leaves, and must close no zero-time cycle.
+        if node in on_cycles or (not used and node in towards_sink):
+            used = list(dict.fromkeys([network.arc(towards_sink[node]), *used]))
         terms = [rates.get(arc.id, NO_FLOW) for arc in used]
         for place, arc in enumerate(used):
             share = _WHOLE if len(used) == 1 else _share(terms, place, node)
@@ -255,7 +257,7 @@ def _share(terms: list[StepFunction], place: int, node: str) -> StepFunction:
     return common_steps(Pointwise(rule, *terms), f"The rates out of {quote(node)}")
 
 
-def _routes_to_sink(network: Network) -> dict[str, str]:
+def routes_to_sink(network: Network) -> dict[str, str]:
     """For each node on a route from source to sink, the first arc of one with the fewest arcs."""
     usable = {arc.id for arc in topology_of(network).usable_arcs}
     first_arc: dict[str, str] = {}

@@ -1,12 +1,24 @@
 """The paper's assumptions on a network, checked on the arcs that can carry flow."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from typing import Protocol, TypeVar
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text
 from exactflow._model.arc import Arc
 from exactflow._model.fields import greatest, least
+
+
+class _HasEnds(Protocol):
+    @property
+    def tail(self) -> Hashable: ...
+    @property
+    def head(self) -> Hashable: ...
+
+
+_Node = TypeVar("_Node")
+_Arc = TypeVar("_Arc", bound=_HasEnds)
 
 
 def usable_arcs(
@@ -46,7 +58,7 @@ def usable_arcs(
     return [arc for arc in kept if arc.tail in tails and arc.head in heads]
 
 
-def reached(starts: Iterable[str], links: Iterable[tuple[str, str]]) -> set[str]:
+def reached(starts: Iterable[_Node], links: Iterable[tuple[_Node, _Node]]) -> set[_Node]:
     following = defaultdict(list)
     for tail, head in links:
         following[tail].append(head)
@@ -60,13 +72,13 @@ def reached(starts: Iterable[str], links: Iterable[tuple[str, str]]) -> set[str]
     return found
 
 
-def find_cycle(arcs: Iterable[Arc]) -> list[Arc]:
+def find_cycle(arcs: Iterable[_Arc]) -> list[_Arc]:
     """A directed cycle among the arcs, or the empty list."""
-    leaving: dict[str, list[Arc]] = defaultdict(list)
+    leaving: dict[Hashable, list[_Arc]] = defaultdict(list)
     for arc in arcs:
         leaving[arc.tail].append(arc)
     for root in list(leaving):
-        path: list[Arc] = []
+        path: list[_Arc] = []
         depth = {root: 0}
         while path or leaving[root]:
             node = path[-1].head if path else root
@@ -80,12 +92,47 @@ def find_cycle(arcs: Iterable[Arc]) -> list[Arc]:
     return []
 
 
-def check_no_zero_time_cycle(arcs: Iterable[Arc]) -> None:
-    if cycle := find_cycle(arc for arc in arcs if not arc.transit_time):
-        names = ", ".join(quote(arc.id) for arc in cycle[:20]) + (", ..." if cycle[20:] else "")
+def cycle_groups(arcs: Sequence[_Arc]) -> list[list[_Arc]]:
+    """The arcs that lie on cycles, grouped by strong component. No cycle leaves its group."""
+    if not find_cycle(arcs):
+        return []
+    # Imported here, since it takes longer to load than most networks take to solve.
+    import networkx
+
+    graph = networkx.DiGraph([(arc.tail, arc.head) for arc in arcs])
+    components = networkx.strongly_connected_components(graph)
+    component = {node: number for number, nodes in enumerate(components) for node in nodes}
+    groups: dict[int, list[_Arc]] = {}
+    for arc in arcs:
+        if component[arc.tail] == component[arc.head]:
+            groups.setdefault(component[arc.tail], []).append(arc)
+    return list(groups.values())
+
+
+def zero_time_cycles(arcs: Iterable[Arc]) -> list[list[Arc]]:
+    """The `cycle_groups` of the arcs with transit time 0."""
+    return cycle_groups([arc for arc in arcs if not arc.transit_time])
+
+
+def listed_groups(groups: Iterable[Iterable[Arc]]) -> str:
+    return "; ".join(", ".join(quote(arc.id) for arc in group) for group in groups)
+
+
+def check_zero_time_cycles(arcs: Iterable[Arc]) -> None:
+    """Flow could circle on such a cycle, hold an arc at its bound, and so excuse any throttling."""
+    instant = [arc for arc in arcs if not arc.transit_time]
+    bounded = {
+        arc.id
+        for arc in instant
+        if arc.storage is not INFINITY or arc.inflow_capacity is not INFINITY
+    }
+    groups = cycle_groups(instant) if bounded else []
+    if refused := [group for group in groups if any(arc.id in bounded for arc in group)]:
+        names = ", ".join(quote(arc.id) for group in refused for arc in group if arc.id in bounded)
         raise InputError(
-            f"The arcs {names} form a cycle with transit time 0. Give one of them a positive "
-            "transit_time, or merge their nodes."
+            "A cycle with transit time 0 may have no storage and no inflow_capacity. These arcs "
+            f"form such cycles: {listed_groups(refused)}. Remove the two limits from {names}, or "
+            "give each cycle a positive transit_time."
         )
 
 

@@ -7,7 +7,7 @@ from exactflow._model.arc import Arc
 
 
 class Augmentation(NamedTuple):
-    """A path. `changes` has, for each of its arcs, a time and the arc's inflow from then on."""
+    """A path. `changes` has, for each arc that it changes, a time and the inflow from then on."""
 
     length: Number
     rate: Number

@@ -65,7 +65,8 @@ class Network:
     ------
     InputError
         If a trip has no route, or an assumption of the paper fails on the arcs that a route
-        can need: a cycle takes no time, or travelling flow and gaps alone could overfill an arc.
+        can need: a cycle that takes no time has a storage or an inflow capacity, or travelling
+        flow and gaps alone could overfill an arc.
 
     Examples
     --------
@@ -113,7 +114,7 @@ class Network:
                 f"No route leads from the {start} {quote(stranded.origin)} to the {end} "
                 f"{quote(stranded.destination)}. Check the arcs' directions, or choose other nodes."
             )
-        assumptions.check_no_zero_time_cycle(topology.usable_arcs)
+        assumptions.check_zero_time_cycles(topology.usable_arcs)
         assumptions.check_storage(topology.usable_arcs, topology.demand.entry_capacities)
 
     if not TYPE_CHECKING:  # A type checker would take every misspelt name for an attribute.

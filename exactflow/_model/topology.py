@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._model.arc import Arc
-from exactflow._model.assumptions import reached, usable_arcs
+from exactflow._model.assumptions import reached, usable_arcs, zero_time_cycles
 from exactflow._model.fields import to_name
 from exactflow._model.trips import Demand, Trip
 
@@ -43,6 +43,11 @@ class Topology:
     def usable_arcs(self) -> list[Arc]:
         """Those that a route of some trip can need."""
         return usable_arcs(self._arcs, self.demand.origins, self.demand.destinations)
+
+    @cached_property
+    def zero_time_cycle_arcs(self) -> list[Arc]:
+        """The usable arcs that lie on a cycle of usable arcs with transit time 0."""
+        return [arc for group in zero_time_cycles(self.usable_arcs) for arc in group]
 
     def trip_without_route(self) -> Trip | None:
         if len(self.demand.trips) == 1:

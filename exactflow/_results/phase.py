@@ -140,7 +140,7 @@ class Phase:
         def slope(node: str) -> Number:
             return slopes[node] if node in slopes else self.label_slope[node]
 
-        return whole_problem(network, entries, self.start, labels, gaps, slope)
+        return whole_problem(network, entries, self.start, labels, gaps, slope, self.flow)
 
     def paths(self) -> dict[tuple[str, ...], Number]:
         """x' as rates on paths from an origin to a destination, each a tuple of arc ids.

@@ -19,6 +19,7 @@ from itertools import count
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import ZERO, Number
 from exactflow._model.arc import Arc
+from exactflow._model.assumptions import find_cycle
 from exactflow._model.augmentation import Augmentation
 from exactflow._model.fields import least
 from exactflow._model.network import Network, topology_of
@@ -74,6 +75,8 @@ class _Residual:
         self._source, self._sink = network.source, network.sink
         self._leaving: dict[str, list[_ResidualArc]] = defaultdict(list)
         numbers = count()
+        on_cycles = {arc.id for arc in topology_of(network).zero_time_cycle_arcs}
+        self._against_cycles: list[_ResidualArc] = []
         for arc in topology_of(network).usable_arcs:
             tail, head, time = arc.tail, arc.head, arc.transit_time
             capacity = min(least(arc.outflow_capacity), least(arc.inflow_capacity))
@@ -82,6 +85,8 @@ class _Residual:
             forward.reverse, backward.reverse = backward, forward
             self._leaving[tail].append(forward)
             self._leaving[head].append(backward)
+            if arc.id in on_cycles:
+                self._against_cycles.append(backward)
         self.distance = dict.fromkeys(self._leaving, ZERO)
 
     def shortest_path(self) -> list[_ResidualArc]:
@@ -115,8 +120,20 @@ class _Residual:
         return path
 
     def augment(self, path: list[_ResidualArc], rate: Number) -> list[tuple[Arc, Number, Number]]:
-        """Gives each arc of the path with a time, and its inflow from then on."""
-        for step in path:
-            step.spare_capacity -= rate
-            step.reverse.spare_capacity += rate
-        return [(step.arc, self.distance[step.arc.tail], step.arc_flow) for step in path]
+        """Gives each arc whose flow changes with a time, and its inflow from then on.
+
+        Flow that would then circle in no time is taken out. All nodes of such a cycle have one
+        distance, so its arcs change at one time.
+        """
+        _send(path, rate)
+        changed = {step.arc.id: step for step in path}
+        while cycle := find_cycle(step for step in self._against_cycles if step.spare_capacity):
+            _send(cycle, min(step.spare_capacity for step in cycle))
+            changed |= {step.arc.id: step for step in cycle}
+        return [(s.arc, self.distance[s.arc.tail], s.arc_flow) for s in changed.values()]
+
+
+def _send(steps: list[_ResidualArc], rate: Number) -> None:
+    for step in steps:
+        step.spare_capacity -= rate
+        step.reverse.spare_capacity += rate

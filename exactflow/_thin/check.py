@@ -10,8 +10,8 @@ class ThinViolation:
     Attributes
     ----------
     condition : str
-        ``"TF1"`` to ``"TF5"``, ``"flow conservation"``, or ``"range"`` for a negative flow or
-        slope, or a factor outside (0, 1].
+        ``"TF1"`` to ``"TF5"``, ``"flow conservation"``, ``"no circulation"``, or ``"range"`` for
+        a negative flow or slope, or a factor outside (0, 1].
     arc, node : str or None
         Where it fails. One of the two is None.
     """

@@ -12,10 +12,7 @@ class ThinCore:
     """
 
     def __init__(self, whole: ThinGraph) -> None:
-        reaches = set(whole.demands)
-        for tail, head in zip(reversed(whole.tails), reversed(whole.heads), strict=True):
-            if head in reaches:
-                reaches.add(tail)
+        reaches = whole.reaching_sinks(range(len(whole.tails)))
         self.whole = whole
         self.nodes = sorted(reaches)
         self.arcs = [arc for arc, head in enumerate(whole.heads) if head in reaches]

@@ -1,7 +1,8 @@
 """The definition of a spillback thin flow (section 4 of the paper, "Spillback thin flows").
 
 On an acyclic graph (V, E′) with resetting arcs E*, it is a static s-t-flow x′ of value r, with
-slopes ℓ′ ≥ 0 and factors c in (0, 1] at the nodes, that satisfies (TF1) to (TF5).
+slopes ℓ′ ≥ 0 and factors c in (0, 1] at the nodes, that satisfies (TF1) to (TF5). Where the graph
+has cycles, `no_circulation` and `attained_from_source` say what the paper has for free.
 
 Each condition is a function that lists where it fails. Every thin flow that exactflow computes
 passes through them before it is used. `rhos` holds ρ_e for each arc e.
@@ -10,9 +11,20 @@ passes through them before it is used. `rhos` holds ρ_e for each arc e.
 from typing import Final, NamedTuple
 
 from exactflow._exact.numbers import ONE, ZERO, Number
+from exactflow._model.assumptions import reached
+from exactflow._thin.cycles import cycle_among
 from exactflow._thin.graph import SOURCE, ThinGraph, ThinSolution
 
-_ORDER_AT_ONE_PLACE: Final = ("range", "TF1", "flow conservation", "TF4", "TF2", "TF3", "TF5")
+_ORDER_AT_ONE_PLACE: Final = (
+    "range",
+    "TF1",
+    "flow conservation",
+    "TF4",
+    "TF2",
+    "TF3",
+    "TF5",
+    "no circulation",
+)
 
 
 class ThinBreach(NamedTuple):
@@ -117,6 +129,22 @@ def tf5(graph: ThinGraph, solution: ThinSolution) -> list[ThinBreach]:
     return [ThinBreach("TF5", node=v) for v in not_attained]
 
 
+def no_circulation(graph: ThinGraph, solution: ThinSolution) -> list[ThinBreach]:
+    """The arcs with x′_e > 0 form no cycle."""
+    cycle = cycle_among(e for e in graph.indexed_arcs() if solution.flow[e.number] > ZERO)
+    return [ThinBreach("no circulation", arc=min(cycle))] if cycle else []
+
+
+def attained_from_source(
+    graph: ThinGraph, solution: ThinSolution, rhos: list[Number]
+) -> list[ThinBreach]:
+    """A path of arcs uv with ρ_e = ℓ′_v leads from s to each node. This sharpens (TF2)."""
+    slope = solution.label_slope
+    attaining = [(u, v) for u, v, e in graph.indexed_arcs() if rhos[e] == slope[v]]
+    attained = reached([SOURCE], attaining)
+    return [ThinBreach("TF2", node=v) for v in range(graph.node_count) if v not in attained]
+
+
 def node_ranges(solution: ThinSolution) -> list[ThinBreach]:
     """ℓ′_v ≥ 0 and 0 < c_v ≤ 1 for each node v (section 4)."""
     slope, factor = solution.label_slope, solution.spillback_factor
@@ -153,6 +181,9 @@ def breaches(graph: ThinGraph, solution: ThinSolution) -> list[ThinBreach]:
         *tf4(graph, solution),
         *tf5(graph, solution),
     ]
+    if graph.has_cycles:
+        found += no_circulation(graph, solution)
+        found = found or attained_from_source(graph, solution, rhos)
     return _as_reported(found) if found else found
 
 

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import INFINITY, ZERO, Number
+from exactflow._model.assumptions import cycle_groups
 from exactflow._model.fields import to_amount, to_mapping, to_name
 from exactflow._thin.arc import ThinNetwork
 from exactflow._thin.check import ThinCheck, ThinViolation
@@ -93,7 +94,7 @@ def to_demands(sink: object, inflow: object, demands: object) -> dict[str, Numbe
 
 
 def number(network: ThinNetwork, demands: Mapping[str, Number]) -> Numbering:
-    """Raises `InputError` unless the arcs are acyclic and the source reaches every node."""
+    """Raises `InputError` unless the source reaches every node, and all cycles are allowed."""
     source, sinks, arcs = network
     leaving: dict[str, list[str]] = {end: [] for arc in arcs for end in (arc.tail, arc.head)}
     for arc in arcs:
@@ -105,6 +106,8 @@ def number(network: ThinNetwork, demands: Mapping[str, Number]) -> Numbering:
     if source in sinks:
         raise InputError(f"Source and sink are both {quote(source)}. Name two nodes.")
     index = {node: rank for rank, node in enumerate(_topological_order(source, leaving))}
+    if any(index[arc.tail] >= index[arc.head] for arc in arcs):
+        _check_cycles(network)
     ordered = sorted(arcs, key=lambda arc: index[arc.head])
     graph = ThinGraph(
         node_count=len(index),
@@ -124,22 +127,34 @@ def number(network: ThinNetwork, demands: Mapping[str, Number]) -> Numbering:
     )
 
 
+def _check_cycles(network: ThinNetwork) -> None:
+    faulty = [
+        arc
+        for group in cycle_groups(network.arcs)
+        for arc in group
+        if arc.resetting
+        or arc.inflow_bound is not INFINITY
+        or arc.head in (arc.tail, network.source)
+    ]
+    if faulty:
+        raise InputError(
+            "An arc on a cycle may not be resetting, have an inflow bound, enter the source or be "
+            f"a loop. Change or remove {', '.join(quote(arc.id) for arc in faulty)}."
+        )
+
+
 def _topological_order(source: str, leaving: dict[str, list[str]]) -> list[str]:
+    """Only an arc that closes a cycle leads backwards."""
     finished: dict[str, None] = {}
     path = {source: iter(leaving[source])}
     while path:
         node = next(reversed(path))
-        head = next((head for head in path[node] if head not in finished), None)
+        head = next(
+            (head for head in path[node] if head not in finished and head not in path), None
+        )
         if head is None:
             del path[node]
             finished[node] = None
-        elif head in path:
-            cycle = list(path)[list(path).index(head) :]
-            shown = [quote(name) for name in cycle[:8]] + ["..."] * (len(cycle) > 8)
-            raise InputError(
-                f"The arcs form a cycle: {' -> '.join([*shown, quote(head)])}. "
-                "A thin flow problem is acyclic, so remove one of them."
-            )
         else:
             path[head] = iter(leaving[head])
     for node in leaving:

@@ -48,7 +48,7 @@ Selector: TypeAlias = Callable[["ThinFlowProblem", Deadline], ThinFlow]
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class ThinFlowProblem:
-    """An acyclic network with resetting arcs and inflow bounds, and the value of a flow.
+    """A network with resetting arcs and inflow bounds, and the value of a flow.
 
     Its solutions are the spillback thin flows, (TF1) to (TF5) in section 4 of the paper. Each
     phase of a Nash flow solves one, which is ``phase.problem``.
@@ -62,12 +62,15 @@ class ThinFlowProblem:
     demands : mapping
         In place of ``sink`` and ``inflow``: what each of several sinks takes out of the flow.
     arcs : iterable of ThinArc
-        The active arcs E′. Dead ends and arcs out of the sink carry no flow.
+        The active arcs E′. Dead ends and arcs out of the sink carry no flow. The paper has no
+        cycles. Here, arcs that are neither resetting nor bounded may form some. No flow then
+        circulates, and each slope is attained along a path from the source.
 
     Raises
     ------
     InputError
-        If the arcs form a cycle, or the source does not reach a node.
+        If the source does not reach a node, or a cycle is a loop, passes the source, or has an
+        arc that is resetting or bounded.
 
     Examples
     --------

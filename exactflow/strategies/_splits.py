@@ -4,6 +4,7 @@ from typing import Any, Final
 
 from hypothesis import strategies as st
 
+from exactflow._analysis.loading import routes_to_sink
 from exactflow._exact.rational import mpq
 from exactflow._model.assumptions import reached
 from exactflow._model.fields import as_schedule
@@ -20,8 +21,12 @@ _ROUTE_WEIGHTS: Final = st.sampled_from([(1,), (1, 1), (1, 1), (2, 1), (1, 1, 1)
 @st.composite
 def drawn_turning_fractions(draw: st.DrawFn, network: Network) -> dict[str, Any]:
     leaving: dict[str, list[str]] = {}
+    # Fractions may not send flow round a cycle that takes no time.
+    closed = {arc.id for arc in topology_of(network).zero_time_cycle_arcs}
+    closed -= set(routes_to_sink(network).values())
     for arc in topology_of(network).usable_arcs:
-        leaving.setdefault(arc.tail, []).append(arc.id)
+        if arc.id not in closed:
+            leaving.setdefault(arc.tail, []).append(arc.id)
     turning: dict[str, Any] = {}
     for arcs in leaving.values():
         times = [0, *sorted(draw(_CHANGE_TIMES))] if len(arcs) > 1 else [0]

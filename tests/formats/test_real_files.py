@@ -56,6 +56,13 @@ def test_the_default_rules_give_the_benchmark_networks(
     assert problem(road(name, **changes)) == problem(expected)
 
 
+def test_birmingham_is_solved_with_its_zero_time_cycles(outside_data):
+    path = outside_data / "roads" / "tntp" / "Birmingham_Net.tntp"
+    network = ef.read(path, source=1, sink=500, inflow=5000, time_unit="hour", model="waves")
+    nash = ef.solve(network, max_phases=10)
+    assert len(nash.phases) == 10 and ef.verify(nash).ok
+
+
 def test_anaheim_is_not_crossed_through_its_zones(road):
     for options, time in [({}, "13.573316809"), ({"first_thru_node": 1}, "13.484749127")]:
         nash = ef.solve(road("tntp/Anaheim_net.tntp", sink=3, **options), max_phases=1)

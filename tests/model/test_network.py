@@ -62,9 +62,9 @@ def test_a_schedule_that_never_changes_is_a_constant():
         ([arc("s", "t", 2, storage=5)], {}, "Arc 's->t'.*storage of at least 6"),
         ([arc("s", "t", 2, 5, storage=8, inflow_capacity=2, gap_time=1)], {}, "at least 9"),
         (
-            [arc("s", "a"), arc("a", "b", 0), arc("b", "a", 0), arc("b", "t")],
+            [arc("s", "a"), arc("a", "b", 0), arc("b", "a", 0, storage=1), arc("b", "t")],
             {},
-            "'a->b', 'b->a' form a cycle with transit time 0",
+            "transit time 0 .* cycles: 'a->b', 'b->a'. Remove the two limits from 'b->a'",
         ),
     ],
 )

@@ -24,8 +24,8 @@ def posed(*ends, **fields):
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: posed("sa", "ab", "ba", "bt"), "cycle: 'a' -> 'b' -> 'a'"),
-        (lambda: posed("st", "tt"), "cycle: 't' -> 't'"),
+        (lambda: posed("sa", "as", "at"), "on a cycle may not .* Change or remove 'a.*s'"),
+        (lambda: posed("st", "tt"), "be a loop. Change or remove 't.*t'"),
         (lambda: posed("st", "at"), "from the source 's' to 'a'"),
         (lambda: posed("sa"), "sink: no arc starts or ends at 't'"),
         (lambda: posed("st", sink="s"), "Name two nodes"),

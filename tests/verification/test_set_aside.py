@@ -7,7 +7,6 @@ import sympy
 from gmpy2 import mpq
 
 import exactflow as ef
-from exactflow._model import assumptions
 from exactflow._verification import check
 from tests.verification.flows import (
     TINY,
@@ -24,12 +23,6 @@ from tests.verification.flows import (
 ROUTE = arc("sv", 1, 3), arc("vt", 2, 3)
 ON_ROUTE = {"sv": ({0: 3}, {1: 3}), "vt": ({1: 3}, {3: 3})}
 CYCLES = [["ss"], ["vv"], ["tt"], ["sa", "as"], ["va", "ab", "bv"], ["ta", "at"], ["ab", "ba"]]
-
-
-@pytest.fixture(autouse=True)
-def admit_zero_time_cycles(monkeypatch):
-    """The verifier must not depend on a network refusing them among the arcs that routes need."""
-    monkeypatch.setattr(assumptions, "check_no_zero_time_cycle", lambda arcs: None)
 
 
 def with_circulation(names, rate, **partial):

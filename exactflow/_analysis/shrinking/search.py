@@ -13,7 +13,7 @@ from exactflow._analysis.shrinking.sketch import Change, Sketch, complexity
 from exactflow._errors import InputError, LimitReached, counted, quote
 from exactflow._exact.limits import INTERRUPTED, Deadline, to_count
 from exactflow._exact.numbers import NumberLike
-from exactflow._model.network import Network, check_network
+from exactflow._model.network import Network, check_network, topology_of
 
 _Changes: TypeAlias = Callable[[Sketch], Iterator[Change]]
 
@@ -140,6 +140,7 @@ class _Shrinking:
         self.interrupted = threading.Event()
         self._complexity = complexity(network)
         self._on_bound = Sketch.of(network).has_storage_on_bound
+        self._allows_zero_time_cycles = bool(topology_of(network).zero_time_cycle_arcs)
         self._predicate = predicate
         self._max_steps = max_steps
         self._deadline = deadline
@@ -185,6 +186,9 @@ class _Shrinking:
         except InputError:
             return False
         if network in self._asked or (simpler := complexity(network)) >= self._complexity:
+            return False
+        # A counterexample that meets the paper's assumptions must go on meeting them.
+        if not self._allows_zero_time_cycles and topology_of(network).zero_time_cycle_arcs:
             return False
         if len(self._asked) == self._max_steps:
             raise LimitReached("the limit on steps was reached")

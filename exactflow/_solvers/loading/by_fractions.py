@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from exactflow._errors import InputError, quote
 from exactflow._exact.functions.steps import NO_FLOW, StepFunction, constant
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
-from exactflow._model.assumptions import arc_that_can_block
+from exactflow._model.assumptions import arc_that_can_block, listed_groups, zero_time_cycles
 from exactflow._model.fields import greatest
 from exactflow._model.network import Network
 from exactflow._solvers.feasibility import ArcExit, no_slack_factor
@@ -76,6 +76,8 @@ class FractionLoading(Loading[FractionArc]):
             for arc in network.arcs
             if arc.id in turning_fractions
         ]
+        on_cycles = {arc.id for group in zero_time_cycles(a.arc for a in arcs) for arc in group}
+        self._on_zero_time_cycles = [arc for arc in arcs if arc.arc.id in on_cycles]
         inflow = inflow_until(network.inflow, last_particle)
         if entry := _entry_arc(network, inflow):
             arcs.append(entry)
@@ -101,12 +103,27 @@ class FractionLoading(Loading[FractionArc]):
         return self._forced_inflow.piece_from(self._time).end
 
     def _settle(self, changing: list[Junction[FractionArc]]) -> None:
+        if self._on_zero_time_cycles:
+            self._refuse_circulation()
         super()._settle(changing)
         if not self._source.spillback_factor and self._source.forced_inflow:
             raise InputError(
                 f"At time {short_text(self._time)} the arcs out of the source "
                 f"{quote(self._source.name)} cannot take all that must enter. Add a new "
                 "source, and from it an arc with unbounded storage on which flow can wait."
+            )
+
+    def _refuse_circulation(self) -> None:
+        in_use = [
+            arc.arc
+            for arc in self._on_zero_time_cycles
+            if arc.turning_fractions.piece_from(self._time).value
+        ]
+        if groups := zero_time_cycles(in_use):
+            raise InputError(
+                f"From time {short_text(self._time)} on, the turning fractions send flow round a "
+                f"cycle with transit time 0, on the arcs {listed_groups(groups)}. Give one arc of "
+                "each cycle the fraction 0, or give the flow by its routes, with load_routes."
             )
 
     def _pass_rounds(self, changed: list[Junction[FractionArc]], end: Number) -> Number | None:

@@ -4,10 +4,12 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
+from exactflow._model.assumptions import reached
 from exactflow._model.fields import rate_at
 from exactflow._solvers.feasibility import inflow_bound
 from exactflow._solvers.nash.labels import UNREACHED, LinearLabels
 from exactflow._solvers.nash.numbered import NumberedNetwork, NumberedOrigin
+from exactflow._thin.cycles import tree_from
 from exactflow._thin.graph import SOURCE, ThinGraph
 
 
@@ -88,10 +90,8 @@ class ActiveCore:
             return posed
         graph = posed.graph
         arcs = list(zip(graph.tails, graph.heads, graph.resetting, strict=True))
-        supplied = {head for tail, head, has_demand in arcs if tail == SOURCE and has_demand}
-        for tail, head, _ in arcs:
-            if tail in supplied:
-                supplied.add(head)
+        with_demand = [head for tail, head, has_demand in arcs if tail == SOURCE and has_demand]
+        supplied = reached(with_demand, zip(graph.tails, graph.heads, strict=True))
         supplied.add(SOURCE)
         if len(supplied) == graph.node_count:
             return posed
@@ -140,7 +140,10 @@ class ActiveCore:
         return [o for o in self._network.origins if o.entry_arc in self._labels.active]
 
     def _in_topological_order(self) -> tuple[list[int], list[int]]:
-        """The core's nodes, and its arcs by head. The demand arcs are the first."""
+        """The core's nodes, and its arcs by head. The demand arcs are the first.
+
+        Where zero-time cycles leave no node ready, one that is already entered goes ahead.
+        """
         network, labels = self._network, self._labels
         tails, heads = network.tails, network.heads
         entering: dict[int, list[int]] = {node: [] for node in labels.slope}
@@ -158,6 +161,11 @@ class ActiveCore:
                 if not waiting[head]:
                     nodes.append(head)
                     arcs += entering[head]
+            if node == nodes[-1] and len(arcs) < len(origins) + len(labels.active):
+                head = next(head for tail in nodes for head in leaving[tail] if waiting[head] > 0)
+                waiting[head] = 0
+                nodes.append(head)
+                arcs += entering[head]
         return nodes, arcs
 
     def reclassify(self, posed: Posed, slope: list[Number]) -> None:
@@ -174,12 +182,13 @@ class ActiveCore:
                 labels.set_active(arc, False)
         if len(kept) == len(arcs):
             return
-        reaches_sink = [node in graph.demands for node in range(graph.node_count)]
-        for local in reversed(kept):
-            if reaches_sink[graph.heads[local]]:
-                reaches_sink[graph.tails[local]] = True
+        in_core = graph.reaching_sinks(kept)
+        if graph.has_cycles:
+            # A node follows the first of its arcs, and those must not form a cycle.
+            indexed = graph.indexed_arcs()
+            kept[:0] = [arc.number for arc in tree_from([SOURCE], (indexed[a] for a in kept))]
         for local in kept:
-            if not reaches_sink[graph.heads[local]] and arcs[local] not in demand_arcs:
+            if graph.heads[local] not in in_core and arcs[local] not in demand_arcs:
                 if labels.is_core(nodes[graph.heads[local]]):
                     labels.demote(nodes[graph.heads[local]], arcs[local])
                 labels.set_active(arcs[local], False)

@@ -30,12 +30,13 @@ def whole_problem(
     labels: Mapping[str, Number],
     gap_rates: Mapping[str, Number],
     slope: Callable[[str], Number] = lambda node: ZERO,
+    flow: Mapping[str, Number] | None = None,
 ) -> ThinFlowProblem:
     """The problem on all active arcs. `gap_rates` are those of the full ones.
 
     `labels` and `slope` cover the departure nodes of `entries` too.
-    Arcs that were set aside can close zero-time cycles, which a problem may not have. Those
-    are opened so that each node is still reached from where its `slope` comes from.
+    Arcs that were set aside can close zero-time cycles of a kind that a problem may not have. Those
+    are opened so that the `flow` stays, and each node is reached from where its `slope` comes from.
     """
     demand = demand_of(network)
     only_origin = None if entries.demand_arcs else network.source
@@ -49,7 +50,9 @@ def whole_problem(
     if find_cycle(arc for arc in arcs if not arc.transit_time):
         usable = {a.id for a in (*topology_of(network).usable_arcs, *entries.entry_arcs.values())}
         starts = [arc.head for arc in thin_arcs] or [entries.source]
-        arcs = _acyclic_part(arcs, starts, usable, slope)
+        with_flow = [arc for arc in arcs if flow is not None and arc.id in flow and flow[arc.id]]
+        tree = _attaining_tree(arcs, starts, usable, labels, slope)
+        arcs = _with_cycles_opened(arcs, with_flow + tree, usable)
     for arc in arcs:
         inflow_capacity, _ = rate_at(arc.inflow_capacity, labels[arc.tail])
         outflow_capacity, _ = rate_at(arc.outflow_capacity, labels[arc.head])
@@ -94,12 +97,18 @@ def _from_several_origins(
     return active, demand_arcs, ZERO
 
 
-def _acyclic_part(
-    arcs: list[Arc], starts: list[str], usable: set[str], slope: Callable[[str], Number]
+def _attaining_tree(
+    arcs: list[Arc],
+    starts: list[str],
+    usable: set[str],
+    labels: Mapping[str, Number],
+    slope: Callable[[str], Number],
 ) -> list[Arc]:
+    """Arcs that lead to each node, as far as possible by those that attain its slope."""
     leaving = defaultdict(list)
     for index, arc in enumerate(arcs):
-        leaving[arc.tail].append((slope(arc.tail), arc.id not in usable, index))
+        falls_behind = slope(arc.tail) > slope(arc.head) and not _is_resetting(arc, labels)
+        leaving[arc.tail].append((falls_behind, slope(arc.tail), arc.id not in usable, index))
     queue = sorted(entry for start in starts for entry in leaving[start])
     in_tree, tree = set(starts), []
     while queue:
@@ -110,14 +119,27 @@ def _acyclic_part(
             tree.append(arc)
             for entry in leaving[arc.head]:
                 heappush(queue, entry)
+    return tree
+
+
+def _with_cycles_opened(arcs: list[Arc], first: list[Arc], usable: set[str]) -> list[Arc]:
+    """Take the arcs one by one, but none that closes a cycle with an arc that was set aside."""
     following: dict[str, set[str]] = defaultdict(set)
+    aside: list[Arc] = []
     dropped: set[str] = set()
-    for arc in tree + sorted(arcs, key=lambda arc: arc.id not in usable):
-        if not arc.transit_time:
-            if arc.tail in _descendants(following, arc.head):
-                dropped.add(arc.id)
-            else:
-                following[arc.tail].add(arc.head)
+    for arc in first + sorted(arcs, key=lambda arc: arc.id not in usable):
+        if arc.transit_time:
+            continue
+        ahead = _descendants(following, arc.head)
+        if arc.tail in ahead and (
+            arc.id not in usable
+            or any(a.tail in ahead and arc.tail in _descendants(following, a.head) for a in aside)
+        ):
+            dropped.add(arc.id)
+        else:
+            following[arc.tail].add(arc.head)
+            if arc.id not in usable:
+                aside.append(arc)
     return [arc for arc in arcs if arc.id not in dropped]
 
 

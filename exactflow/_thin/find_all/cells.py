@@ -1,15 +1,16 @@
 """Polytopes of thin flows on which the slopes of all nodes, unused ones too, are linear."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from exactflow._exact.limits import Deadline
 from exactflow._exact.linear.simplex import AT_ZERO, BELOW_ZERO, LinearProgram, real_part
 from exactflow._exact.numbers import ONE, ZERO, Number
+from exactflow._model.assumptions import cycle_groups
 from exactflow._thin.find_one.patterns import IDLE, SATURATED, ThinPattern
 from exactflow._thin.find_one.relaxation import Relaxation
-from exactflow._thin.graph import SOURCE
+from exactflow._thin.graph import SOURCE, ThinGraph
 
 _Form = list[tuple[int, Number]]
 
@@ -36,10 +37,7 @@ def split(
     """
     whole = relaxation.core.whole
     core_leaders = dict(zip(relaxation.core.nodes, relaxation.label_slope, strict=True))
-    outside: dict[int, list[int]] = {}
-    for arc, head in enumerate(whole.heads):
-        if head not in core_leaders:
-            outside.setdefault(head, []).append(arc)
+    outside = _deciding_arcs(whole, core_leaders)
     pending = [Cell(pattern, program, core_leaders, [])]
     while pending:
         cell = pending.pop()
@@ -58,6 +56,22 @@ def split(
             cell.leaders[node] = rivals[0]
         else:
             yield cell
+
+
+def _deciding_arcs(whole: ThinGraph, core: Container[int]) -> dict[int, list[int]]:
+    """For each node outside the core, the arcs into it. A node comes after their tails.
+
+    The nodes of a cycle have no flow, and so share one slope. Each gets all arcs into the cycle.
+    """
+    arcs = [arc for arc in whole.indexed_arcs() if arc.head not in core]
+    groups = cycle_groups(arcs) if whole.has_cycles else []
+    first = {arc.head: min(each.head for each in group) for group in groups for arc in group}
+    entering: dict[int, list[int]] = {}
+    for tail, head, arc in arcs:
+        if first.get(tail, tail) != first.get(head, head):
+            entering.setdefault(first.get(head, head), []).append(arc)
+    nodes = sorted({arc.head for arc in arcs}, key=lambda node: first.get(node, node))
+    return {node: entering[first.get(node, node)] for node in nodes}
 
 
 class _SlopeOrder:

@@ -37,8 +37,8 @@ def all_patterns(
     while pattern is not None:
         yield pattern
         # Where no bound can bind, the slopes are unique (Cominetti, Correa and Larré), and the
-        # one pattern that they define holds every flow.
-        if not relaxation.spare_inflow:
+        # one pattern that they define holds every flow, unless it had to open a cycle.
+        if not (relaxation.spare_inflow or relaxation.graph.has_cycles):
             return
         search.exclude(pattern)
         pattern = search.next_pattern()

@@ -32,9 +32,13 @@ class PatternSearch:
 
     def next_pattern(self) -> ThinPattern | None:
         """A pattern with a thin flow that was not excluded. Raises `LimitReached`."""
-        if not self._search.find():
-            return None
-        return self._relaxation.pattern_at(self._search.program.value)
+        relaxation = self._relaxation
+        while self._search.find():
+            point = self._search.program.value
+            if not (relaxation.graph.has_cycles and (clause := relaxation.broken_on_cycles(point))):
+                return relaxation.pattern_at(point)
+            self._search.require(clause)
+        return None
 
     def exclude(self, pattern: ThinPattern) -> None:
         self._search.require(c.negation for c in self._relaxation.conditions(pattern))

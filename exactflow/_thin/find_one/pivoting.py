@@ -100,10 +100,14 @@ class Pivoting:
                 if not broken:
                     return vector
                 margins = [self._measure(condition, point, t) for condition in broken]
-                shares = [
-                    margin / (margin - self._measure(condition, vector, ZERO))
+                falls = [
+                    margin - self._measure(condition, vector, ZERO)
                     for condition, margin in zip(broken, margins, strict=True)
                 ]
+                if not all(falls):
+                    # A condition is broken all along the line, so the path is lost.
+                    return None
+                shares = [margin / fall for margin, fall in zip(margins, falls, strict=True)]
                 share = min(shares)
                 blocking = broken[shares.index(share)]
                 if share:

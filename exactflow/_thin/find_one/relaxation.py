@@ -7,6 +7,7 @@ from exactflow._exact.linear.disjunctions import SignCondition, at_least_zero, a
 from exactflow._exact.linear.simplex import AT_ZERO, LinearProgram, Value, real_part
 from exactflow._exact.numbers import ONE, ZERO, Number
 from exactflow._thin.core import ThinCore
+from exactflow._thin.cycles import cycle_among, tree_from
 from exactflow._thin.find_one.patterns import FREE_FLOWING, IDLE, SATURATED, ThinPattern
 from exactflow._thin.graph import SOURCE, ThinGraph, ThinPoint, ThinSolution
 
@@ -89,6 +90,7 @@ class Relaxation:
     def clauses(self) -> Iterator[list[SignCondition]]:
         """What the program leaves out. Its points that satisfy these are the thin flows.
 
+        Cycles need more clauses than can be listed, so `broken_on_cycles` gives them one by one.
         Each thin flow appears once, with its maximal factors. The search tries a clause's
         conditions in order, and those on the flow come first as they need less pivoting.
         """
@@ -112,6 +114,20 @@ class Relaxation:
                 if has_no_queue:
                     yield [*(at_most_zero(rise).negation for rise in rises), free]
 
+    def broken_on_cycles(self, point: Sequence[Value]) -> list[SignCondition]:
+        """A clause of `no_circulation` or `attained_from_source` that fails, or the empty list."""
+        arcs = self.graph.indexed_arcs()
+        if cycle := cycle_among(arc for arc in arcs if point[self.flow[arc.number]] != AT_ZERO):
+            return [at_most_zero(self.flow[arc]) for arc in cycle]
+        attains = {arc: at_least_zero(rise) for arc, rise in self.rise.items()}
+        attaining = [
+            a for a in arcs if a.number not in attains or attains[a.number].holds_at(point)
+        ]
+        attained = {SOURCE, *(arc.head for arc in tree_from([SOURCE], attaining))}
+        return [
+            attains[arc] for tail, head, arc in arcs if tail in attained and head not in attained
+        ]
+
     def point_of(self, solution: ThinSolution) -> list[Value]:
         """The value of each variable at a thin flow of the core."""
         point = solution.as_point()
@@ -134,6 +150,8 @@ class Relaxation:
             states[arc] = (
                 FREE_FLOWING if value == AT_ZERO else IDLE if value < AT_ZERO else SATURATED
             )
+        if self.graph.has_cycles:
+            self._open_cycles(states, point)
         binding: dict[int, int] = {}
         for arc, spare_inflow in self.spare_inflow.items():
             tail = self.graph.tails[arc]
@@ -141,6 +159,18 @@ class Relaxation:
             if is_open and at_most_zero(spare_inflow).holds_at(point):
                 binding[tail] = arc
         return ThinPattern(states, binding)
+
+    def _open_cycles(self, states: list[int], point: Sequence[Value]) -> None:
+        """Make arcs idle until the others form no cycle, and still lead to every node.
+
+        Then nothing circulates anywhere in the pattern's polytope, and all slopes are attained.
+        """
+        arcs = [arc for arc in self.graph.indexed_arcs() if states[arc.number] != IDLE]
+        needed = [arc for arc in arcs if point[self.flow[arc.number]] != AT_ZERO]
+        needed += tree_from([SOURCE, *(arc.head for arc in needed)], arcs)
+        kept = {arc.number for arc in needed}
+        while cycle := cycle_among(arc for arc in arcs if states[arc.number] != IDLE):
+            states[max(set(cycle) - kept)] = IDLE
 
     def conditions(self, pattern: ThinPattern) -> list[SignCondition]:
         """The sign conditions that cut a pattern's polytope from the program."""

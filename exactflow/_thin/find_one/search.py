@@ -72,7 +72,7 @@ def _with_entering_arcs(graph: ThinGraph, states: list[int]) -> list[int]:
     entered = {head for head, state in zip(graph.heads, states, strict=True) if state != IDLE}
     if len(entered) < graph.node_count - 1:
         for arc, head in enumerate(graph.heads):
-            if head not in entered:
+            if head not in entered and graph.tails[arc] < head:
                 entered.add(head)
                 states[arc] = FREE_FLOWING
     return states

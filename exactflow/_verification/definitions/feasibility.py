@@ -10,7 +10,7 @@ from typing import Any, Final, TypeVar
 
 from exactflow._errors import quote
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
-from exactflow._model.assumptions import find_cycle
+from exactflow._model.assumptions import cycle_groups
 from exactflow._progress import report_progress
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.definitions.conditions import (
@@ -198,17 +198,5 @@ def _violation(breach: Breach, time: Number, node: str | None = None) -> Violati
 
 
 def _cycle_groups(used: list[UsedArc]) -> list[list[UsedArc]]:
-    """The arcs that lie on cycles, grouped by strong component. No cycle leaves its group."""
-    if not find_cycle(each.arc for each in used):
-        return []
-    # Imported here, since it takes longer to load than most flows take to verify.
-    import networkx
-
-    graph = networkx.DiGraph([(each.arc.tail, each.arc.head) for each in used])
-    components = networkx.strongly_connected_components(graph)
-    component = {node: number for number, nodes in enumerate(components) for node in nodes}
-    groups: dict[int, list[UsedArc]] = {}
-    for each in used:
-        if component[each.arc.tail] == component[each.arc.head]:
-            groups.setdefault(component[each.arc.tail], []).append(each)
-    return list(groups.values())
+    by_id = {each.arc.id: each for each in used}
+    return [[by_id[arc.id] for arc in group] for group in cycle_groups([e.arc for e in used])]
