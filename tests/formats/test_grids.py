@@ -94,3 +94,25 @@ def test_the_missing_extra_is_named(refusal, monkeypatch):
         monkeypatch.setitem(sys.modules, name, None)
     assert ".[formats]" in refusal("a.xlsx", content)
     assert ".[formats]" in refusal("a.xml.zst", b"\x28\xb5\x2f\xfd")
+
+
+def test_a_table_of_trips_may_be_a_data_frame(read):
+    trips = pandas.DataFrame({"origin": [1, 2, 1], "destination": [3, 3, 2], "volume": [4, 6, 2]})
+    matrix = trips.pivot(index="origin", columns="destination", values="volume")
+    expected = {("1", "3"): 2, ("2", "3"): 3, ("1", "2"): 1}
+    for frame in trips, trips[::-1], trips.set_index(["origin", "destination"]), matrix:
+        network = read("arcs.csv", CSV, demand=frame, profile=2)
+        assert {(t.origin, t.destination): t.inflow[0][1] for t in network.trips} == expected
+    with pytest.raises(ef.InputError, match="rows may be destinations"):
+        read("arcs.csv", CSV, demand=matrix.T)
+    with pytest.raises(ef.InputError, match=r"demand: .*rename_axis"):
+        read("arcs.csv", CSV, demand=matrix.rename_axis(None))
+
+
+def test_an_error_says_that_the_workbook_has_other_sheets(read, tmp_path):
+    book = workbook([["origin", "destination"], [1, 3]], ROWS)
+    with pytest.raises(ef.InputError, match=r"only 'Sheet1' was read.*to the front"):
+        read("arcs.xlsx", book, **TRIP)
+    (tmp_path / "trips.xlsx").write_bytes(book)
+    with pytest.raises(ef.InputError, match=r"only 'Sheet1' was read.*to the front"):
+        read("arcs.csv", CSV, demand=tmp_path / "trips.xlsx")

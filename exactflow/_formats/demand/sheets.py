@@ -4,13 +4,15 @@ import re
 from collections import Counter
 from contextlib import suppress
 from itertools import islice
-from typing import Final
+from typing import Any, Final
 
 from exactflow._errors import InputError, counted, quote
 from exactflow._exact.numbers import ZERO, Number
 from exactflow._formats.demand.amounts import TripTable
 from exactflow._formats.text.cells import NumberStyle, cell_text, is_spreadsheet_error
+from exactflow._formats.text.grids import frame_text
 from exactflow._formats.text.headers import Headers, listed, simplified
+from exactflow._formats.text.packing import MAX_FILE_BYTES
 from exactflow._formats.text.sheet import (
     MAX_TITLE_ROWS,
     Row,
@@ -43,6 +45,19 @@ def read_trip_sheet(text: str, names: object, decimal_mark: object) -> TripTable
             raise
         return _read_matrix(_matrix_sheet(text), decimal_mark)
     return _read_list(sheet, headers, decimal_mark)
+
+
+def read_trip_frame(frame: Any, names: object, decimal_mark: object) -> TripTable:
+    """An index without a name may hold the origins or mere row numbers, so it makes no matrix."""
+    columns = [str(name) for name in frame.columns]
+    is_list = Headers(TRIP_FIELDS, names).count_known(columns) > 1
+    if not is_list and all(name is None for name in frame.index.names):
+        raise InputError(
+            'Give a DataFrame with the columns "origin", "destination" and "amount" (or say which '
+            "column holds what: option names). For a matrix, put the origins in the index and "
+            'name it, as in frame.rename_axis("origin").'
+        )
+    return read_trip_sheet(frame_text(frame, MAX_FILE_BYTES), names, decimal_mark)
 
 
 def _read_list(sheet: Sheet, headers: Headers, decimal_mark: object) -> TripTable:

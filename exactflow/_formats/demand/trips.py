@@ -8,9 +8,10 @@ from exactflow._errors import InputError, counted, quote, suggestion
 from exactflow._exact.numbers import ONE, ZERO, Number, decimal_text, short_text, to_number
 from exactflow._formats.demand.amounts import TripTable
 from exactflow._formats.demand.profile import Clock, to_profile
-from exactflow._formats.demand.sheets import read_trip_sheet
+from exactflow._formats.demand.sheets import read_trip_frame, read_trip_sheet
 from exactflow._formats.demand.tntp import looks_like_trips, read_trips
 from exactflow._formats.text.files import decode, ending, naming, path_text, read_bytes
+from exactflow._formats.text.grids import is_frame, naming_sheet
 from exactflow._model.fields import Rate, as_schedule, to_amount, to_name
 from exactflow._model.trips import Trip
 
@@ -18,19 +19,32 @@ _ENDS: Final = ("origin", "destination")
 
 
 def read_trip_table(options: Mapping[str, Any]) -> TripTable:
-    """The file that the option `demand` names."""
-    path = options["demand"]
-    data = read_bytes(path)
-    with naming(path):
+    """The file or the DataFrame of the option `demand`."""
+    demand = options["demand"]
+    names, decimal_mark = options.get("demand_names"), options.get("decimal_mark")
+    if is_frame(demand):
+        with naming("demand"):
+            return _with_trips(read_trip_frame(demand, names, decimal_mark))
+    data = read_bytes(demand)
+    with naming(demand):
         text, notes = decode(data, options.get("encoding"))
-        if ending(path) == ".tntp" or looks_like_trips(text):
-            table = read_trips(text)
-        else:
-            table = read_trip_sheet(text, options.get("demand_names"), options.get("decimal_mark"))
-        if not table.amounts:
-            raise InputError("It has no amount above 0. Give a table with at least one trip.")
-    table.notes[:0] = notes
+        with naming_sheet(notes):
+            if ending(demand) == ".tntp" or looks_like_trips(text):
+                table = read_trips(text)
+            else:
+                table = read_trip_sheet(text, names, decimal_mark)
+        table.notes[:0] = notes
+        return _with_trips(table)
+
+
+def _with_trips(table: TripTable) -> TripTable:
+    if not table.amounts:
+        raise InputError("It has no amount above 0. Give a table with at least one trip.")
     return table
+
+
+def _table_name(demand: object) -> str:
+    return quote("demand" if is_frame(demand) else os.path.basename(path_text(demand)))
 
 
 def trips_of_table(
@@ -55,7 +69,7 @@ def trips_of_table(
         raise InputError(
             f"The table's only trips{_choice(options)} end where they start. Choose others."
         )
-    name, total = quote(os.path.basename(path_text(options["demand"]))), sum(amounts.values(), ZERO)
+    name, total = _table_name(options["demand"]), sum(amounts.values(), ZERO)
     notes = [
         f"Took {counted(len(amounts), 'trip')}{_choice(options)} from {name}, with an amount of "
         f"{_amount_text(total)} in all"

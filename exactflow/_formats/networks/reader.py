@@ -19,7 +19,7 @@ from exactflow._formats.text.files import (
     read_bytes,
     without_collecting,
 )
-from exactflow._formats.text.grids import SupportsColumns, frame_text, is_frame
+from exactflow._formats.text.grids import SupportsColumns, frame_text, is_frame, naming_sheet
 from exactflow._formats.text.packing import MAX_FILE_BYTES
 from exactflow._model.fields import NameLike, RateLike
 from exactflow._model.network import Network
@@ -74,7 +74,7 @@ def read(
     mode: str | None = None,
     cell_size: NumberLike | None = None,
     wave_speed: NumberLike | None = None,
-    demand: PathLike | None = None,
+    demand: PathLike | SupportsColumns | None = None,
     origin: NameLike | None = None,
     destination: NameLike | None = None,
     scale: NumberLike | None = None,
@@ -141,7 +141,7 @@ def read(
         default the file says, or else it is 7.5.
     wave_speed : number, optional
         MATSim and GMNS with waves: the speed at which gaps move upstream, in km/h, by default 15.
-    demand : str or path, optional
+    demand : str, path or pandas.DataFrame, optional
         A table of trips, in place of `source`, `sink` and `inflow`: a TNTP trips file, a list
         with the columns origin, destination and amount, or a matrix with a row for each origin.
         `encoding`, `decimal_mark` and `names` apply to it too.
@@ -312,7 +312,8 @@ def _read_file(path: Any, draft: Draft) -> Network:
         text = _text(data, draft)
         kind = _ENDINGS.get(ending(path)) or _guessed_format(text)
         if kind == "CSV":
-            return _read_table(text, path_text(path), draft)
+            with naming_sheet(draft.notes):
+                return _read_table(text, path_text(path), draft)
         _check_options(kind, draft)
         network = _read_text(kind, text, draft)
     if kind == "TNTP" and "positions" not in draft.options:

@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from numbers import Rational, Real
 from typing import Any, Final, Protocol
@@ -14,6 +15,7 @@ from exactflow._formats.text.sheet import Row
 
 # A spreadsheet shows this many digits, and saves no more in a CSV file.
 _SHEET_DIGITS: Final = 15
+_OF_SHEETS: Final = "Of the workbook's sheets"
 
 
 class SupportsColumns(Protocol):
@@ -63,13 +65,24 @@ def workbook_text(data: bytes) -> tuple[str, list[str]]:
                 text = _text(_sheet_rows(sheet, formulas[sheet.title]), limit)
                 if text.strip():
                     others = len(values.worksheets) > 1
-                    note = f"Of the workbook's sheets, only {quote(sheet.title)} was read."
+                    note = f"{_OF_SHEETS}, only {quote(sheet.title)} was read."
                     return text, [note] if others else []
     except InputError:
         raise
     except Exception:  # openpyxl lets through whatever its parsers raise.
         raise InputError("The workbook is damaged. Save it again, or as CSV.") from None
     raise InputError("The workbook is empty. Check that it was saved.")
+
+
+@contextmanager
+def naming_sheet(notes: Iterable[str]) -> Iterator[None]:
+    """If the notes say that other sheets were left unread, an `InputError` inside says so too."""
+    try:
+        yield
+    except InputError as error:
+        if note := next((note for note in notes if note.startswith(_OF_SHEETS)), None):
+            raise InputError(f"{error} {note} To read another, move it to the front.") from None
+        raise
 
 
 def _sheet_rows(sheet: Any, with_formulas: Any) -> Iterator[list[str]]:
