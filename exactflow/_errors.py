@@ -24,6 +24,8 @@ def quote(value: object) -> str:
             f"a {'mapping' if isinstance(value, dict) else 'list'} of {counted(len(value), 'item')}"
         )
     text = repr(value[:200] if isinstance(value, str) else value)
+    if "\n" in text:
+        text = " ".join(text.split())
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
@@ -36,7 +38,11 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     choices = list(known)
-    close = get_close_matches(str(name)[:100].lower(), choices[:20_000], n=1)
+    word = str(name)[:100].lower()
+    # Of inflow_capacity and outflow_capacity, the shorter is nearer to "capacity" but no likelier.
+    if len(longer := [choice for choice in choices if str(choice).endswith(f"_{word}")]) == 2:
+        return f"Did you mean {quote(longer[0])} or {quote(longer[1])}?"
+    close = get_close_matches(word, choices[:20_000], n=1)
     if close:
         return f"Did you mean {quote(close[0])}?"
     listed = ", ".join(quote(choice) for choice in choices[:12])

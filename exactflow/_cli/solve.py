@@ -38,7 +38,11 @@ def _run(arguments: Namespace) -> int:
             )
     network = network_from(arguments)
     if not demand_of(network).is_solvable:
-        print("note: --origin or --destination keeps the trips of one node.", file=sys.stderr)
+        print(
+            "note: --origin or --destination keeps the trips of one node. "
+            '"exactflow load --free-flow" loads them all.',
+            file=sys.stderr,
+        )
     # A terminal gets the library's one line, and a log a line now and then.
     progress = None if is_terminal() else options.Progress()
     nash = ef.solve(

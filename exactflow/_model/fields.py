@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral
+from types import FunctionType
 from typing import Any, Final, Literal, SupportsIndex, TypeAlias, cast, overload
 
 from exactflow._errors import InputError, quote, suggestion
@@ -82,9 +83,11 @@ def to_fields(
 def check_format(document: Mapping[str, Any], name: str, version: int) -> None:
     """Refuse another kind of file, or a later version. Both keys may be absent."""
     if document.get("format", name) != name:
+        is_unsolved = (document["format"], name) == ("exactflow-network", "exactflow-solution")
+        solving = " To make one of this network, run: exactflow solve NETWORK -o solution.json"
         raise InputError(
             f"The format is {quote(document['format'])}, but {quote(name)} is needed here. "
-            "Give a file of that kind."
+            f"Give a file of that kind.{solving if is_unsolved else ''}"
         )
     found = document.get("version", 1)
     if isinstance(found, bool) or found not in [
@@ -115,6 +118,11 @@ def to_rate(
 ) -> Extended | UnboundedSchedule:
     """A constant, or a schedule. A schedule that never changes becomes a constant."""
     if not isinstance(value, list | tuple):
+        if isinstance(value, dict | FunctionType):
+            raise InputError(
+                f"{where} is {quote(value)}. Give a number, or a schedule as a list of times and "
+                "values, like [[0, 3], [10, 1]]."
+            )
         return to_amount(value, where, positive=positive, unbounded=unbounded)
     entries: list[tuple[Number, Extended]] = []
     last = None

@@ -318,6 +318,12 @@ def _to_demand(one_trip: Mapping[str, Any], trips: object) -> tuple[Trip, ...]:
         raise InputError(
             f"The network has no {missing[0]}. Give source, sink and inflow, or trips."
         )
+    for end in "source", "sink":
+        if isinstance(one_trip[end], list | tuple | set):
+            raise InputError(
+                f"{end} is {quote(one_trip[end])}. Name one node. For several, give trips, each "
+                "with an origin, a destination and an inflow."
+            )
     source, sink = to_name(one_trip["source"], "source"), to_name(one_trip["sink"], "sink")
     inflow: Rate = to_rate(one_trip["inflow"], "inflow", positive=False, unbounded=False)
     if source == sink:

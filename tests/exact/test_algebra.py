@@ -258,3 +258,8 @@ def test_pytest_shows_where_a_comparison_fails(pytester):
     pytester.syspathinsert(ef.__path__[0] + "/..")
     result = pytester.runpytest_subprocess("-p", "no:exactflow", "-p", "exactflow._pytest_plugin")
     result.stdout.fnmatch_lines(["*fails at time 4, where 4 <= 3 is false*", "*until 2 and inf*"])
+
+
+def test_the_absolute_value_turns_at_a_zero():
+    distance = abs(ef.identity - 2)
+    assert [tuple(piece) for piece in distance.pieces(0, 5)] == [(0, 2, 2, -1), (2, 5, 0, 1)]

@@ -248,6 +248,9 @@ class Function(Shown):
     def __neg__(self) -> Function:
         return self * -1
 
+    def __abs__(self) -> Function:
+        return maximum(self, -self)
+
     def __mul__(self, factor: NumberLike) -> Function:
         return _derived(algebra.weighted_sum([(_to_factor(factor, "The factor"), self._term)]))
 
@@ -411,7 +414,12 @@ def to_stretch(form: Form, start: object, end: object) -> tuple[Number, Extended
 
 
 def _to_time(time: object) -> Number:
-    number = to_number(time, "time")
+    try:
+        number = to_number(time, "time")
+    except InputError as error:
+        if isinstance(time, Iterable) and not isinstance(time, str):
+            raise InputError(f"{error} For floats at many times, use .sample(times).") from None
+        raise
     if number < 0:
         raise _negative(number)
     return number

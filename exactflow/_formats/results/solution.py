@@ -174,5 +174,5 @@ def write(thing: Writable, path: PathLike) -> None:
         )
         raise InputError(f"{quote(thing)} cannot be written. {advice}")
     else:
-        check_ending(path, ".json")
+        check_ending(path, ".json", *([".csv"] if isinstance(thing, NashFlow) else []))
         write_atomically(path, json_text(thing.to_dict()))

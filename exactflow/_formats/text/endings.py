@@ -19,6 +19,7 @@ def check_ending(path: PathLike, *fitting: str) -> None:
     found = ending(path)
     if found in _KNOWN and found not in fitting:
         other = f', or use "exactflow {_MADE_BY[found]}"' if found in _MADE_BY else ""
+        endings = " or ".join(fitting)
         raise InputError(
-            f"This cannot be written as {quote(found)}. End the name with {fitting[0]}{other}."
+            f"This cannot be written as {quote(found)}. End the name with {endings}{other}."
         )

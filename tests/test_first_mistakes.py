@@ -1,0 +1,25 @@
+"""The mistakes of a first day, each of which must get its own remedy."""
+
+import numpy
+import pytest
+
+import exactflow as ef
+
+NETWORK = ef.catalogue.network("intro-wide")
+
+
+@pytest.mark.parametrize(
+    ("mistake", "remedy"),
+    [
+        (lambda: NETWORK.replace(inflow={0: 3, 10: 0}), "a schedule as a list"),
+        (lambda: NETWORK.replace(inflow=lambda time: 3), "a schedule as a list"),
+        (lambda: NETWORK.replace(source=["s", "v"]), "give trips"),
+        (lambda: NETWORK.replace_arc("e2", capacity=1), "'outflow_capacity'"),
+        (lambda: ef.identity(numpy.eye(2)), r"^[^\n]*\.sample\(times\)"),
+        (lambda: ef.NashFlow.from_dict(NETWORK.to_dict()), "exactflow solve"),
+        (lambda: ef.write(ef.solve(NETWORK), "phases.xlsx"), r"\.json or \.csv"),
+    ],
+)
+def test_the_message_names_the_remedy(mistake, remedy):
+    with pytest.raises(ef.InputError, match=remedy):
+        mistake()
