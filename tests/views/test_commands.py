@@ -67,16 +67,18 @@ def test_bad_input_is_named_and_nothing_is_written(line, message, capsys):
 
 
 def test_the_tutorials_sioux_falls_is_as_described(outside_data):
-    for kind in ("net", "node"):
+    for kind in ("net", "node", "trips"):
         shutil.copy(outside_data / "roads" / "tntp" / f"SiouxFalls_{kind}.tntp", ".")
-    (block,) = re.findall(r"```sh\n(.*?)```", (DOCS / "tutorial.md").read_text("utf-8"), re.DOTALL)
-    for line in block.splitlines():
+    blocks = re.findall(r"```sh\n(.*?)```", (DOCS / "tutorial.md").read_text("utf-8"), re.DOTALL)
+    for line in "".join(blocks).replace("\\\n", " ").splitlines():
         words = shlex.split(line)
         assert main(words[1:]) == 0 and Path(words[-1]).stat().st_size > 1000
     nash = ef.read_solution("sioux.json")
     assert (len(nash.phases), len(nash.phases[-1].full)) == (18, 6)
     assert nash.phase_at(100) == nash.phases[-1]
     assert nash.long_run.growing_queues == ("1->2", "1->3")
+    peak = ef.read_solution("peak.json")
+    assert (peak.status, len(peak.phases), peak.arrivals(357)) == ("complete", 174, 180400)
 
 
 def test_one_command_makes_the_pictures_that_the_manual_shows():
