@@ -1,7 +1,8 @@
 """The jobs that users wait for, against the last release: python -m tests.benchmarks.waiting --help
 
 Each job runs in a process of its own, on the released tree and on this one in turns, so it uses
-only what the release has. The least processor time of each tree counts.
+only what the release has. A shared machine changes its pace from minute to minute, so each turn
+gives a ratio of processor times, and the median of these counts.
 """
 
 import argparse
@@ -13,7 +14,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from operator import truediv
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import exactflow as ef
@@ -148,11 +151,12 @@ def compare(names, released, data, turns):
     for name in names:
         runs = [measure_on(tree, name, data) for tree in (released, THIS_TREE) * turns]
         seconds, digests = zip(*runs, strict=True)
-        before, now, aim = min(seconds[::2]), min(seconds[1::2]), JOBS[name].aim
-        is_met, is_same = before / now >= aim, len(set(digests)) == 1
+        before, now, aim = seconds[::2], seconds[1::2], JOBS[name].aim
+        ratios = sorted(map(truediv, before, now))
+        is_met, is_same = median(ratios) >= aim, len(set(digests)) == 1
         print(
-            f"{name:<16}{before:>14.2f}{now:>15.2f}{before / now:>8.2f}",
-            f" at least {aim}: {'met' if is_met else 'MISSED'},",
+            f"{name:<16}{median(before):>14.2f}{median(now):>15.2f}{median(ratios):>8.2f}",
+            f"({ratios[0]:.2f} to {ratios[-1]:.2f}), at least {aim}: {'met' if is_met else 'MISSED'},",
             "same results" if is_same else "THE RESULTS DIFFER",
             flush=True,
         )
