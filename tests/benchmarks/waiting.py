@@ -156,7 +156,8 @@ def compare(names, released, data, turns):
         is_met, is_same = median(ratios) >= aim, len(set(digests)) == 1
         print(
             f"{name:<16}{median(before):>14.2f}{median(now):>15.2f}{median(ratios):>8.2f}",
-            f"({ratios[0]:.2f} to {ratios[-1]:.2f}), at least {aim}: {'met' if is_met else 'MISSED'},",
+            f"({ratios[0]:.2f} to {ratios[-1]:.2f}),",
+            f"at least {aim}: {'met' if is_met else 'MISSED'},",
             "same results" if is_same else "THE RESULTS DIFFER",
             flush=True,
         )
