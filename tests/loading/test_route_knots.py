@@ -3,7 +3,6 @@
 from gmpy2 import mpq
 
 import exactflow as ef
-from exactflow._model import assumptions
 from tests.loading.route_cases import arc, route, until
 
 
@@ -40,9 +39,7 @@ def test_irrational_rates_end_the_loading():
     assert "'u', 'v'" in flow.reason and "nonlinear" in flow.reason
 
 
-def test_routes_may_use_an_arc_and_its_reverse_in_no_time(monkeypatch):
-    """The loader and the verifier do not need the network's assumption on such cycles."""
-    monkeypatch.setattr(assumptions, "check_no_zero_time_cycle", lambda *_: None)
+def test_routes_may_use_an_arc_and_its_reverse_in_no_time():
     routes = [route("ab", 1), route("ba", 2)]
     flow = ef.load_routes([arc("ab", 0, 3), arc("ba", 0, 3)], routes)
     assert ef.verify(flow).ok and flow.arrivals(1) == 3
