@@ -83,3 +83,8 @@ def test_sparse_elimination_agrees_with_sympy(data, size):
         assert any(found.values)
         for row in dense:
             assert sum(a * x for a, x in zip(row, found.values, strict=True)) == 0
+
+
+def test_a_piece_prints_plain_fractions():
+    (piece,) = (ef.identity / 3 + "1/2").pieces()
+    assert repr(piece) == "Piece(start=0, end=inf, value=1/2, slope=1/3)"

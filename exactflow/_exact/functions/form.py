@@ -29,6 +29,9 @@ class Piece(NamedTuple):
     value: Number
     slope: Number
 
+    def __repr__(self) -> str:
+        return "Piece(start={}, end={}, value={}, slope={})".format(*self)
+
 
 class Band(NamedTuple):
     """From `start` on, a function lies between `low + slope * t` and `high + slope * t`."""
