@@ -22,6 +22,7 @@ from exactflow._model.fields import to_list, to_mapping
 # Shares of the time that is left. The rest after the second is for printing formulas unfactored.
 _SHARE_FOR_SOLVING: Final = mpq(7, 10)
 _SHARE_BEFORE_HASTE: Final = mpq(1, 2)
+_CHARACTERS_BEFORE_OUTLINE: Final = 6_000
 
 
 def register(commands: options.Commands) -> None:
@@ -88,9 +89,9 @@ def print_regimes(function: Callable[..., Any], arguments: Namespace, *keywords:
         time_limit=limit.left(_SHARE_FOR_SOLVING),
         **{name: value for name, value in given.items() if value is not None},
     )
-    content = sections(
-        regimes, Style(not arguments.full, Deadline(limit.left(_SHARE_BEFORE_HASTE)))
-    )
+    haste = Deadline(limit.left(_SHARE_BEFORE_HASTE))
+    length = None if arguments.full or arguments.latex else _CHARACTERS_BEFORE_OUTLINE
+    content = sections(regimes, Style(not arguments.full, haste, length))
     if arguments.latex:
         print(regimes_latex(content))
     else:

@@ -2,72 +2,49 @@
 
 To sympy, ``a == b`` asks whether two formulas are spelt alike, every formula but 0 is true, and
 ``if a < b`` is an error. A condition means their values. Handing it formulas of a class of our own
-would not do: whatever passes through a sympy function comes back plain, and would again compare
-falsely in silence. So sympy's methods are wrapped for as long as the function runs. They act as
-ever for other threads, and whenever sympy or this package is the one who asks.
+would not do, as the parameter's symbol and all that passes through a sympy function are plain. Nor
+would trying it on numbers, as ``slope == 2`` leaves no trace of the one point to try. So sympy's
+methods are wrapped, with the rules here.
 """
 
 import dis
-import sys
-import threading
 from collections.abc import Callable, Iterator
+from functools import partial
 from numbers import Number as AnyNumber
 from types import FrameType
-from typing import Any, Final, TypeVar
+from typing import Any, Final, NoReturn, Protocol
 
 import sympy
-from sympy.logic.boolalg import Boolean, BooleanFunction
+from sympy.logic.boolalg import Boolean
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import INFINITY, to_extended
 from exactflow.symbolic._translation import number_to_sympy
+from exactflow.symbolic._wrapping import Rule, Wrapping
 
-_Result = TypeVar("_Result")
-Decide = Callable[[sympy.Basic], bool]
-
-_LOCK: Final = threading.RLock()
-
-
-def call_by_value(function: Callable[[Any], _Result], argument: object, decide: Decide) -> _Result:
-    """Call `function`, and let `decide` say whether each term that it tests holds."""
-    entry, thread = sys._getframe(), threading.get_ident()  # noqa: SLF001
-
-    def wrapped(rule: Callable[..., bool | None], usual: Callable[..., Any]) -> Any:
-        def method(*operands: Any, **options: Any) -> Any:
-            caller = sys._getframe(1)  # noqa: SLF001
-            is_asked = threading.get_ident() == thread and _is_users(caller, entry)
-            outcome = rule(decide, caller, *operands) if is_asked else None
-            return usual(*operands, **options) if outcome is None else outcome
-
-        return method
-
-    with _LOCK:
-        own = {(kind, name): vars(kind).get(name) for kind, name in _RULES}
-        try:
-            for (kind, name), rule in _RULES.items():
-                setattr(kind, name, wrapped(rule, own[kind, name] or _is_true_by_default))
-            return function(argument)
-        finally:
-            for (kind, name), method in own.items():
-                if method is not None:
-                    setattr(kind, name, method)
-                elif name in vars(kind):
-                    delattr(kind, name)
+_SIGNS: Final = {
+    "is_zero": "==",
+    "is_nonzero": "!=",
+    "is_positive": ">",
+    "is_negative": "<",
+    "is_nonnegative": ">=",
+    "is_nonpositive": "<=",
+}
 
 
-def _is_true_by_default(term: Any) -> bool:
-    return not hasattr(term, "__len__") or len(term) > 0
+class Judge(Protocol):
+    """Knows the parameter's value, and whether the regime consists of that alone."""
+
+    symbol: sympy.Symbol
+    is_single_point: bool
+
+    def holds(self, term: sympy.Basic) -> bool: ...
+    def refuse(self, message: str) -> NoReturn: ...
 
 
-def _is_users(frame: FrameType | None, entry: FrameType) -> bool:
-    """Whether a call came from the user's function, by way of nothing that needs the spelling."""
-    while frame is not None and frame is not entry:
-        package = str(frame.f_globals.get("__name__")).partition(".")[0]
-        # A record such as `LongRun` compares its fields on the user's behalf.
-        if package == "sympy" or (package == "exactflow" and frame.f_code.co_name != "__eq__"):
-            return False
-        frame = frame.f_back
-    return frame is not None
+def call_by_value(function: Callable[[Any], object], argument: object, judge: Judge) -> object:
+    """Call `function`, and let `judge` say whether each term that it tests holds."""
+    return _WRAPPING.call(function, argument, judge)
 
 
 def to_term(value: object) -> sympy.Basic | None:
@@ -75,7 +52,7 @@ def to_term(value: object) -> sympy.Basic | None:
     if isinstance(value, bool):
         return sympy.true if value else sympy.false
     if isinstance(value, sympy.Expr | Boolean):
-        return value
+        return None if value.is_Matrix else value
     if isinstance(value, AnyNumber | str) or value is INFINITY:
         try:
             return number_to_sympy(to_extended(value, "The number"))
@@ -84,61 +61,126 @@ def to_term(value: object) -> sympy.Basic | None:
     return None
 
 
-def _equal(decide: Decide, caller: FrameType, first: object, second: object) -> bool | None:
+def _equal(judge: Judge, caller: FrameType, first: object, second: object) -> bool | None:
     a, b = to_term(first), to_term(second)
-    if a is None or b is None or (a.is_Symbol and b.is_Symbol):
+    if a is None or b is None:
+        # Of a formula, text or None is rightly said to differ. Other things may equal it in value.
+        others = [side for side in (first, second) if to_term(side) is None]
+        if (
+            any(judge.symbol in getattr(side, "free_symbols", ()) for side in (first, second))
+            and (len(others) == 2 or isinstance(others[0], AnyNumber | sympy.Poly))
+            and first != second
+        ):
+            judge.refuse(
+                f"{quote(first)} and {quote(second)} cannot be compared by value. Compare formulas "
+                "one at a time, with each other or with exact numbers."
+            )
+        return None
+    if a.is_Symbol and b.is_Symbol:
         return None
     if not isinstance(a, sympy.Expr) and not isinstance(b, sympy.Expr):
-        return decide(a) == decide(b)
+        return judge.holds(a) == judge.holds(b)
     if not isinstance(a, sympy.Expr) or not isinstance(b, sympy.Expr):
         return None
-    return (a == b and a is not sympy.nan) or decide(sympy.Eq(a, b, evaluate=False))
+    return (a == b and a is not sympy.nan) or judge.holds(sympy.Eq(a, b, evaluate=False))
 
 
-def _unequal(decide: Decide, caller: FrameType, first: object, second: object) -> bool | None:
-    outcome = _equal(decide, caller, first, second)
+def _unequal(judge: Judge, caller: FrameType, first: object, second: object) -> bool | None:
+    outcome = _equal(judge, caller, first, second)
     return None if outcome is None else not outcome
 
 
-def _true(decide: Decide, caller: FrameType, term: sympy.Basic) -> bool:
-    return decide(term)
+def _true(judge: Judge, caller: FrameType, term: sympy.Basic) -> bool:
+    return judge.holds(term)
 
 
-def _member(decide: Decide, caller: FrameType, values: sympy.Set, element: object) -> bool | None:
+def _member(judge: Judge, caller: FrameType, values: sympy.Set, element: object) -> bool | None:
     term = to_term(element)
-    return decide(values.contains(term)) if isinstance(term, sympy.Expr) else None
+    return judge.holds(values.contains(term)) if isinstance(term, sympy.Expr) else None
 
 
-def _hashed(decide: Decide, caller: FrameType, term: sympy.Basic) -> None:
+def _has_property(name: str, judge: Judge, caller: FrameType, term: sympy.Basic) -> bool | None:
+    """Where that depends on the parameter sympy says None, which Python takes for False."""
+    if not isinstance(term, sympy.Expr) or getattr(term, name) is not None:
+        return None
+    if name not in (*_SIGNS, "is_finite", "is_infinite"):
+        judge.refuse(f"{name} is not decided for {quote(term)}. Write a comparison in its place.")
+    is_finite = judge.holds(sympy.Lt(term, sympy.oo, evaluate=False))
+    if name in _SIGNS:
+        return is_finite and judge.holds(sympy.Rel(term, 0, _SIGNS[name], evaluate=False))
+    return is_finite == (name == "is_finite")
+
+
+def _asked(judge: Judge, caller: FrameType, predicate: object, *terms: object) -> None:
+    if any(judge.symbol in getattr(term, "free_symbols", ()) for term in terms):
+        judge.refuse(f"sympy cannot decide {predicate} by value. Write a comparison in its place.")
+
+
+def _differentiated(judge: Judge, caller: FrameType, term: object, *variables: object) -> None:
+    """It would give 0, since the formulas of a single point are numbers."""
+    symbols = sympy.Tuple(*variables).free_symbols
+    if judge.is_single_point and (judge.symbol in symbols or not symbols):
+        judge.refuse(
+            f"A regime that is a single point has no derivative by {judge.symbol}. Leave such "
+            "regimes out, as in `lambda r: r.interval.is_Interval and ...`."
+        )
+
+
+def _derivative_made(judge: Judge, caller: FrameType, kind: type, *operands: object) -> None:
+    _differentiated(judge, caller, *operands)
+
+
+def _hashed(judge: Judge, caller: FrameType, term: sympy.Basic) -> None:
     """A set finds its members by hash, and never compares those that it misses."""
-    is_formula = isinstance(term, sympy.Expr) and not term.is_Integer
-    if is_formula and not (term.is_Symbol and _names_a_symbol(caller)):
-        raise InputError(
+    if isinstance(term, sympy.Expr):
+        goes_by_spelling = not term.is_Integer and not (term.is_Symbol and _names_a_symbol(caller))
+    else:
+        goes_by_spelling = judge.symbol in term.free_symbols
+    if goes_by_spelling:
+        judge.refuse(
             f"{quote(term)} is used with a set or as a key, where Python would go by its spelling "
             "and not by its value. Use a tuple or a list, as in `slope in (1, 2)`."
         )
 
 
 def _names_a_symbol(caller: FrameType) -> bool:
-    """Whether the caller is at ``{eps: 1}``, as for `subs`, or at ``eps in f.free_symbols``."""
+    """Whether the caller is at ``{eps: 1}``, as for `subs`, or at ``eps in f.free_symbols``.
+
+    Bytecode that is not recognised leads to a refusal, and never to an answer.
+    """
     *_, before, now = (i for i in dis.get_instructions(caller.f_code) if i.offset <= caller.f_lasti)
     return now.opname in ("BUILD_MAP", "MAP_ADD") or before.argval == "free_symbols"
 
 
-def _with_heirs(kind: type[object]) -> Iterator[type]:
-    yield kind
-    for heir in kind.__subclasses__():
-        yield from _with_heirs(heir)
+def _with_heirs(*kinds: type[object]) -> Iterator[type]:
+    for kind in kinds:
+        yield kind
+        yield from _with_heirs(*kind.__subclasses__())
 
 
-_RULES: Final[dict[tuple[type, str], Callable[..., bool | None]]] = {
-    **{
-        (kind, name): rule
-        for kind in (sympy.Basic, *_with_heirs(sympy.Expr), *_with_heirs(Boolean))
-        for name, rule in (("__eq__", _equal), ("__ne__", _unequal), ("__hash__", _hashed))
-        if vars(kind).get(name)
-    },
-    **{(kind, "__bool__"): _true for kind in (sympy.Expr, sympy.Rel, BooleanFunction)},
-    (sympy.Expr, "equals"): _equal,
-    (sympy.Set, "__contains__"): _member,
+_OF_ALL_HEIRS: Final[dict[str, Rule]] = {
+    "__eq__": _equal,
+    "__ne__": _unequal,
+    "__hash__": _hashed,
+    "diff": _differentiated,
 }
+_WRAPPING: Final = Wrapping(
+    {
+        **{
+            (kind, name): rule
+            for kind in _with_heirs(sympy.Basic, sympy.MatrixBase)
+            for name, rule in _OF_ALL_HEIRS.items()
+            if vars(kind).get(name)
+        },
+        **{
+            (sympy.Basic, name): partial(_has_property, name)
+            for name, member in vars(sympy.Basic).items()
+            if name.startswith("is_") and isinstance(member, property)
+        },
+        **{(kind, "__bool__"): _true for kind in (sympy.Expr, sympy.Rel, Boolean)},
+        (sympy.Expr, "equals"): _equal,
+        (sympy.Set, "__contains__"): _member,
+        (sympy.Predicate, "__call__"): _asked,
+        (sympy.Derivative, "__new__"): _derivative_made,
+    }
+)

@@ -5,7 +5,7 @@ sample and noted, and the range is cut where an outcome changes.
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any, Final, NamedTuple
+from typing import Any, Final, NamedTuple, NoReturn
 
 import sympy
 
@@ -26,8 +26,16 @@ Require = Callable[[sympy.Expr], object]
 
 
 class _Test(NamedTuple):
-    decide: Callable[[Evaluation], object]
-    outcome: object
+    """An `outcome` of None stands for NotKnownError, which the function may catch."""
+
+    decide: Callable[[Evaluation], bool]
+    outcome: bool | None
+
+    def is_alike(self, at: Evaluation) -> bool:
+        try:
+            return self.decide(at) == self.outcome
+        except NotKnownError:
+            return self.outcome is None
 
 
 class _Call(NamedTuple):
@@ -52,19 +60,22 @@ def stretches(
     finish: Callable[[Evaluation, object], object],
     symbol: sympy.Symbol,
     extent: ParameterRange,
+    *,
+    is_single_point: bool,
 ) -> Iterator[Stretch]:
     """The stretches of `extent` on which `finish` makes the same of what `function` returns.
 
-    `regime` makes the function's argument.
+    `regime` makes the function's argument, and `is_single_point` speaks of that whole regime.
     """
     calls: list[_Call] = []
 
     def compute(parameter: Any) -> Answer:
         at = Evaluation(symbol, {symbol: parameter, **_surd(extent, parameter)})
         try:
-            call = next((c for c in calls if all(t.decide(at) == t.outcome for t in c.tests)), None)
+            call = next((c for c in calls if all(t.is_alike(at) for t in c.tests)), None)
             if call is None:
-                calls.append(call := _call(function, regime, at, symbol))
+                trial = _Trial(at, symbol, is_single_point=is_single_point)
+                calls.append(call := trial.call(function, regime))
             return Answer(finish(at, call.result))
         except LimitReached as limit:
             raise _ConditionFailed(_undecided(str(limit))) from None
@@ -88,25 +99,45 @@ def _undecided(reason: str) -> NotKnownError:
     )
 
 
-def _call(
-    function: Callable[[Any], object],
-    regime: Callable[[Require], object],
-    at: Evaluation,
-    symbol: sympy.Symbol,
-) -> _Call:
-    tests: list[_Test] = []
+class _Trial:
+    """One call of the user's function, and the judge of its tests."""
 
-    def noted(decide: Callable[[Evaluation], Any]) -> Any:
-        tests.append(test := _Test(decide, decide(at)))
-        return test.outcome
+    def __init__(self, at: Evaluation, symbol: sympy.Symbol, *, is_single_point: bool) -> None:
+        self._at, self.symbol, self.is_single_point = at, symbol, is_single_point
+        self._tests: list[_Test] = []
+        self._errors: list[Exception] = []
 
-    def require(formula: sympy.Expr) -> None:
+    def call(self, function: Callable[[Any], object], regime: Callable[[Require], object]) -> _Call:
+        try:
+            return _Call(self._tests, call_by_value(function, regime(self._require), self))
+        finally:
+            # The function may have caught it, and gone on with an answer that was never given.
+            if self._errors:
+                raise self._errors[0]
+
+    def holds(self, term: sympy.Basic) -> bool:
+        return self._noted(lambda at: at.holds(term))
+
+    def refuse(self, message: str) -> NoReturn:
+        self._errors.append(error := InputError(message))
+        raise error
+
+    def _require(self, formula: sympy.Expr) -> None:
         # sympy may settle a comparison from the cases of a Piecewise, and overlook its gaps.
-        if formula.free_symbols <= {symbol}:
-            noted(lambda at: at.branch(formula) is not None)
+        if formula.free_symbols <= {self.symbol}:
+            self._noted(lambda at: at.branch(formula) is not None)
 
-    result = call_by_value(function, regime(require), lambda x: noted(lambda at: at.holds(x)))
-    return _Call(tests, result)
+    def _noted(self, decide: Callable[[Evaluation], bool]) -> bool:
+        try:
+            outcome = decide(self._at)
+        except NotKnownError:
+            self._tests.append(_Test(decide, None))
+            raise
+        except Exception as error:
+            self._errors.append(error)
+            raise
+        self._tests.append(_Test(decide, outcome))
+        return outcome
 
 
 def _surd(extent: ParameterRange, parameter: Any) -> dict[sympy.Expr, Any]:

@@ -31,6 +31,9 @@ from exactflow.symbolic._translation import Translator, range_to_sympy
 from exactflow.symbolic._writing import BEFORE, FormulaWriter, RangeWriter, Style
 
 _BRIEF: Final = Style(is_brief=True)
+_OUTLINED: Final = (
+    "The later regimes show only their last line. For more, give a shorter interval, or --full."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +55,10 @@ class Part(Reported):
     def _rows(self, write: FormulaWriter, before: Any) -> list[ReportRow]:
         """`before` is the `_content` of an interval that was shown earlier, or None."""
         raise NotImplementedError
+
+    def _last_row(self, style: Style) -> ReportRow:
+        write = FormulaWriter(self._family.name, self._group.main.span, style)
+        return self._rows(write, self._content)[-1]
 
     @property
     def _content(self) -> object:
@@ -224,8 +231,8 @@ class Regimes(Reported, Sequence[Kind]):
         Raises
         ------
         InputError
-            If the condition holds more than piecewise rational functions of the parameter, or
-            looks for a formula in a Python set.
+            If the condition holds more than piecewise rational functions of the parameter, looks
+            for a formula in a Python set, or takes a derivative in a regime that is one point.
         NotKnownError
             If it asks about a formula beyond the horizon, or its answer changes too often.
 
@@ -288,12 +295,15 @@ class Regimes(Reported, Sequence[Kind]):
         for part, group in self._parts.items():
             if isinstance(part, OpenPart):
                 continue
+            is_point = group.main.span.point is not None
             # The events that end a phase can differ within a regime, as at a tie.
             for _, alike in groupby(group.cells, _remarks):
                 cells = list(alike)
                 regime = partial(_under_inquiry, part, cells)
                 extent = CellGroup(group.main, cells).range
-                yield from stretches(function, regime, finish, self.parameter, extent)
+                yield from stretches(
+                    function, regime, finish, self.parameter, extent, is_single_point=is_point
+                )
 
     @cached_property
     def _solved(self) -> tuple[Kind, ...]:
@@ -303,11 +313,17 @@ class Regimes(Reported, Sequence[Kind]):
 @sections_of.register(Regimes)
 def sections(regimes: Regimes[Any], style: Style = _BRIEF) -> Iterator[Section]:
     """The regimes and the open parts together, from left to right."""
-    before, notes = None, {}
-    for index, (part, group) in enumerate(regimes._parts.items()):  # noqa: SLF001
+    before, notes, length = None, {}, 0
+    parts = list(regimes._parts.items())  # noqa: SLF001
+    for index, (part, group) in enumerate(parts):
+        if style.length is not None and length > style.length:
+            yield from _outline([part for part, _ in parts[index:]], style)
+            notes[_OUTLINED] = 1
+            break
         is_compared = style.is_brief and (group.main.span.point is None or not style.is_hurried)
         section = _section(part, style, before if is_compared else None, follows=index > 0)
         yield section
+        length += sum(len(line_text(row.line)) for row in section.rows)
         for item in (item for row in section.rows for item in row.line):
             if isinstance(item, str) and BEFORE in item:
                 notes[
@@ -319,6 +335,16 @@ def sections(regimes: Regimes[Any], style: Style = _BRIEF) -> Iterator[Section]:
             before = part._content  # noqa: SLF001
     if notes:
         yield Section((" ".join(notes),), [])
+
+
+def _outline(parts: list[Part], style: Style) -> Iterator[Section]:
+    """Neighbours that end with the same row are taken together, and show only that."""
+    name = parts[0]._family.name  # noqa: SLF001
+    for last, alike in groupby(parts, lambda part: part._last_row(style)):  # noqa: SLF001
+        groups = [part._group for part in alike]  # noqa: SLF001
+        whole = CellGroup(groups[0].main, [cell for group in groups for cell in group.cells])
+        count = (f", {len(groups):,} regimes",) if groups[1:] else ()
+        yield Section((*RangeWriter(name, whole.range).title, *count), [last])
 
 
 @sections_of.register(Part)

@@ -26,10 +26,14 @@ _LONGEST_SURD_BITS: Final = 64
 
 @dataclass(frozen=True)
 class Style:
-    """How much is written. Once the `deadline` has passed, formulas are no longer factored."""
+    """How much is written. Once the `deadline` has passed, formulas are no longer factored.
+
+    After `length` characters, the regimes that are left are only outlined.
+    """
 
     is_brief: bool
     deadline: Deadline = field(default_factory=Deadline)
+    length: int | None = None
 
     @property
     def is_hurried(self) -> bool:

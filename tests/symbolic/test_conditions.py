@@ -26,6 +26,13 @@ def slope(regime):
     return regime.phases[-1].label_slope["t"]
 
 
+def unless(error, test):
+    try:
+        return bool(test())
+    except error:
+        return False
+
+
 CONDITIONS = [
     (lambda r: slope(r) == 2, POINT),
     (lambda r: slope(r) != 2, POSITIVE - POINT),
@@ -63,6 +70,14 @@ CONDITIONS = [
     (lambda r: slope(r) == "fast", EmptySet),
     (lambda r: EPS in slope(r).free_symbols, Interval.open(TIE, 3)),
     (lambda r: slope(r).subs({EPS: 1}) == 3, Interval.open(TIE, 3)),
+    (lambda r: not (slope(r) - 2).is_zero, POSITIVE - POINT),
+    (lambda r: (slope(r) - 2).is_positive, Interval.open(TIE, HALF)),
+    (lambda r: (slope(r) - 2).is_nonnegative, Interval.Lopen(TIE, HALF)),
+    (lambda r: not (r.completion_time(30) - 17).is_positive, Interval(2, oo)),
+    (lambda r: r.phases[0].end.is_finite, Interval.open(0, 3)),
+    (lambda r: r.phases[0].end.is_infinite, Interval(3, oo)),
+    (lambda r: r.interval == Interval(3, oo), Interval(3, oo)),
+    (lambda r: slope(r).diff(EPS) < 0, Interval.open(TIE, 3)),
     (lambda r: ("arc fills", "e2") in r.phases[0].ended_by, Interval.Ropen(TIE, 3)),
 ]
 
@@ -82,6 +97,15 @@ def test_a_condition_means_what_it_does_for_numbers(regimes, condition, truth):
         (lambda r: r.label("t") == 3, "symbol .theta."),
         (lambda r: r.completion_time() > 3, "symbol .M."),
         (lambda r: sympy.sin(EPS) == 0, "rational functions"),
+        (lambda r: not slope(r).is_integer, "Write a comparison"),
+        (lambda r: not sympy.ask(sympy.Q.zero(slope(r) - 2)), "Write a comparison"),
+        (lambda r: not sympy.Contains(slope(r), sympy.Naturals, evaluate=False), "Return True"),
+        (lambda r: slope(r) == 0.1 + 0.2, "exact numbers"),
+        (lambda r: FiniteSet(slope(r)) == FiniteSet(2), "one at a time"),
+        (lambda r: sympy.Tuple(slope(r), 1) != (2, 1), "one at a time"),
+        (lambda r: sympy.Matrix([slope(r)]) == sympy.Matrix([2]), "one at a time"),
+        (lambda r: sympy.Tuple(slope(r)) in {sympy.Tuple(2)}, "Use a tuple"),
+        (lambda r: unless(Exception, lambda: slope(r) in {2, 5}), "Use a tuple"),
         (lambda r: None, "Return True"),
         (True, "no function"),
     ],
@@ -156,6 +180,42 @@ def test_what_lies_beyond_the_horizon_is_not_called_false(test, particle):
         regimes.where(lambda r: test(r.label("t", particle)))
 
 
+@pytest.mark.parametrize("particle", ["1/400", "3/400"])
+def test_a_condition_may_catch_what_is_not_known(particle):
+    regimes = symbolic.solve(anarchy(), "eps", (0, 1), horizon="eps/100")
+    known = regimes.where(lambda r: unless(ef.NotKnownError, lambda: r.label("t", particle) > 0))
+    assert known == Interval.Ropen(100 * Rational(particle), 1)
+
+
+def test_a_condition_that_catches_everything_misses_no_point(regimes):
+    for value in (Rational(n, 4) for n in range(1, 20)):
+        found = regimes.where(lambda r, x=value: unless(Exception, lambda: x == EPS))
+        assert found == FiniteSet(value)
+
+
+@pytest.mark.parametrize(
+    "derivative",
+    [
+        lambda x: x.diff(EPS),
+        lambda x: x.diff((EPS, 1)),
+        lambda x: sympy.diff(x, EPS),
+        lambda x: sympy.Derivative(x, EPS).doit(),
+    ],
+)
+def test_a_single_point_has_no_derivative(derivative):
+    point = symbolic.solve(introductory(), "eps", [2, 2])
+    with pytest.raises(ef.InputError, match="single point"):
+        point.where(lambda r: derivative(slope(r)) == 0)
+    around = symbolic.solve(introductory(), "eps", [2, "5/2"])
+    assert around.where(lambda r: derivative(slope(r)) == Rational(-3, 4)) == FiniteSet(2)
+
+
+def test_a_single_point_has_derivatives_by_other_symbols():
+    point, theta = symbolic.solve(introductory(), "eps", [2, 2]), sympy.Symbol("theta")
+    found = point.where(lambda r: r.label("t").diff(theta).subs(theta, 99) == HALF)
+    assert found == FiniteSet(2)
+
+
 def test_a_set_from_a_limited_run_says_so():
     regimes = symbolic.solve(introductory(), "eps", (0, oo), max_samples=1)
     with pytest.warns(UserWarning, match="only of what was computed"):
@@ -175,7 +235,7 @@ def test_piecewise_follows_the_tests_in_its_function(regimes):
 
 
 def test_sympy_is_itself_elsewhere_and_afterwards(regimes):
-    kinds = (sympy.Basic, sympy.Expr, sympy.Integer, sympy.Rel, sympy.Set)
+    kinds = (sympy.Basic, sympy.Expr, sympy.Integer, sympy.Rel, sympy.Set, sympy.Derivative)
     before, seen = [dict(vars(kind)) for kind in kinds], []
 
     def condition(regime):
@@ -188,6 +248,33 @@ def test_sympy_is_itself_elsewhere_and_afterwards(regimes):
         regimes.where(condition)
     assert seen and not any(seen)
     assert [dict(vars(kind)) for kind in kinds] == before
+
+
+def test_conditions_run_side_by_side_and_inside_each_other(regimes):
+    found = []
+
+    def inner():
+        found.append(regimes.where(lambda r: slope(r) == HALF))
+
+    def condition(regime):
+        other = threading.Thread(target=inner, daemon=True)
+        other.start()
+        other.join(60)
+        inner()
+        return not other.is_alive() and slope(regime) == 2
+
+    assert regimes.where(condition) == POINT
+    assert set(found) == {FiniteSet(2)}
+
+
+def test_sympys_cache_keeps_no_answer_by_value(regimes):
+    def terms():
+        return [sympy.Max(3 / EPS, 2), sympy.Abs(3 / EPS - 2), sympy.Add(3 / EPS, -2).is_Add]
+
+    expected = terms()
+    sympy.core.cache.clear_cache()
+    assert regimes.where(lambda r: not (slope(r) - 2).is_nonzero and all(terms()[::2])) == POINT
+    assert terms() == expected and (3 / EPS - 2).is_nonzero is None
 
 
 def test_the_parameter_is_not_taken_for_a_functions_argument():

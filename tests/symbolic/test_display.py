@@ -97,6 +97,18 @@ def test_the_command_prints_in_full_or_as_latex(tmp_path, capsys):
         assert capsys.readouterr().out == expected
 
 
+def test_the_command_outlines_what_follows_a_long_text(capsys, monkeypatch):
+    monkeypatch.setattr("exactflow._cli.symbolic._CHARACTERS_BEFORE_OUTLINE", 0)
+    command = ["symbolic", "braess", "u", "(0, inf)", "--set", "inflow=u"]
+    assert main(command) == 0
+    first, *later, note = capsys.readouterr().out.split("\n\n")
+    assert "phase 1" in first and "--full" in note
+    headings = ["u in (1/3, 2/3), 2 regimes", "u = 2/3", "u in (2/3, 1]", "u in (1, inf)"]
+    assert [text.split("\n  In the long run: ")[0] for text in later] == headings
+    assert main([*command, "--full"]) == 0
+    assert "only their last line" not in capsys.readouterr().out
+
+
 def test_the_commands_time_limit_counts_from_its_start(tmp_path, capsys, monkeypatch):
     file = tmp_path / "family.json"
     file.write_text(json.dumps(anarchy()))
