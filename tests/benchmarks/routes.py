@@ -112,6 +112,7 @@ def main():
     parser.add_argument("trips")
     parser.add_argument("--runs", type=int, default=5, help="take the best of this many")
     parser.add_argument("--scale", action="append", help="of the trips; may be repeated")
+    parser.add_argument("--model", action="append", choices=MODELS, help="by default all")
     parser.add_argument("--regret", action="store_true", help="time the regret too")
     arguments, report = parser.parse_args(), Report()
 
@@ -121,7 +122,7 @@ def main():
     beside_dynflows(report, read(), arguments.runs)
     report.table("How far", "model", "phases", "bits", "known until", "load (s)", "verify (s)")
     for scale in arguments.scale or ["1"]:
-        for model in MODELS:
+        for model in arguments.model or MODELS:
             how_far(report, f"{model} x {scale}", read(model=model, scale=scale), arguments.regret)
     return 1 if report.missed else 0
 

@@ -48,6 +48,21 @@ def test_flow_leaves_a_queue_in_the_order_in_which_it_came():
     assert steps(flow.inflow("vy")) == [(0, 0), (4, mpq(1, 4)), (8, 1), (10, 0)]
 
 
+def test_a_second_queue_starts_from_the_rate_that_arrives_then():
+    """The first queue is gone at 3. The second starts at 5, and holds 1/2 when flow to y comes."""
+    arcs = [arc("sv", 1, [(0, 2), (5, "1/2")]), arc("vx", 1, 9), arc("vy", 1, 9)]
+    routes = [route("svx", [(0, 3), (1, 1), (5, 0)]), route("svy", [(0, 0), (5, 1), (6, 0)])]
+    assert steps(ef.load_routes(arcs, routes).inflow("vy")) == [(0, 0), (7, mpq(1, 2)), (9, 0)]
+
+
+def test_a_queue_lets_out_flow_in_the_same_proportions_without_a_new_phase():
+    arcs = [arc("sv"), arc("vx", 1, 9), arc("vy", 1, 9)]
+    routes = [route(nodes, [(0, 2), (1, 1), (2, 3), (3, 0)]) for nodes in ("svx", "svy")]
+    flow = ef.load_routes(arcs, routes)
+    assert steps(flow.inflow("vx")) == [(0, 0), (1, mpq(1, 2)), (13, 0)]
+    assert flow.phase_count == len([0, 1, 2, 3, 4, 13, 14])
+
+
 def test_one_factor_holds_back_all_arcs_into_a_crossing():
     arcs = [arc("av", 1, 2), arc("bv", 1, 2), arc("vx", 1, 2, inflow_capacity=1), arc("vy", 1, 2)]
     flow = ef.load_routes(arcs, [route("avx", 2), route("bvy", 2)])

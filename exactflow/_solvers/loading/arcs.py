@@ -1,11 +1,13 @@
 """The loading's own record of each arc: its rates so far, its queue and its free storage."""
 
+from exactflow._exact.functions.form import earlier
 from exactflow._exact.functions.record import RateRecord
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._model.arc import Arc
 from exactflow._model.fields import rate_at
 from exactflow._solvers.feasibility import ArcExit, push_rate
+from exactflow._solvers.loading.amounts import Amount
 
 
 def entry_arc(origin: str, capacity: Number) -> Arc:
@@ -16,7 +18,8 @@ def entry_arc(origin: str, capacity: Number) -> Arc:
 class LoadedArc:
     """An arc at the time `now`, when it last had an event or a new rate.
 
-    `free_storage` is σ − d, or None if the storage has no bound.
+    `queue` is z, and `free_storage` is σ − d, or None if the storage has no bound.
+    `arriving` is f⁺(θ − τ) and `push_rate` is b⁻, unless the arc passes flow on at once.
     `tail` is None for an entry arc, on which flow waits to get in at an origin.
     `may_tie_its_ends` says whether it can ever pass flow on at once, or block at once.
     `next_event` is the time at which the rates at the arc's ends may next have to change.
@@ -26,90 +29,91 @@ class LoadedArc:
     def __init__(self, arc: Arc, tail: str | None) -> None:
         self.arc, self.tail, self.head = arc, tail, arc.head
         self.inflow, self.outflow = RateRecord(), RateRecord()
-        self.now = self.queue = self.queue_slope = self.free_storage_slope = ZERO
-        self.free_storage = None if arc.storage is INFINITY else arc.storage
+        self.now = self.arriving = self.push_rate = ZERO
+        self.queue = Amount(ZERO, ZERO)
+        self.free_storage = None if arc.storage is INFINITY else Amount(ZERO, arc.storage)
         self.has_bound = self.free_storage is not None or arc.inflow_capacity is not INFINITY
         self.may_tie_its_ends = tail is not None and not (
             arc.transit_time and (arc.gap_time or self.free_storage is None)
         )
         self.next_event: Extended = INFINITY
-        self.is_presumed_free = False
+        self.has_queue = self.is_presumed_free = self._is_full = False
+        self._arriving_until: Extended = ZERO
         self._given_until: Extended = ZERO
-        self._arriving: tuple[Number, Extended] | None = None
-        self._exit: ArcExit | None = None
         self._read_given()
 
     def move_to(self, time: Number) -> None:
-        if time is not self.now:
-            self.queue, self.free_storage = self.queue_at(time), self.free_storage_at(time)
-            self.now = time
-        self._exit = None
+        self.now = time
         if self._given_until is not INFINITY and time >= self._given_until:
             self._read_given()
+        if self._arriving_until is not INFINITY and time >= self._arriving_until:
+            self._read_arriving()
+        self.has_queue = self.queue.is_positive_at(time)
+        self._is_full = self.free_storage is not None and self.is_full_at(time)
+        self.push_rate = self.push_rate_for(self.arriving)
 
     def look_at(self, time: Number) -> None:
         """Make sure that the arc is empty, or full, exactly if it is so at `time`.
 
         Before its next event, that changes only where the queue or the free storage rises from 0.
         """
-        if (self.queue_slope and not self.queue) or (self.free_storage_slope and self.is_full):
+        free = self.free_storage
+        if (self.queue.slope and not self.has_queue) or (free and free.slope and self.is_full):
             self.move_to(time)
 
+    def take_in(self, time: Number, rate: Number) -> bool:
+        """Write f⁺ from `time` on. Says whether the arc needs a new plan.
+
+        Without a storage it needs none while an earlier change is still under way.
+        """
+        needs_plan = self._arriving_until is INFINITY or self.free_storage is not None
+        if needs_plan and time is not self.now:
+            self.move_to(time)
+        self.inflow.write(time, rate)
+        return needs_plan
+
     def let_out(self, time: Number, rate: Number) -> None:
-        self.move_to(time)
+        if time is not self.now:
+            self.move_to(time)
         self.outflow.write(time, rate)
+
+    def _read_arriving(self) -> None:
+        """f⁺(θ − τ), and the time at which it next changes. A change that is on record stays."""
+        self.arriving, self._arriving_until = self.inflow.read_back(self.now, self.arc.transit_time)
 
     def _read_given(self) -> None:
         """The capacities that hold now."""
         self.outflow_capacity: Number
         self.inflow_capacity, inflow_change = rate_at(self.arc.inflow_capacity, self.now)
         self.outflow_capacity, outflow_change = rate_at(self.arc.outflow_capacity, self.now)
-        self._given_until = min(inflow_change, outflow_change)
+        self._given_until = earlier(inflow_change, outflow_change)
 
-    def queue_at(self, time: Number) -> Number:
-        """z at a time up to the next event."""
-        if not self.queue_slope:
-            return self.queue
-        return self.queue + self.queue_slope * (time - self.now)
-
-    def free_storage_at(self, time: Number) -> Number | None:
-        """σ − d at a time up to the next event."""
-        if self.free_storage is None or not self.free_storage_slope:
-            return self.free_storage
-        return self.free_storage + self.free_storage_slope * (time - self.now)
+    def is_full_at(self, time: Number) -> bool:
+        """Whether d = σ, at a time up to the next event."""
+        return self.free_storage is not None and not self.free_storage.is_positive_at(time)
 
     @property
     def is_full(self) -> bool:
-        return self.free_storage is not None and not (self.free_storage or self.is_presumed_free)
+        return self._is_full and not self.is_presumed_free
 
     @property
     def passes_on_at_once(self) -> bool:
         """Whether what enters now is at the head now."""
-        return not (self.arc.transit_time or self.queue or self.tail is None)
+        return not (self.arc.transit_time or self.has_queue or self.tail is None)
 
     @property
     def blocks_at_once(self) -> bool:
         """Whether what may enter now is what leaves now."""
         return self.is_full and not self.arc.gap_time
 
-    def recorded_arriving(self) -> Number:
-        """f⁺(θ − τ), unless the arc passes flow on at once."""
-        return self._read_arriving()[0]
-
-    def _read_arriving(self) -> tuple[Number, Extended]:
-        """f⁺(θ − τ), and the time at which it next changes. A change that is on record stays."""
-        if (known := self._arriving) is None or known[1] is INFINITY or known[1] <= self.now:
-            known = self._arriving = self.inflow.read_back(self.now, self.arc.transit_time)
-        return known
+    def push_rate_for(self, arriving: Number) -> Number:
+        """b⁻, if f⁺(θ − τ) is `arriving`."""
+        capacity = self.outflow_capacity
+        return capacity if self.has_queue else push_rate(ZERO, arriving, capacity)
 
     def recorded_exit(self) -> ArcExit:
         """b⁻ and ν⁻, unless the arc passes flow on at once."""
-        if self._exit is None:
-            capacity = self.outflow_capacity
-            self._exit = ArcExit(
-                push_rate(self.queue, self.recorded_arriving(), capacity), capacity
-            )
-        return self._exit
+        return ArcExit(self.push_rate, self.outflow_capacity)
 
     def recorded_gap_rate(self) -> Number:
         """g(θ) = f⁻(θ − η), unless the arc blocks at once."""
@@ -118,19 +122,16 @@ class LoadedArc:
 
     def plan(self) -> None:
         """With the rates from `now` on written, find the slopes and the next event."""
+        if self._arriving_until is INFINITY:
+            self._read_arriving()
         now = self.now
-        arriving, arriving_changes = self._read_arriving()
-        events = [self._given_until, arriving_changes]
-        self.queue_slope = arriving - self.outflow.last
-        if self.queue_slope < 0:
-            events.append(now - self.queue / self.queue_slope)
+        self.queue.go_on(now, self.arriving - self.outflow.last)
+        event = earlier(earlier(self._arriving_until, self._given_until), self.queue.runs_out)
         if self.free_storage is not None:
             gap_rate, gap_rate_changes = self.outflow.read_back(now, self.arc.gap_time)
-            events.append(gap_rate_changes)
-            self.free_storage_slope = gap_rate - self.inflow.at(now)
-            if self.free_storage_slope < 0:
-                events.append(now - self.free_storage / self.free_storage_slope)
-        self.next_event = min([time for time in events if time is not INFINITY], default=INFINITY)
+            self.free_storage.go_on(now, gap_rate - self.inflow.at(now))
+            event = earlier(earlier(event, gap_rate_changes), self.free_storage.runs_out)
+        self.next_event = event
 
 
 class FractionArc(LoadedArc):
@@ -144,4 +145,4 @@ class FractionArc(LoadedArc):
         super()._read_given()
         piece = self.turning_fractions.piece_from(self.now)
         self.turning_fraction = piece.value
-        self._given_until = min(self._given_until, piece.end)
+        self._given_until = earlier(self._given_until, piece.end)

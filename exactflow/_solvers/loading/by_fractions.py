@@ -32,33 +32,33 @@ class FractionJunction(Junction[FractionArc]):
     def forced_into(self, arc: FractionArc) -> Number:
         return arc.turning_fraction * self.forced_inflow
 
-    def let_out(self, outflows: list[Number]) -> None:
-        self.outflows, self.throughput = outflows, sum(outflows, self.forced_inflow)
+    def let_out(self, outflows: dict[FractionArc, Number]) -> None:
+        self.outflows, self.throughput = outflows, sum(outflows.values(), self.forced_inflow)
 
     @property
     def rates(self) -> object:
         return self.throughput, self.spillback_factor
 
     def _write_inflows(self, time: Number) -> list[FractionArc]:
-        changed = []
-        for arc in self.leaving:
-            if (rate := self.inflow_of(arc)) != arc.inflow.last:
-                arc.move_to(time)
-                arc.inflow.write(time, rate)
-                changed.append(arc)
-        return changed
+        return [
+            arc
+            for arc in self.leaving
+            if (rate := self.inflow_of(arc)) != arc.inflow.last and arc.take_in(time, rate)
+        ]
 
     def _may_get_flow(self, arc: FractionArc) -> bool:
         return bool(arc.turning_fraction)
 
-    def _no_slack_factor(self, exits: list[ArcExit]) -> Number:
+    def _no_slack_factor(self, exits: dict[FractionArc, ArcExit]) -> Number:
         """The shares do not depend on e, so each leaving arc limits the throughput."""
         limits = [
             bound / arc.turning_fraction
             for arc in self.leaving
             if arc.turning_fraction and (bound := self._inflow_bound(arc)) is not INFINITY
         ]
-        return no_slack_factor(exits, min(limits) - self.forced_inflow if limits else INFINITY)
+        if not limits:
+            return ONE
+        return no_slack_factor(list(exits.values()), min(limits) - self.forced_inflow)
 
 
 class FractionLoading(Loading[FractionArc]):

@@ -1,9 +1,11 @@
 """Loading by routes: the shares at a node are those of the flow at the front of each arc."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
-from typing import Final, NamedTuple
+from typing import Final, TypeAlias
 
 from exactflow._errors import LimitReached, quote
 from exactflow._exact.functions.steps import StepFunction
@@ -18,35 +20,32 @@ from exactflow._solvers.loading.junctions import Junction
 from exactflow._solvers.loading.mixes import NO_MIX, Mix, RatesByRest, RestOfRoute, RouteArc
 from exactflow._solvers.loading.run import Loading, LoadingLimits, inflow_until
 
-
-class _Outflow(NamedTuple):
-    rate: Number
-    front: Mix
-    onward: dict[RouteArc, RatesByRest]
-
-
-_NO_OUTFLOW: Final = _Outflow(ZERO, NO_MIX, {})
+_Outflow: TypeAlias = tuple[Number, Mix, dict[RouteArc, RatesByRest]]
+_NO_OUTFLOW: Final[_Outflow] = ZERO, NO_MIX, {}
 
 
 class RouteJunction(Junction[RouteArc]):
     """α(e, e′) is the share of the front of e that goes on to e′.
 
+    `noticed` has the entering arcs on which something has just happened at the head.
+    `_parts` has what each leaving arc gets from each entering arc.
     `unwritten` has what now enters the leaving arcs, where that is new.
     """
 
     def __init__(self, name: str, junctions: Mapping[str, "RouteJunction"]) -> None:
         super().__init__(name, junctions)
         self._others = junctions
-        self._fronts: list[Mix] = []
+        self.noticed: list[RouteArc] = []
         self._let_out: dict[RouteArc, _Outflow] = {}
+        self._parts: dict[RouteArc, dict[RouteArc, RatesByRest]] = defaultdict(dict)
         self._passed_on: dict[RouteArc, Mix] = {}
         self.unwritten: dict[RouteArc, Mix] = {}
 
     def shares_into(self, arc: RouteArc) -> list[Number]:
-        return [front.shares.get(arc, ZERO) for front in self._fronts]
+        return [each.front.shares.get(arc, ZERO) for each in self.entering]
 
     def shares_along(self, arc: RouteArc, onward: RouteArc) -> list[Number]:
-        turning = [front.onward(ONE).get(arc, []) for front in self._fronts]
+        turning = [each.front.onward(ONE).get(arc, []) for each in self.entering]
         return [
             sum((share for rest, share in parts if rest and rest.arc is onward), ZERO)
             for parts in turning
@@ -66,46 +65,48 @@ class RouteJunction(Junction[RouteArc]):
     def shares_passed_on(self) -> int:
         return sum(arc.passes_on_at_once for arc in self.entering)
 
-    def _exits(self) -> list[ArcExit]:
-        self._fronts = [
-            self._others[arc.arc.tail].mix_into(arc)
-            if arc.may_tie_its_ends and arc.passes_on_at_once
-            else arc.front
-            for arc in self.entering
-        ]
+    def update(self) -> None:
+        """At a free node no arc holds back another, so only those with an event are looked at."""
+        if self.is_free:
+            self.let_out({arc: arc.push_rate for arc in self.noticed})
+        else:
+            super().update()
+
+    def _exits(self) -> dict[RouteArc, ArcExit]:
+        for arc in self.entering:
+            if arc.may_tie_its_ends and arc.passes_on_at_once:
+                arc.front = self._others[arc.arc.tail].mix_into(arc)
         return super()._exits()
 
-    def _no_slack_factor(self, exits: list[ArcExit]) -> Number:
+    def _no_slack_factor(self, exits: dict[RouteArc, ArcExit]) -> Number:
         factor = ONE
-        for arc in self.bounded:
-            if (bound := self._inflow_bound(arc)) is not INFINITY:
+        for onto in self.bounded:
+            if (bound := self._inflow_bound(onto)) is not INFINITY:
                 turning = [
                     ArcExit(share * end.push_rate, share * end.outflow_capacity)
-                    for end, share in zip(exits, self.shares_into(arc), strict=True)
-                    if share
+                    for arc, end in exits.items()
+                    if (share := arc.front.shares.get(onto))
                 ]
                 factor = min(factor, no_slack_factor(turning, bound))
         return factor
 
-    def let_out(self, outflows: list[Number]) -> None:
+    def let_out(self, outflows: dict[RouteArc, Number]) -> None:
         self.outflows = outflows
-        affected: list[RouteArc] = []
-        for arc, rate, front in zip(self.entering, outflows, self._fronts, strict=True):
-            before = self._let_out.get(arc, _NO_OUTFLOW)
-            if rate != before.rate or (rate and front is not before.front):
-                old, new = before.onward, front.onward(rate)
-                self._let_out[arc] = _Outflow(rate, front, new)
-                affected += [onto for onto in old | new if old.get(onto) != new.get(onto)]
-        for arc in dict.fromkeys(affected):
-            parts = [part for out in self._let_out.values() for part in out.onward.get(arc, ())]
-            self._passed_on[arc] = self.unwritten[arc] = Mix(parts)
+        affected: dict[RouteArc, None] = {}
+        for arc, rate in outflows.items():
+            last_rate, last_front, old = self._let_out.get(arc, _NO_OUTFLOW)
+            if (rate and arc.front is not last_front) or rate != last_rate:
+                new = arc.front.onward(rate)
+                self._let_out[arc] = rate, arc.front, new
+                for onto in old | new:
+                    if (parts := new.get(onto, [])) != old.get(onto):
+                        self._parts[onto][arc], affected[onto] = parts, None
+        for arc in affected:
+            self._passed_on[arc] = self.unwritten[arc] = Mix(self._parts[arc].values())
 
     def _write_inflows(self, time: Number) -> list[RouteArc]:
-        unwritten, self.unwritten = self.unwritten, {}
-        for arc, mix in unwritten.items():
-            arc.move_to(time)
-            arc.take_in(time, mix)
-        return list(unwritten)
+        unwritten, self.unwritten, self.noticed = self.unwritten, {}, []
+        return [arc for arc, mix in unwritten.items() if arc.take_in_mix(time, mix)]
 
 
 class RouteLoading(Loading[RouteArc]):
@@ -121,11 +122,13 @@ class RouteLoading(Loading[RouteArc]):
         routes = [route for route in routes if route.inflow]
         used = {name for route in routes for name in route.arcs}
         arcs = {arc.id: RouteArc(arc, arc.tail) for arc in network.arcs if arc.id in used}
+        # Routes with the same rest of their way get one object for it.
+        rest_of_route = cache(RestOfRoute)
         changes: dict[str, dict[Number, list[tuple[RestOfRoute, Number]]]] = {}
         for route in routes:
             whole = None
             for name in reversed(route.arcs):
-                whole = arcs[name].followed_by(whole)
+                whole = rest_of_route(arcs[name], whole)
             assert whole is not None
             at_origin = changes.setdefault(whole.arc.arc.tail, {})
             steps = inflow_until(route.inflow, last_particle)
@@ -143,8 +146,8 @@ class RouteLoading(Loading[RouteArc]):
         outcome = super().run()
         admitted: dict[str, StepFunction] = {}
         for arc in self._entry_arcs:
-            rate = arc.outflow.finished(outcome.horizon)
-            if rate != arc.inflow.finished(outcome.horizon):
+            rate = self._finished(arc.outflow, outcome.horizon)
+            if rate != self._finished(arc.inflow, outcome.horizon):
                 admitted[arc.head] = rate
         return replace(outcome, admitted=admitted)
 
@@ -155,11 +158,12 @@ class RouteLoading(Loading[RouteArc]):
     def _nodes_concerned(self, concerned: list[RouteArc]) -> list[str]:
         nodes = []
         for arc in concerned:
-            before = arc.front, arc.outflow_capacity
-            had_queue = bool(arc.queue)
+            had_queue, front, capacity = arc.has_queue, arc.front, arc.outflow_capacity
             arc.move_to(self._time)
             # What happens at the back of a queue is not seen at the head.
-            if not (had_queue and arc.queue and before == (arc.front, arc.outflow_capacity)):
+            is_alike = arc.front is front and arc.outflow_capacity == capacity
+            if not (is_alike and had_queue and arc.has_queue):
+                self._route_junctions[arc.head].noticed.append(arc)
                 nodes.append(arc.head)
             if arc.has_bound:
                 nodes.append(arc.arc.tail)
@@ -177,7 +181,7 @@ class RouteLoading(Loading[RouteArc]):
         jammed = [
             arc.arc
             for arc in self._arcs
-            if arc.free_storage_at(self._time) == 0 and arc.queue_at(self._time)
+            if arc.is_full_at(self._time) and arc.queue.is_positive_at(self._time)
         ]
         if not (cycle := find_cycle(jammed)):
             return str(limit)
@@ -191,5 +195,5 @@ def _filled(arc: RouteArc, rises: Mapping[Number, list[tuple[RestOfRoute, Number
     for time in sorted(rises):
         for rest, rise in rises[time]:
             rates[rest] = rates.get(rest, ZERO) + rise
-        arc.take_in(time, Mix((rest, rate) for rest, rate in rates.items() if rate))
+        arc.take_in_mix(time, Mix([[(rest, rate) for rest, rate in rates.items() if rate]]))
     return arc

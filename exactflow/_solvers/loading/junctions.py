@@ -2,11 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from exactflow._exact.numbers import ONE, ZERO, Extended, Number
-from exactflow._solvers.feasibility import ArcExit, fair_allocation, inflow_bound, push_rate
+from exactflow._solvers.feasibility import ArcExit, fair_allocation, inflow_bound
 from exactflow._solvers.loading.arcs import LoadedArc
 
 SomeArc = TypeVar("SomeArc", bound=LoadedArc)
@@ -15,18 +14,29 @@ SomeArc = TypeVar("SomeArc", bound=LoadedArc)
 class Junction(ABC, Generic[SomeArc]):
     """A node. A share α(e, e′) of what leaves the entering arc e goes on to the leaving arc e′.
 
-    Subclasses say where the shares come from. `outflows` has f⁻ of each entering arc.
+    Subclasses say where the shares come from. `outflows` has f⁻ of the entering arcs.
     `forced_inflow` is inflow that cannot wait: that of a source without an entry arc.
+    `bounded` has the leaving arcs with a storage or an inflow capacity. A node `is_free`
+    if it has none, and is never tied to another: its factor is 1, whatever the shares are.
     """
 
     def __init__(self, name: str, junctions: Mapping[str, "Junction[SomeArc]"]) -> None:
         self.name = name
         self.entering: list[SomeArc] = []
         self.leaving: list[SomeArc] = []
+        self.bounded: list[SomeArc] = []
+        self.may_be_tied, self.is_free = False, True
         self.forced_inflow = ZERO
         self.spillback_factor = ONE
-        self.outflows: list[Number] = []
+        self.outflows: dict[SomeArc, Number] = {}
         self._junctions = junctions
+
+    def add_arc(self, arc: SomeArc, *, is_leaving: bool) -> None:
+        (self.leaving if is_leaving else self.entering).append(arc)
+        if is_leaving and arc.has_bound:
+            self.bounded.append(arc)
+        self.may_be_tied |= arc.may_tie_its_ends
+        self.is_free = not (self.bounded or self.may_be_tied)
 
     @abstractmethod
     def shares_into(self, arc: SomeArc) -> list[Number]:
@@ -41,11 +51,11 @@ class Junction(ABC, Generic[SomeArc]):
         """f⁺ of a leaving arc: Σ α(e, arc)·f⁻_e, and its part of the forced inflow."""
 
     @abstractmethod
-    def let_out(self, outflows: list[Number]) -> None:
+    def let_out(self, outflows: dict[SomeArc, Number]) -> None:
         """Take these as the `outflows`, and pass them on."""
 
     @abstractmethod
-    def _no_slack_factor(self, exits: list[ArcExit]) -> Number:
+    def _no_slack_factor(self, exits: dict[SomeArc, ArcExit]) -> Number:
         """The greatest c ≤ 1 with Σ α(e, e′)·min(b⁻_e, c·ν⁻_e) ≤ b⁺ for each leaving arc e′."""
 
     @abstractmethod
@@ -74,13 +84,13 @@ class Junction(ABC, Generic[SomeArc]):
         """
         exits = self._exits()
         factor = self.spillback_factor = self._no_slack_factor(exits)
-        self.let_out([a.push_rate if factor is ONE else fair_allocation(a, factor) for a in exits])
+        self.let_out(_allocated(exits, factor))
 
     def keep_factor(self) -> None:
         """Find the rates for the present factor. Where it throttles no arc, it becomes 1."""
         exits = self._exits()
-        self.let_out([fair_allocation(arc, self.spillback_factor) for arc in exits])
-        if self.outflows == [arc.push_rate for arc in exits]:
+        self.let_out(_allocated(exits, self.spillback_factor))
+        if self.outflows == _allocated(exits, ONE):
             self.spillback_factor = ONE
 
     def is_feasible(self) -> bool:
@@ -90,13 +100,16 @@ class Junction(ABC, Generic[SomeArc]):
             self.spillback_factor == 1 or any(inflow == bound for inflow, bound in pairs)
         )
 
-    def _exits(self) -> list[ArcExit]:
-        return [self._exit(a) if a.may_tie_its_ends else a.recorded_exit() for a in self.entering]
+    def _exits(self) -> dict[SomeArc, ArcExit]:
+        return {
+            arc: self._exit(arc) if arc.may_tie_its_ends else arc.recorded_exit()
+            for arc in self.entering
+        }
 
     def write(self, time: Number) -> list[SomeArc]:
-        """Record the rates from `time` on. Gives the arcs on which that changes something."""
+        """Record the rates from `time` on. Gives the arcs that need a new plan."""
         changed = self._write_inflows(time)
-        for arc, rate in zip(self.entering, self.outflows, strict=True):
+        for arc, rate in self.outflows.items():
             if rate != arc.outflow.last:
                 arc.let_out(time, rate)
                 changed.append(arc)
@@ -107,7 +120,7 @@ class Junction(ABC, Generic[SomeArc]):
         if not arc.passes_on_at_once:
             return arc.recorded_exit()
         arriving = self._junctions[arc.arc.tail].inflow_of(arc)
-        return ArcExit(push_rate(arc.queue, arriving, arc.outflow_capacity), arc.outflow_capacity)
+        return ArcExit(arc.push_rate_for(arriving), arc.outflow_capacity)
 
     def _inflow_bound(self, arc: SomeArc) -> Extended:
         """b⁺ of a leaving arc."""
@@ -122,20 +135,17 @@ class Junction(ABC, Generic[SomeArc]):
             return arc.recorded_gap_rate()
         return fair_allocation(arc.recorded_exit(), self._junctions[arc.head].spillback_factor)
 
-    @cached_property
-    def may_be_tied(self) -> bool:
-        return any(arc.may_tie_its_ends for arc in self.entering + self.leaving)
-
-    @cached_property
-    def bounded(self) -> list[SomeArc]:
-        """The leaving arcs that have a storage or an inflow capacity."""
-        return [arc for arc in self.leaving if arc.has_bound]
-
     def depends_on(self) -> list["Junction[SomeArc]"]:
         """The nodes whose rates or factor at this same instant `update` reads."""
         tails = [a.arc.tail for a in self.entering if a.passes_on_at_once and self._may_get_flow(a)]
         heads = [a.head for a in self.leaving if a.blocks_at_once and self._may_get_flow(a)]
         return [self._junctions[name] for name in tails + heads]
+
+
+def _allocated(exits: dict[SomeArc, ArcExit], factor: Number) -> dict[SomeArc, Number]:
+    if factor is ONE:
+        return {arc: end.push_rate for arc, end in exits.items()}
+    return {arc: fair_allocation(end, factor) for arc, end in exits.items()}
 
 
 AnyJunction: TypeAlias = Junction[Any]

@@ -92,7 +92,8 @@ def _comes_to_rest(
         return [junction.rates for junction in knot]
 
     def longest_number() -> int:
-        return max((size_in_bits(rate) for each in knot for rate in each.outflows), default=0)
+        rates = (rate for each in knot for rate in each.outflows.values())
+        return max(map(size_in_bits, rates), default=0)
 
     rates = sweep()
     # Nonlinear rates can double in length with each sweep.
@@ -151,7 +152,7 @@ class _KnotProblem:
         of_arcs: dict[LoadedArc, Terms] = {}
         for arc in junction.entering:
             self._outflow[arc] = times(arc.outflow_capacity, factor)
-            if not arc.queue:
+            if not arc.has_queue:
                 of_arcs[arc] = self._subtract_variable(self._outflow[arc])
         return of_limits, of_arcs
 
@@ -171,8 +172,8 @@ class _KnotProblem:
                 yield arc, _constant(arc.inflow_capacity)
             if arc.blocks_at_once:
                 yield arc, times(arc.outflow_capacity, self._factor[arc.head])
-                if not arc.queue:
-                    yield arc, _constant(arc.recorded_exit().push_rate)
+                if not arc.has_queue:
+                    yield arc, _constant(arc.push_rate)
             elif arc.is_full:
                 yield arc, _constant(arc.recorded_gap_rate())
 
@@ -203,7 +204,7 @@ class _KnotProblem:
         return change
 
     def _arriving(self, arc: LoadedArc) -> Terms:
-        return self._inflow(arc) if arc.passes_on_at_once else _constant(arc.recorded_arriving())
+        return self._inflow(arc) if arc.passes_on_at_once else _constant(arc.arriving)
 
     def solve(self, deadline: Deadline) -> bool:
         """Give the junctions their factors and outflows, if a solution is found."""
@@ -216,7 +217,7 @@ class _KnotProblem:
             return False
         for name, junction in self._knot.items():
             junction.spillback_factor = factors[name]
-            junction.let_out([outflows[arc] for arc in junction.entering])
+            junction.let_out({arc: outflows[arc] for arc in junction.entering})
         return True
 
 

@@ -1,8 +1,8 @@
 """The order of flow on an arc: first in, first out.
 
 Flow is told apart only by the rest of its way. An arc keeps the mixes that are on it in the order
-in which they entered, each with the amount F⁺ that had entered before it. The front changes when
-F⁻ reaches the next such amount.
+in which they entered, each with the time at which it arrives at the queue. Without a queue that is
+when it comes to the front. With one, it does so when all that arrived before it has left.
 """
 
 from __future__ import annotations
@@ -10,10 +10,12 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Final, NamedTuple, TypeAlias
+from typing import Final, TypeAlias
 
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
+from exactflow._exact.functions.form import earlier
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._model.arc import Arc
+from exactflow._solvers.loading.amounts import Amount
 from exactflow._solvers.loading.arcs import LoadedArc
 
 
@@ -36,19 +38,24 @@ class Mix:
     since flow that meets no queue then passes an arc without any arithmetic.
     """
 
-    def __init__(self, parts: Iterable[tuple[RestOfRoute | None, Number]]) -> None:
+    def __init__(self, sources: Iterable[RatesByRest]) -> None:
         rates: dict[RestOfRoute | None, Number] = {}
-        for rest, rate in parts:
-            rates[rest] = rates[rest] + rate if rest in rates else rate
+        for parts in sources:
+            for rest, rate in parts:
+                rates[rest] = rates[rest] + rate if rest in rates else rate
         self.rates, self.total = rates, sum(rates.values(), ZERO)
 
     def is_like(self, other: Mix) -> bool:
         """Whether the two have the same proportions."""
-        if self is other or self.rates.keys() != other.rates.keys():
-            return self is other
-        return all(
-            rate * other.total == other.rates[rest] * self.total
-            for rest, rate in self.rates.items()
+        mine, others = self.rates, other.rates
+        if mine.keys() != others.keys():
+            return False
+        # Products are dear. Mostly there is one rate, or one that has stayed as it was.
+        for rest, rate in mine.items():
+            if rate == others[rest]:
+                return mine == others
+        return len(mine) == 1 or all(
+            rate * other.total == others[rest] * self.total for rest, rate in mine.items()
         )
 
     def onward(self, outflow: Number) -> dict[RouteArc, RatesByRest]:
@@ -65,30 +72,11 @@ class Mix:
     @cached_property
     def shares(self) -> dict[RouteArc, Number]:
         """The share that goes on to each next arc."""
-        return {arc: sum((r for _, r in parts), ZERO) for arc, parts in self.onward(ONE).items()}
+        onward = self.onward(self.total)
+        return {arc: sum((r for _, r in parts), ZERO) / self.total for arc, parts in onward.items()}
 
 
 NO_MIX: Final = Mix(())
-
-
-class _Batch(NamedTuple):
-    """Flow of one mix, behind the amount `ahead`."""
-
-    ahead: Number
-    mix: Mix
-
-
-class _Count:
-    """A cumulative flow, which is `amount` at `time` and has grown at `rate` since."""
-
-    def __init__(self) -> None:
-        self.time = self.amount = self.rate = ZERO
-
-    def at(self, time: Number) -> Number:
-        return self.amount if time is self.time else self.amount + self.rate * (time - self.time)
-
-    def go_on(self, time: Number, rate: Number) -> None:
-        self.time, self.amount, self.rate = time, self.at(time), rate
 
 
 class RouteArc(LoadedArc):
@@ -97,48 +85,81 @@ class RouteArc(LoadedArc):
     def __init__(self, arc: Arc, tail: str | None) -> None:
         super().__init__(arc, tail)
         self.front = self._back = NO_MIX
-        self._behind_front: deque[_Batch] = deque()
-        self._entered, self._left = _Count(), _Count()
+        # The changes of mix and of rate, by the time of their arrival at the queue.
+        self._behind_front: deque[tuple[Number, Mix]] = deque()
+        self._under_way = deque([(arc.transit_time, ZERO)])
+        # How much of the front has arrived, and how much has left. Only a queue needs these.
+        self._arrived = self._left = Amount(ZERO, ZERO)
         self._front_changes: Extended = INFINITY
-        self._rests: dict[RestOfRoute | None, RestOfRoute] = {}
 
-    def followed_by(self, after: RestOfRoute | None) -> RestOfRoute:
-        """This arc and then `after`. Routes with the same rest of their way get one object."""
-        if after not in self._rests:
-            self._rests[after] = RestOfRoute(self, after)
-        return self._rests[after]
-
-    def move_to(self, time: Number) -> None:
-        super().move_to(time)
-        if self._front_changes is not INFINITY and time >= self._front_changes:
-            self._move_front(self._behind_front[0].ahead)
-
-    def take_in(self, time: Number, mix: Mix) -> None:
-        """Flow of this mix enters from `time` on, at its total rate."""
-        self.inflow.write(time, mix.total)
-        self._entered.go_on(time, mix.total)
-        if mix.total and not mix.is_like(self._back):
-            self._back = mix
-            self._behind_front.append(_Batch(self._entered.amount, mix))
-            if len(self._behind_front) == 1:
-                self._move_front(self._left.at(self.now))
+    def take_in_mix(self, time: Number, mix: Mix) -> bool:
+        """As `take_in`, for flow of this mix at its total rate."""
+        if mix.rates == self._back.rates:
+            return False
+        needs_plan, arrival = self.take_in(time, mix.total), time + self.arc.transit_time
+        if mix.total != self._back.total:
+            self._under_way.append((arrival, mix.total))
+        self._behind_front.append((arrival, mix))
+        self._back = mix
+        return needs_plan
 
     def let_out(self, time: Number, rate: Number) -> None:
         super().let_out(time, rate)
-        self._left.go_on(time, rate)
-        self._move_front(self._left.amount)
-
-    def _move_front(self, left: Number) -> None:
-        """`left` is F⁻ now."""
-        behind, count = self._behind_front, self._left
-        while behind and behind[0].ahead <= left:
-            self.front = behind.popleft().mix
-        if behind and count.rate:
-            self._front_changes = count.time + (behind[0].ahead - count.amount) / count.rate
-        else:
+        if self.has_queue:
+            self._left.go_on(time, rate)
             self._front_changes = INFINITY
+
+    def move_to(self, time: Number) -> None:
+        super().move_to(time)
+        if not self.has_queue:
+            self._let_through()
+        elif self._front_changes is not INFINITY and time >= self._front_changes:
+            arrival, self.front = self._behind_front.popleft()
+            self._count_front(arrival, self.front.total)
 
     def plan(self) -> None:
         super().plan()
-        if self._front_changes is not INFINITY:
-            self.next_event = min(self.next_event, self._front_changes)
+        if not self.has_queue:
+            self._let_through()
+            if self.queue.slope:
+                self._count_front(self.now, self.arriving)
+        if self._behind_front:
+            if self._front_changes is INFINITY:
+                self._front_changes = self._next_front()
+            self.next_event = earlier(self.next_event, self._front_changes)
+
+    def _read_arriving(self) -> None:
+        """The inflow has no rounds, so its changes can simply wait in line."""
+        under_way = self._under_way
+        while under_way and under_way[0][0] <= self.now:
+            _, self.arriving = under_way.popleft()
+        self._arriving_until = under_way[0][0] if under_way else INFINITY
+
+    def _let_through(self) -> None:
+        """There is no queue, so the front is what arrives now."""
+        behind = self._behind_front
+        while behind and behind[0][0] <= self.now:
+            _, self.front = behind.popleft()
+        self._front_changes = INFINITY
+
+    def _count_front(self, arrival: Number, rate: Number) -> None:
+        """What leaves now came to the queue at the time `arrival`, and at this rate."""
+        self._arrived = Amount(arrival, ZERO, rate)
+        self._left = Amount(self.now, ZERO, self.outflow.last)
+        self._front_changes = INFINITY
+
+    def _next_front(self) -> Extended:
+        """When the front next changes, unless the arc has another event first."""
+        behind, left = self._behind_front, self._left
+        while behind:
+            arrival, mix = behind[0]
+            if self._arriving_until is not INFINITY and self._arriving_until <= arrival:
+                break
+            if not (self.has_queue or self.queue.slope):
+                return arrival
+            if mix.total and not mix.is_like(self.front):
+                amount = self._arrived.at(arrival) - left.value
+                return left.time + amount / left.slope if left.slope else INFINITY
+            self._arrived.go_on(arrival, mix.total)
+            behind.popleft()
+        return INFINITY

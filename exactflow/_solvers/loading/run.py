@@ -6,6 +6,8 @@ from heapq import heappop, heappush
 from typing import Generic, NamedTuple
 
 from exactflow._errors import LimitReached, quote
+from exactflow._exact.functions.record import RateRecord
+from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.limits import INTERRUPTED, Deadline
 from exactflow._exact.numbers import (
     INFINITY,
@@ -31,11 +33,6 @@ class LoadingLimits(NamedTuple):
     deadline: Deadline
 
 
-class _ArcEvent(NamedTuple):
-    time: Number
-    arc_number: int
-
-
 class Loading(ABC, Generic[SomeArc]):
     """The loop. A subclass gives it the arcs, and junctions that know where flow turns."""
 
@@ -43,11 +40,13 @@ class Loading(ABC, Generic[SomeArc]):
         self._arcs, self._limits = arcs, limits
         self._junctions: dict[str, Junction[SomeArc]] = {}
         for arc in arcs:
-            self._junction(arc.head).entering.append(arc)
+            self._junction(arc.head).add_arc(arc, is_leaving=False)
             if arc.tail is not None:
-                self._junction(arc.tail).leaving.append(arc)
+                self._junction(arc.tail).add_arc(arc, is_leaving=True)
         self._numbers = {arc: number for number, arc in enumerate(arcs)}
-        self._events: list[_ArcEvent] = []
+        self._may_be_tied = any(arc.may_tie_its_ends for arc in arcs)
+        # The time of each planned event, and the number of its arc.
+        self._events: list[tuple[Number, int]] = []
         self._blocking: dict[SomeArc, None] = {}
         self._time, self._phase_count = ZERO, 0
 
@@ -76,12 +75,14 @@ class Loading(ABC, Generic[SomeArc]):
         return str(limit)
 
     def _run(self) -> LoadingOutcome:
-        concerned = self._arcs
+        concerned, horizon = self._arcs, self._limits.horizon
         while True:
             self._check_limits()
             report_progress(self._how_far)
             changing = self._changing_junctions(concerned)
-            if cycle := self._deadlocked_cycle(concerned) or self._settle_or_lock(changing):
+            if not self._may_be_tied:
+                self._settle(changing)
+            elif cycle := self._deadlocked_cycle(concerned) or self._settle_or_lock(changing):
                 deadlock = Deadlock(self._time, tuple(arc.id for arc in cycle))
                 reason = f"the arcs {', '.join(map(quote, deadlock.cycle))} are full, in a cycle"
                 return self._outcome(self._time, "deadlock", reason, deadlock)
@@ -92,8 +93,8 @@ class Loading(ABC, Generic[SomeArc]):
                 return self._outcome(INFINITY, "complete", "no rate changes any more")
             if (zeno_point := self._pass_rounds(changing, end)) is not None:
                 end, concerned = zeno_point, self._arcs
-            if end >= self._limits.horizon:
-                return self._outcome(self._limits.horizon, "horizon", "the horizon was reached")
+            if horizon is not INFINITY and end >= horizon:
+                return self._outcome(horizon, "horizon", "the horizon was reached")
             self._time = end
 
     def _how_far(self) -> str:
@@ -119,6 +120,8 @@ class Loading(ABC, Generic[SomeArc]):
         found = [self._junctions[name] for name in dict.fromkeys(self._nodes_concerned(concerned))]
         seen = set(found)
         for junction in found:
+            if junction.is_free:
+                continue
             for arc in junction.entering + (
                 junction.leaving if junction.may_be_tied else junction.bounded
             ):
@@ -139,8 +142,10 @@ class Loading(ABC, Generic[SomeArc]):
         if not filled:
             return []
         self._blocking.update(dict.fromkeys(filled))
-        self._blocking = {a: None for a in self._blocking if not a.free_storage_at(self._time)}
-        return self._cycle_among(arc for arc in self._blocking if arc.queue_at(self._time))
+        self._blocking = {a: None for a in self._blocking if a.is_full_at(self._time)}
+        return self._cycle_among(
+            arc for arc in self._blocking if arc.queue.is_positive_at(self._time)
+        )
 
     def _cycle_among(self, arcs: Iterable[SomeArc]) -> list[Arc]:
         return find_cycle(arc.arc for arc in sorted(arcs, key=self._numbers.__getitem__))
@@ -154,7 +159,7 @@ class Loading(ABC, Generic[SomeArc]):
         """
         tied = [junction for junction in changing if junction.may_be_tied]
         full = [arc for junction in tied for arc in junction.entering if arc.blocks_at_once]
-        free = [arc for arc in full if not arc.queue]
+        free = [arc for arc in full if not arc.has_queue]
         if not (free and self._cycle_among(full)):
             self._settle(changing)
             return []
@@ -174,8 +179,8 @@ class Loading(ABC, Generic[SomeArc]):
     def _jams(self, arc: SomeArc) -> bool:
         """Whether a queue starts on the arc while its load does not fall."""
         tail, head = self._junctions[arc.arc.tail], self._junctions[arc.head]
-        outflow = head.outflows[head.entering.index(arc)]
-        return outflow < arc.recorded_arriving() and outflow <= tail.inflow_of(arc)
+        outflow = head.outflows[arc]
+        return outflow < arc.arriving and outflow <= tail.inflow_of(arc)
 
     def _settle(self, changing: list[Junction[SomeArc]]) -> None:
         settle(changing, self._limits.deadline)
@@ -184,25 +189,26 @@ class Loading(ABC, Generic[SomeArc]):
         """Write the new rates, and plan anew for each arc that has an event or a new rate."""
         touched = dict.fromkeys(concerned)
         for junction in changing:
-            touched.update(dict.fromkeys(junction.write(self._time)))
+            for arc in junction.write(self._time):
+                touched[arc] = None
         for arc in touched:
             planned = arc.next_event
             arc.plan()
-            if arc.next_event is not INFINITY and arc.next_event != planned:
-                heappush(self._events, _ArcEvent(arc.next_event, self._numbers[arc]))
+            if arc.next_event is not INFINITY and arc.next_event is not planned:
+                heappush(self._events, (arc.next_event, self._numbers[arc]))
 
     def _next_event(self) -> tuple[Extended, list[SomeArc]]:
         """The end of the phase, and the arcs that have an event then."""
-        time = self._next_given_change()
-        concerned: dict[SomeArc, None] = {}
-        while self._events and self._events[0].time <= time:
-            event = heappop(self._events)
-            arc = self._arcs[event.arc_number]
-            if arc.next_event == event.time:
-                time, concerned[arc] = event.time, None
-        for arc in concerned:
-            arc.next_event = INFINITY
-        return time, list(concerned)
+        end, events = self._next_given_change(), self._events
+        concerned = []
+        while events and (end is INFINITY or events[0][0] <= end):
+            time, number = heappop(events)
+            arc = self._arcs[number]
+            # A new plan leaves the arc's old event on the heap.
+            if arc.next_event is time:
+                end, arc.next_event = time, INFINITY
+                concerned.append(arc)
+        return end, concerned
 
     def _next_given_change(self) -> Extended:
         """The next change of the demand that is no event of an arc."""
@@ -216,12 +222,18 @@ class Loading(ABC, Generic[SomeArc]):
         deadlock: Deadlock | None = None,
     ) -> LoadingOutcome:
         arcs = [arc for arc in self._arcs if arc.tail is not None]
-        inflow = {arc.arc.id: arc.inflow.finished(horizon) for arc in arcs}
-        outflow = {arc.arc.id: arc.outflow.finished(horizon) for arc in arcs}
+        inflow = {arc.arc.id: self._finished(arc.inflow, horizon) for arc in arcs}
+        outflow = {arc.arc.id: self._finished(arc.outflow, horizon) for arc in arcs}
         return LoadingOutcome(inflow, outflow, horizon, status, reason, deadlock, self._phase_count)
+
+    def _finished(self, rate: RateRecord, horizon: Extended) -> StepFunction:
+        # In a complete flow no step starts after now, and a number is quicker to compare with.
+        return rate.finished(self._time + 1 if horizon is INFINITY else horizon)
 
 
 def inflow_until(inflow: Rate, last_particle: Extended) -> list[tuple[Number, Number]]:
     """The steps of an inflow that stops at `last_particle`."""
-    steps = [(time, rate) for time, rate in as_schedule(inflow) if time < last_particle]
-    return steps if last_particle is INFINITY else [*steps, (last_particle, ZERO)]
+    steps = as_schedule(inflow)
+    if last_particle is INFINITY:
+        return list(steps)
+    return [*(step for step in steps if step[0] < last_particle), (last_particle, ZERO)]

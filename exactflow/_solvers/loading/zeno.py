@@ -19,6 +19,7 @@ from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import ZERO, Number
 from exactflow._model.fields import rate_at
+from exactflow._solvers.loading.amounts import Amount
 from exactflow._solvers.loading.arcs import FractionArc
 from exactflow._solvers.lookalikes import Lookalikes
 
@@ -72,24 +73,24 @@ def pass_rounds(
     """If the rounds provably go on, record them all and move every arc to their Zeno point."""
     if not _recurs(forced_inflow, rounds) or not all(_is_given_alike(a, rounds) for a in arcs):
         return False
-    queues: dict[FractionArc, Number] = {}
-    free_storages: dict[FractionArc, Number] = {}
+    queues: dict[FractionArc, Amount] = {}
+    free_storages: dict[FractionArc, Amount] = {}
     for arc in arcs:
-        queue = arc.queue_at(rounds.times[-1])
+        queue = arc.queue.at(rounds.times[-1])
         limit = _limit(queue, arc.inflow, arc.arc.transit_time, arc.outflow, rounds)
         if limit is None:
             return False
-        queues[arc] = limit
-        if (free := arc.free_storage_at(rounds.times[-1])) is not None:
+        queues[arc] = Amount(rounds.zeno_point, limit)
+        if arc.free_storage is not None:
+            free = arc.free_storage.at(rounds.times[-1])
             limit = _limit(free, arc.outflow, arc.arc.gap_time, arc.inflow, rounds)
             if limit is None:
                 return False
-            free_storages[arc] = limit
+            free_storages[arc] = Amount(rounds.zeno_point, limit)
     for arc in arcs:
         _write_rounds(arc.outflow, rounds)
         if arc.tail is not None:
             _write_rounds(arc.inflow, rounds)
-        arc.now = rounds.zeno_point
         arc.queue, arc.free_storage = queues[arc], free_storages.get(arc)
     return True
 
