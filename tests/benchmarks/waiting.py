@@ -73,14 +73,15 @@ def small_networks(data):
     return lambda: [examine(*plan) for plan in plans], _documents
 
 
-def bare_rates(data):
-    austin = data / "roads/tntp/Austin_net.tntp"
-    networks = [
-        ef.read(data / "bench/chicago-point-queue.json"),
-        ef.read(austin, model="waves", source="100", sink="5000", inflow=7200),
-    ]
-    flows = [ef.solve(network).flow for network in networks]
-    return lambda: [ef.verify(flow) for flow in flows], _documents
+def bare_chicago(data):
+    flow = ef.solve(ef.read(data / "bench/chicago-point-queue.json")).flow
+    return lambda: ef.verify(flow), _documents
+
+
+def bare_austin(data):
+    path = data / "roads/tntp/Austin_net.tntp"
+    flow = ef.solve(ef.read(path, model="waves", source="100", sink="5000", inflow=7200)).flow
+    return lambda: ef.verify(flow), _documents
 
 
 def formulas(data):
@@ -119,7 +120,8 @@ JOBS = {
     "tight-grids": Job(tight_grids, 2.5),
     "waves": Job(waves, 2.5),
     "small-networks": Job(small_networks, 1.5),
-    "bare-rates": Job(bare_rates, 4, needs_data=True),
+    "bare-chicago": Job(bare_chicago, 4, needs_data=True),
+    "bare-austin": Job(bare_austin, 4, needs_data=True),
     "formulas": Job(formulas, 4, needs_data=True),
 }
 

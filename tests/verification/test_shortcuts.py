@@ -6,8 +6,10 @@ import networkx
 import pytest
 
 import exactflow as ef
+from exactflow._verification import check
 from exactflow._verification.definitions import equilibrium
 from exactflow._verification.definitions.shortcuts import UnusedArcs
+from tests.verification.flows import arc, first, network, number, rates, unhindered
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -42,8 +44,20 @@ def test_a_quicker_way_through_unused_nodes_is_found_at_the_same_time(seed, monk
     ]
     other = network.replace(arcs=[*network.arcs, *bypass], positions=None)
     verdicts = []
-    for pieces in 0, 3, None:
+    for pieces in 0, 3, 10**9:
         monkeypatch.setattr(equilibrium, "_PIECES_BEFORE_SHORTCUTS", pieces)
         verdicts.append(ef.verify(nash.flow, other))
     assert verdicts[0] == verdicts[1] == verdicts[2]
     assert verdicts[0].violations[0].condition == "Nash condition"
+
+
+@pytest.mark.parametrize("pause", [False, True])
+def test_an_arc_that_was_left_out_is_back_when_it_has_caught_up(pause, monkeypatch):
+    """The bypass to v is the quicker way once the wait is 3. In a pause no labels are computed."""
+    monkeypatch.setattr(equilibrium, "_PIECES_BEFORE_SHORTCUTS", 0)
+    arcs = arc("sv", 1, 1), arc("sv2", 4, 9), arc("vt", 1, 9)
+    inflow = {0: 2, 2: 0, 3: 5, 4: 0} if pause else {0: 2, 4: 0}
+    outflow = {1: 1, 10 if pause else 9: 0}
+    flow = rates(sv=(inflow, outflow), vt=unhindered(1, outflow))
+    verdict = check(network(list(inflow.items()), *arcs), flow)
+    assert first(verdict) == ("Nash condition", "sv", "v", number("7/2" if pause else 3))

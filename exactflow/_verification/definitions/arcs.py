@@ -27,13 +27,19 @@ def load(arc: Arc, inflow: StepFunction, outflow: StepFunction) -> Amount:
 
 
 class UsedArc:
-    """An arc with flow. `free_storage` is σ − d, or None where the storage is unbounded."""
+    """An arc with flow. `free_storage` is σ − d, or None where the storage is unbounded.
+
+    `is_never_queued` says that f⁻(θ) = f⁺(θ − τ) at all times. It is not worked out for repeats.
+    """
 
     def __init__(self, arc: Arc, inflow: StepFunction, outflow: StepFunction) -> None:
         self.arc, self.inflow, self.outflow = arc, inflow, outflow
         self.has_repeats = bool(inflow.accumulation_points or outflow.accumulation_points)
         self.has_bound = arc.storage is not INFINITY or arc.inflow_capacity is not INFINITY
         self.queue = queue(arc, inflow, outflow)
+        self.is_never_queued = not self.has_repeats and (
+            self.queue.gain.all_steps() == stored_steps(outflow)
+        )
         self.free_storage: Amount | None = None
         if arc.storage is not INFINITY:
             self.free_storage = load(arc, inflow, outflow).subtracted_from(arc.storage)

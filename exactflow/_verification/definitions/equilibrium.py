@@ -5,22 +5,22 @@ follows the flow that then leaves the origin, through every arc by which some of
 Together the sweeps meet all flow: what comes from no origin could only be a circulation.
 
 Where the flows of several origins mix, it does not matter whose flow takes which arc. They have
-one destination, so an arc that is a detour for one of them is a detour for all.
+one destination, so an arc that is a detour for one of them is a detour for all. That lets
+`latest` judge all origins at once. The sweeps here then only say where a false flow is at fault.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Final
 
 from exactflow._errors import quote
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
 from exactflow._model.network import Network
-from exactflow._progress import report_progress
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.definitions.delivery import can_be_delivered, delivery, kept_flow
 from exactflow._verification.definitions.demand import TripEnds
+from exactflow._verification.definitions.latest import ArrivalCheck
 from exactflow._verification.definitions.nash import (
     ArcPassage,
     LinearTime,
@@ -29,17 +29,16 @@ from exactflow._verification.definitions.nash import (
     exit_time,
     nash_condition,
     no_quicker_unused_arc,
+    shortest,
     time_until,
 )
+from exactflow._verification.definitions.pieces import PieceCheck
 from exactflow._verification.definitions.shortcuts import UnusedArcs
-from exactflow._verification.rounds.guessing import RoundGuess, RoundGuesser
-from exactflow._verification.rounds.limits import StepBudget
 from exactflow._verification.rounds.reading import DelayedRate
 from exactflow._verification.rounds.stored import step_at, step_passing
-from exactflow._verification.rounds.trial import RoundTrial, Undecided, find_round, in_round_zero
+from exactflow._verification.rounds.trial import in_round_zero
 from exactflow._verification.verdict import Rejected, Violation
 
-_STEPS_PER_PIECE: Final = 10
 # Making shortcuts costs as much as a few pieces, which is all that some flows have.
 _PIECES_BEFORE_SHORTCUTS: Final = 3
 
@@ -55,17 +54,26 @@ def nash_violations(
 
     The flow is feasible, and the trips have one origin or one destination.
     """
+    starts: Mapping[str, Number] = {}
+    if len(ends.origins) > 1 and horizon is INFINITY and most_pieces is None:
+        (destination,) = ends.destinations
+        arrivals = ArrivalCheck(network, destination, used)
+        if arrivals.holds():
+            return []
+        starts = arrivals.right_until
     checks = {origin: NashCheck(network, ends, origin, used, horizon) for origin in ends.origins}
-    return violations_by_origin(checks, None if most_pieces is None else most_pieces // len(checks))
+    pieces_each = None if most_pieces is None else most_pieces // len(checks)
+    return violations_by_origin(checks, starts, pieces_each)
 
 
 def violations_by_origin(
-    checks: Mapping[str, "NashCheck"], pieces_each: int | None = None
+    checks: Mapping[str, "NashCheck"], starts: Mapping[str, Number], pieces_each: int | None = None
 ) -> list[Violation]:
+    """`starts` has for some origins a time before which their flow is known to be right."""
     found = []
     for origin, check in checks.items():
         try:
-            check.run(pieces_each)
+            check.run(starts.get(origin, ZERO), pieces_each)
         except Rejected as rejection:
             violation = rejection.violation
             if len(checks) > 1:
@@ -75,7 +83,7 @@ def violations_by_origin(
     return sorted(found, key=lambda each: (each.condition == "not proven", each.time))
 
 
-class NashCheck:
+class NashCheck(PieceCheck):
     """The Nash condition from one origin, for one linear piece of the labels after another."""
 
     def __init__(
@@ -86,10 +94,10 @@ class NashCheck:
         used: Mapping[str, UsedArc],
         horizon: Extended,
     ) -> None:
-        self._network, self._used, self._horizon = network, used, horizon
+        super().__init__(used.values(), horizon)
+        self._network, self._used = network, used
         self._origin, self._supply = origin, ends.origins[origin].supply
         self._destinations = ends.destinations
-        self._rates = [rate for each in used.values() for rate in (each.inflow, each.outflow)]
         self._used_out_of: dict[str, list[UsedArc]] = defaultdict(list)
         goals = [each.arc.head for each in used.values()]
         relevant = _leading_to(
@@ -100,82 +108,34 @@ class NashCheck:
         self._unused = UnusedArcs(
             e for e in network.arcs if e.id not in used and e.head in relevant
         )
-        self._unused_out_of = self._unused.out_of
         # It matters too whether a path to a destination meets a label. If every label is passed
         # on along unused arcs as far as a destination, the ends of the used arcs tell that.
         self._may_bypass = horizon is INFINITY and relevant.issuperset(self._destinations)
+        # Each step of a rate will be a piece at least.
+        is_long = any(rate.size > _PIECES_BEFORE_SHORTCUTS + 1 for rate in self._rates)
+        self._pieces_to_shortcuts = 0 if is_long else _PIECES_BEFORE_SHORTCUTS
         self._open_ways: dict[str, set[str]] = defaultdict(set)
 
-    def run(self, most_pieces: int | None) -> None:
-        """Raises `Rejected` at the first violation, unless `most_pieces` pieces come before it."""
-        has_repeats = any(rate.accumulation_points for rate in self._rates)
-        budget, guesser = StepBudget(self._rates), RoundGuesser()
-        time, pieces = ZERO, 0
-        try:
-            while time < self._horizon and pieces != most_pieces:
-                if pieces == _PIECES_BEFORE_SHORTCUTS and self._may_bypass:
-                    self._bypass_unused_nodes()
-                pieces += 1
-                report_progress(partial(self._how_far, time))
-                length, passages = self._check_piece(time)
-                if has_repeats and length is not INFINITY:
-                    budget.spend(time, _STEPS_PER_PIECE)
-                    pattern = _pattern(passages)
-                    if guess := guesser.before(pattern):
-                        length, skipped = self._check_rounds(time, guess, budget)
-                        if length is INFINITY or skipped is None:
-                            guesser = RoundGuesser()
-                        else:
-                            # The skipped rounds may be a part of a longer round.
-                            guesser.add(("skipped", pattern), length, skipped)
-                    else:
-                        guesser.add(pattern, length)
-                if length is INFINITY:
-                    return
-                time = time + length
-        except Undecided as reason:
-            raise Rejected("not proven", time, str(reason)) from None
-
-    def _bypass_unused_nodes(self) -> None:
-        ends = [node for each in self._used.values() for node in (each.arc.tail, each.arc.head)]
-        self._unused.bypass_nodes(keep={self._origin, *self._destinations, *ends})
+    def _labels_at(self, time: Number) -> tuple[dict[str, LinearTime], list[ArcPassage]]:
+        if self._pieces_to_shortcuts == 0 and self._may_bypass:
+            ends = [node for each in self._used.values() for node in (each.arc.tail, each.arc.head)]
+            self._unused.bypass_nodes(keep={self._origin, *self._destinations, *ends})
+            self._unused.notes_active_arcs = not self._has_repeats
+        self._pieces_to_shortcuts -= 1
+        unused = self._unused.that_may_be_active(time)
+        return bellman(self._origin, time, self._used_out_of, unused, self._horizon)
 
     def _how_far(self, time: Number) -> str:
         return f"routes from {quote(self._origin)}, departure {short_text(time)}"
 
-    def _check_rounds(
-        self, start: Number, guess: RoundGuess, budget: StepBudget
-    ) -> tuple[Extended, int | None]:
-        """Check a round on affine numbers. It is given up if it has far more pieces than guessed.
-
-        Returns the length that is checked by this, and its count of pieces unless that is endless.
-        """
-        trial = RoundTrial(guess.ratio)
-        time, end = trial.round_from(start, guess.length)
-        for pieces in range(1, 2 * guess.pieces + 1):
-            budget.spend(time, _STEPS_PER_PIECE)
-            length, _ = self._check_piece(time)
-            if length is INFINITY or time + length >= end:
-                reach = trial.reach()
-                if reach is INFINITY:
-                    return INFINITY, None
-                if reach * (1 - guess.ratio) == 1:
-                    return guess.length * reach, None
-                return guess.length * reach, pieces * find_round(reach, guess.ratio).number
-            time = time + length
-        return in_round_zero(time) - start, 2 * guess.pieces
-
     def _check_piece(self, time: Number) -> tuple[Extended, list[ArcPassage]]:
-        """Check the particles from `time` on. Returns for how many of them all stays linear."""
         setting_out = [
             exit_time(used, LinearTime(time, ONE), self._horizon)
             for used in self._used_out_of[self._origin]
         ]
         if not any(e.flow for e in setting_out):
             return min([e.lasts for e in setting_out], default=INFINITY), setting_out
-        labels, passages = bellman(
-            self._origin, time, self._used_out_of, self._unused_out_of, self._horizon
-        )
+        labels, passages = self._labels_at(time)
         carried = carried_from(self._origin, passages, labels)
         due, lasts = self._due(time, sum((e.flow for e in setting_out), ZERO))
         goals = [node for node, amount in due.items() if amount]
@@ -184,7 +144,7 @@ class NashCheck:
         )
         if len(due) > 1:
             self._check_delivery(time, carried, due, labels)
-        lengths = [lasts, self._length_of_piece(labels, passages)]
+        lengths = [lasts, self._length_of_piece(time, labels, passages)]
         if self._horizon is not INFINITY:
             lengths += self._check_past_horizon(labels, carried)
         return min(lengths), passages
@@ -240,35 +200,22 @@ class NashCheck:
                         yield no_quicker_unused_arc(e, rival)
 
     def _length_of_piece(
-        self, labels: dict[str, LinearTime], passages: list[ArcPassage]
+        self, time: Number, labels: dict[str, LinearTime], passages: list[ArcPassage]
     ) -> Extended:
         """Until an exit time bends, an arc catches up with a label, or one meets the horizon."""
         lengths = [passage.lasts for passage in passages]
-        for arc, _, leaves, *_ in passages:
-            if leaves is not None and leaves.slope < (best := labels[arc.head]).slope:
+        for e in passages:
+            if (leaves := e.exit) and leaves.slope < (best := labels[e.arc.head]).slope:
                 lengths.append((leaves.time - best.time) / (best.slope - leaves.slope))
-        for node, (reached, slope) in labels.items():
-            for head, transit_time in self._unused_out_of[node].items():
-                label = labels.get(head)
-                # Most neighbours share one slope object, and that is quicker to see.
-                if label is not None and label.slope is not slope and slope < label.slope:
-                    slack = reached + transit_time - label.time
-                    lengths.append(slack / (label.slope - slope))
         if self._horizon is not INFINITY:
             lengths += [time_until(label, self._horizon) for label in labels.values()]
-        return min([length for length in lengths if length is not INFINITY], default=INFINITY)
+        return self._unused.until_one_catches_up(time, labels, shortest(lengths))
 
     def _leads(self, node: str, goal: str, labelled: Collection[str]) -> bool:
         # Labels only pass the horizon, and never come back. So a path that was found stays open.
         if node not in self._open_ways[goal]:
             self._open_ways[goal] = _leading_to(self._network, [goal], avoiding=labelled)
         return node in self._open_ways[goal]
-
-
-def _pattern(passages: list[ArcPassage]) -> Hashable:
-    """What is the same at the same place in every round. It only serves to guess at repeats."""
-    in_order = sorted(passages, key=lambda passage: passage.arc.id)
-    return tuple((e.entry.slope, e.flow, e.places) for e in in_order)
 
 
 def _leading_to(network: Network, goals: Iterable[str], avoiding: Collection[str] = ()) -> set[str]:

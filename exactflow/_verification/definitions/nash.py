@@ -5,14 +5,15 @@ with its slope, and two times compare by value first and then by slope. The flow
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from heapq import heappop, heappush
 from typing import NamedTuple
 
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
 from exactflow._model.arc import Arc
 from exactflow._verification.definitions.arcs import UsedArc
-from exactflow._verification.rounds.stored import step_at, step_passing, time_reaching
+from exactflow._verification.rounds.stored import rate_from, step_at, step_passing, time_reaching
 from exactflow._verification.rounds.trial import in_round_zero
 from exactflow._verification.verdict import Rejected, contrast
 
@@ -24,7 +25,8 @@ class LinearTime(NamedTuple):
     slope: Number
 
 
-class ArcPassage(NamedTuple):
+@dataclass(slots=True)
+class ArcPassage:
     """How the particles pass a used arc uv."""
 
     arc: Arc
@@ -32,7 +34,7 @@ class ArcPassage(NamedTuple):
     exit: LinearTime | None  # T_e(ℓ_u), or None if that is not before the horizon
     flow: Number  # x′_e = f⁺_e(ℓ_u)·ℓ′_u
     lasts: Extended  # for how many particles the exit time stays linear and the flow constant
-    places: tuple[object, ...]  # where the steps that were read are stored
+    places: Hashable  # names the steps that were read, alike in every round
 
 
 def exit_time(used: UsedArc, entry: LinearTime, horizon: Extended) -> ArcPassage:
@@ -41,8 +43,13 @@ def exit_time(used: UsedArc, entry: LinearTime, horizon: Extended) -> ArcPassage
     The wait q_e(θ) lasts until the queue that is met at θ + τ_e has left. So T_e(θ) is the first
     time from θ + τ_e on at which F⁻_e has reached F⁺_e(θ).
     """
+    if used.is_never_queued:
+        rate, end, _ = rate_from(used.inflow, entry.time)
+        unhindered = LinearTime(entry.time + used.arc.transit_time, entry.slope)
+        leaves = unhindered if horizon is INFINITY or unhindered.time < horizon else None
+        return ArcPassage(used.arc, entry, leaves, rate * entry.slope, time_until(entry, end), end)
     entering = step_at(used.inflow, entry.time)
-    ahead = entering.area + entering.rate * (entry.time - entering.start)  # F⁺_e(θ)
+    ahead = entering.area_at(entry.time)  # F⁺_e(θ)
     flow = entering.rate * entry.slope
     lasts = time_until(entry, entering.end)
     leaves, leaving = None, None
@@ -83,24 +90,26 @@ def bellman(
     labels: dict[str, LinearTime] = {}
     passages = []
     arrivals = [(time, ONE, source)]
-    earliest: dict[str, Number] = {}
+    earliest = {source: LinearTime(time, ONE)}
     while arrivals:
         reached, slope, node = heappop(arrivals)
         if node in labels:
             continue
         if horizon is not INFINITY and reached >= horizon:
             break
-        label = labels[node] = LinearTime(reached, slope)
+        label = labels[node] = earliest[node]
         for head, transit_time in unused_out_of[node].items():
             if head not in labels:
                 arrival = reached + transit_time
-                if head not in earliest or arrival <= earliest[head]:
-                    earliest[head] = arrival
+                if head not in earliest or (arrival, slope) < earliest[head]:
+                    earliest[head] = LinearTime(arrival, slope)
                     heappush(arrivals, (arrival, slope, head))
         for used in used_out_of[node]:
             passages.append(passage := exit_time(used, label, horizon))
-            if passage.exit is not None:
-                heappush(arrivals, (*passage.exit, used.arc.head))
+            leaves, head = passage.exit, used.arc.head
+            if leaves is not None and (head not in earliest or leaves < earliest[head]):
+                earliest[head] = leaves
+                heappush(arrivals, (leaves.time, leaves.slope, head))
     return labels, passages
 
 
@@ -156,6 +165,11 @@ def no_quicker_unused_arc(e: ArcPassage, rival: LinearTime) -> Extended:
 def time_until(time: LinearTime, later: Extended) -> Extended:
     """After how many particles a time has grown to `later`."""
     return INFINITY if later is INFINITY or not time.slope else (later - time.time) / time.slope
+
+
+def shortest(lengths: Iterable[Extended]) -> Extended:
+    """`min`, without the slow comparison of a number with `INFINITY`."""
+    return min([length for length in lengths if length is not INFINITY], default=INFINITY)
 
 
 def _detour(leaves: LinearTime | None, label: LinearTime) -> str:

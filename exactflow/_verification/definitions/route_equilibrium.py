@@ -11,7 +11,7 @@ from exactflow._model.network import Network
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.definitions.demand import TripEnds
 from exactflow._verification.definitions.equilibrium import NashCheck, violations_by_origin
-from exactflow._verification.definitions.nash import ArcPassage, bellman, nash_condition
+from exactflow._verification.definitions.nash import ArcPassage, nash_condition
 from exactflow._verification.definitions.routes import AdmittedRoute, total_rate
 from exactflow._verification.rounds.stored import rate_from
 from exactflow._verification.verdict import Violation
@@ -29,7 +29,8 @@ def route_nash_violations(
         {
             origin: _RouteNashCheck(network, ends, origin, used, horizon, routes)
             for origin in ends.origins
-        }
+        },
+        starts={},
     )
 
 
@@ -56,9 +57,7 @@ class _RouteNashCheck(NashCheck):
                 taken.append(arcs)
         if not taken:
             return min(lengths), []
-        labels, passages = bellman(
-            self._origin, time, self._used_out_of, self._unused_out_of, self._horizon
-        )
+        labels, passages = self._labels_at(time)
         passage_of = {passage.arc.id: passage for passage in passages}
         for arcs in taken:
             # The route can be judged up to its first node that is not reached before the horizon.
@@ -68,4 +67,4 @@ class _RouteNashCheck(NashCheck):
             nash_condition(carried, labels, lambda _, is_open=is_open: is_open)  # type: ignore[misc]
             if self._horizon is not INFINITY:
                 lengths += self._check_past_horizon(labels, carried)
-        return min(*lengths, self._length_of_piece(labels, passages)), passages
+        return min(*lengths, self._length_of_piece(time, labels, passages)), passages

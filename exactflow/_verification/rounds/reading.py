@@ -35,13 +35,16 @@ class DelayedRate(NamedTuple):
         time = time - self.delay
         if time <= 0:
             return ZERO
-        step = step_at(self.function, time)
-        return step.area + step.rate * (time - step.start)
+        return step_at(self.function, time).area_at(time)
 
     def steps(self, window: TimeWindow) -> Steps[Number]:
-        function, delay = self
-        if window.start or window.end is not INFINITY or function.accumulation_points:
+        if window.start or window.end is not INFINITY or self.function.accumulation_points:
             return self._walk(window)
+        return self.all_steps()
+
+    def all_steps(self) -> Steps[Number]:
+        """From time 0 on, for a rate without repeats."""
+        function, delay = self
         starts, rates = stored_steps(function)
         if not delay:
             return starts, rates

@@ -35,6 +35,9 @@ class RateStep(NamedTuple):
     area: Number
     place: tuple[int, int]
 
+    def area_at(self, time: Number) -> Number:
+        return self.area + self.rate * (time - self.start)
+
 
 class RateRepeat(NamedTuple):
     """Steps of a rate that recur from `start` on."""
