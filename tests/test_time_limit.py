@@ -150,3 +150,18 @@ def test_a_notebook_gets_one_output_that_ends_empty(monkeypatch):
     (versions,) = outputs
     assert "phase 1," in versions[0]["text/plain"]
     assert versions[-1] == {}
+
+
+@pytest.mark.usefixtures("_no_silence")
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("a.json", "of 1,089 arcs"), ("a.csv", "of 1,089 rows"), ("a.graphml", "of 1,089 edges")],
+)
+def test_reading_says_how_far_it_has_come(monkeypatch, name, words):
+    network = ef.generators.generate("grid", size=17)
+    ef.write(network, name)
+    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
+    assert ef.read(name) == network
+    assert "Reading" in terminal.getvalue()
+    assert f"1,000 {words}" in terminal.getvalue()
+    assert terminal.getvalue().split("\r")[-2].isspace()

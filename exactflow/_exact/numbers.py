@@ -5,6 +5,7 @@ import sys
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral, Rational
 from typing import Final, Protocol, TypeAlias
 
@@ -124,18 +125,36 @@ ZERO: Final = mpq(0)
 ONE: Final = mpq(1)
 
 # What gmpy2's own parser reads rightly and quickly. Most numbers in a file are such.
-_UNSIGNED = re.compile(r"[0-9]++(?:\.[0-9]++|/[1-9][0-9]*+)?")
-_SHORT_TEXT: Final = 10_000
+_PLAIN = re.compile(r"-?[0-9]++(?:\.[0-9]++|/[1-9][0-9]*+)?")
+_PLAIN_LENGTH: Final = 10_000
+_REMEMBERED_LENGTH: Final = 40
 _FRACTION = re.compile(r"([+-]?)([0-9]+) ?/ ?([0-9]+)")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*+)(?:\.([0-9]*+))?(?:[eE]([+-]?)([0-9]+))?")
 _UNBOUNDED = frozenset({"inf", "+inf", "infinity", "+infinity", "oo", "\N{INFINITY}"})
 _SPELLINGS = 'Write it like 3, "7/3", "0.25" or "1e-3".'
 
 
+def plain_number(value: object) -> Number | None:
+    """The number, if it comes in one of the commonest forms. These never need a message."""
+    if type(value) is mpq:
+        return value
+    if type(value) is str:
+        return _remembered(value) if len(value) <= _REMEMBERED_LENGTH else _parse_plain(value)
+    return mpq(value) if type(value) is int else None
+
+
+def _parse_plain(text: str) -> Number | None:
+    return mpq(text, 10) if len(text) <= _PLAIN_LENGTH and _PLAIN.fullmatch(text) else None
+
+
+# A file spells the same few numbers again and again.
+_remembered: Final = lru_cache(maxsize=2**13)(_parse_plain)
+
+
 def parse_number(text: str, where: str) -> Number:
     """Read an integer, a fraction or a decimal exactly as written."""
-    if len(text) <= _SHORT_TEXT and _UNSIGNED.fullmatch(text):
-        return mpq(text, 10)
+    if (number := plain_number(text)) is not None:
+        return number
     text = text.strip()
     if len(text) > 2 * MAX_DIGITS + 20:
         raise _too_long(where)
@@ -162,8 +181,8 @@ def parse_number(text: str, where: str) -> Number:
 
 def to_number(value: object, where: str) -> Number:
     """Convert a user's number. `where` names its place in the error message."""
-    if type(value) is mpq:
-        return value
+    if (number := plain_number(value)) is not None:
+        return number
     if isinstance(value, str):
         return parse_number(value, where)
     if isinstance(value, FieldElement):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, Final
 
-from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, NumberLike
+from exactflow._errors import InputError
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, NumberLike, plain_number
 from exactflow._model.fields import (
     NameLike,
     Rate,
@@ -19,6 +21,8 @@ from exactflow._model.naming import arc_fields, arc_repr, to_names
 
 _REQUIRED: Final = ("tail", "head", "transit_time", "outflow_capacity")
 _OPTIONAL: Final = ("id", "inflow_capacity", "storage", "gap_time")
+_REQUIRED_KEYS: Final = frozenset(_REQUIRED)
+_KEYS: Final = frozenset(_REQUIRED + _OPTIONAL)
 NUMBER_FIELDS: Final = tuple(
     key for key in _REQUIRED + _OPTIONAL if key not in ("tail", "head", "id")
 )
@@ -82,73 +86,84 @@ class Arc:
         storage: NumberLike = INFINITY,
         gap_time: NumberLike = ZERO,
     ) -> None:
-        if _needs_no_reading(
-            tail, head, id, transit_time, outflow_capacity, inflow_capacity, storage, gap_time
-        ):
-            vars(self).update(
-                tail=tail,
-                head=head,
-                id=id or "",
-                transit_time=transit_time,
-                outflow_capacity=outflow_capacity,
-                inflow_capacity=inflow_capacity,
-                storage=storage,
-                gap_time=gap_time,
-            )
-            return
-        names, owner = to_names(tail, head, id)
-        vars(self).update(
-            names,
-            transit_time=to_amount(
-                transit_time, f"{owner}: transit_time", positive=False, unbounded=False
-            ),
-            outflow_capacity=to_rate(
-                outflow_capacity, f"{owner}: outflow_capacity", positive=True, unbounded=False
-            ),
-            inflow_capacity=to_rate(
-                inflow_capacity, f"{owner}: inflow_capacity", positive=True, unbounded=True
-            ),
-            storage=to_amount(storage, f"{owner}: storage", positive=True, unbounded=True),
-            gap_time=to_amount(gap_time, f"{owner}: gap_time", positive=False, unbounded=False),
-        )
+        capacities = outflow_capacity, inflow_capacity
+        new_arc(tail, head, id, transit_time, *capacities, storage, gap_time, blank=self)
 
     def replace(self, **changes: RateLike | NameLike | None) -> Arc:
         """A copy with the fields in ``changes`` changed, as in ``arc.replace(storage=10)``."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {key: getattr(self, key) for key in _REQUIRED + _OPTIONAL}
         return arc_from_document(values | {"id": self.id or None} | changes, "Arc.replace")
 
     def __repr__(self) -> str:
         return arc_repr(self, arc_document(self))
 
 
-def _needs_no_reading(
+# Unlike `vars(arc)`, this gives the frozen arc no dictionary, which would double its cost.
+_set: Final = object.__setattr__
+
+
+def new_arc(
     tail: object,
     head: object,
     id: object,
     transit_time: object,
     outflow_capacity: object,
-    inflow_capacity: object,
-    storage: object,
-    gap_time: object,
-) -> bool:
-    """Whether the fields are exact and valid as they stand, as a reader's are by the thousand."""
-    return (
-        is_plain_name(tail)
-        and is_plain_name(head)
-        and (id is None or is_plain_name(id))
-        and (type(transit_time) is Number and transit_time >= ZERO)
-        and (type(gap_time) is Number and gap_time >= ZERO)
-        and (type(outflow_capacity) is Number and outflow_capacity > ZERO)
-        and (
-            inflow_capacity is INFINITY
-            or (type(inflow_capacity) is Number and inflow_capacity > ZERO)
-        )
-        and (storage is INFINITY or (type(storage) is Number and storage > ZERO))
+    inflow_capacity: object = INFINITY,
+    storage: object = INFINITY,
+    gap_time: object = ZERO,
+    *,
+    blank: Arc | None = None,
+) -> Arc:
+    """`Arc` for readers, who would spend much of their time on matching keywords."""
+    if not (is_plain_name(tail) and is_plain_name(head) and (id is None or is_plain_name(id))):
+        names, _ = to_names(tail, head, id)
+        tail, head, id = names["tail"], names["head"], names["id"] or None
+    outflow: Rate
+    inflow: Rate
+    sigma: Extended | None
+    try:
+        if (tau := plain_number(transit_time)) is None or tau < ZERO:
+            tau = to_amount(transit_time, "transit_time", positive=False, unbounded=False)
+        if (outflow := plain_number(outflow_capacity)) is None or outflow <= ZERO:
+            outflow = to_rate(outflow_capacity, "outflow_capacity", positive=True, unbounded=False)
+        if (inflow := plain_number(inflow_capacity)) is None or inflow <= ZERO:
+            inflow = to_rate(inflow_capacity, "inflow_capacity", positive=True, unbounded=True)
+        if (sigma := plain_number(storage)) is None or sigma <= ZERO:
+            sigma = to_amount(storage, "storage", positive=True, unbounded=True)
+        if (eta := plain_number(gap_time)) is None or eta < ZERO:
+            eta = to_amount(gap_time, "gap_time", positive=False, unbounded=False)
+    except InputError as error:
+        _, owner = to_names(tail, head, id)
+        raise InputError(f"{owner}: {error}") from None
+    arc = blank or object.__new__(Arc)
+    _set(arc, "tail", tail)
+    _set(arc, "head", head)
+    _set(arc, "id", id or "")
+    _set(arc, "transit_time", tau)
+    _set(arc, "outflow_capacity", outflow)
+    _set(arc, "inflow_capacity", inflow)
+    _set(arc, "storage", sigma)
+    _set(arc, "gap_time", eta)
+    return arc
+
+
+def arc_of(fields: Mapping[str, object]) -> Arc:
+    return new_arc(
+        fields["tail"],
+        fields["head"],
+        fields.get("id"),
+        fields["transit_time"],
+        fields["outflow_capacity"],
+        fields.get("inflow_capacity", INFINITY),
+        fields.get("storage", INFINITY),
+        fields.get("gap_time", ZERO),
     )
 
 
 def arc_from_document(document: object, where: str) -> Arc:
-    return Arc(**arc_fields(document, where, _REQUIRED, _OPTIONAL))
+    if type(document) is dict and _KEYS.issuperset(document) and document.keys() >= _REQUIRED_KEYS:
+        return arc_of(document)
+    return arc_of(arc_fields(document, where, _REQUIRED, _OPTIONAL))
 
 
 def arc_document(arc: Arc) -> dict[str, Any]:

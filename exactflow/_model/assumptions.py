@@ -1,7 +1,7 @@
 """The paper's assumptions on a network, checked on the arcs that can carry flow."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Protocol, TypeVar
 
 from exactflow._errors import InputError, quote
@@ -32,27 +32,30 @@ def usable_arcs(
     """
     closed_heads = set(origins if len(origins) == 1 else ())
     closed_tails = set(destinations if len(destinations) == 1 else ())
-    kept = [
-        a
-        for a in arcs
-        if a.tail != a.head and a.head not in closed_heads and a.tail not in closed_tails
-    ]
-    ahead = reached(origins, ((arc.tail, arc.head) for arc in kept))
-    nodes = ahead & reached(destinations, ((arc.head, arc.tail) for arc in kept))
-    neighbours: dict[str, set[str]] = {node: set() for node in nodes}
-    for arc in kept:
-        if arc.tail in nodes and arc.head in nodes:
-            neighbours[arc.tail].add(arc.head)
-            neighbours[arc.head].add(arc.tail)
-    ends, candidates = {*origins, *destinations}, list(nodes)
-    while candidates:
-        node = candidates.pop()
-        if node in nodes and node not in ends and len(neighbours[node]) <= 1:
-            nodes.remove(node)
-            for neighbour in neighbours[node]:
-                neighbours[neighbour].remove(node)
-                candidates.append(neighbour)
-    dead_ends = {node for node in ends & nodes if len(neighbours[node]) == 1}
+    kept = []
+    following: dict[str, list[str]] = defaultdict(list)
+    preceding: dict[str, list[str]] = defaultdict(list)
+    for arc in arcs:
+        tail, head = arc.tail, arc.head
+        if tail != head and head not in closed_heads and tail not in closed_tails:
+            kept.append(arc)
+            following[tail].append(head)
+            preceding[head].append(tail)
+    nodes = _reached(origins, following) & _reached(destinations, preceding)
+
+    def neighbours(node: str) -> set[str]:
+        return nodes.intersection(following[node] + preceding[node])
+
+    ends = {*origins, *destinations}
+    counts = {node: len(neighbours(node)) for node in following if node in nodes}
+    spurs = [node for node, count in counts.items() if count <= 1 and node not in ends]
+    for node in spurs:
+        nodes.remove(node)
+        for neighbour in neighbours(node) - ends:
+            counts[neighbour] -= 1
+            if counts[neighbour] == 1:
+                spurs.append(neighbour)
+    dead_ends = {node for node in ends & nodes if len(neighbours(node)) == 1}
     heads = nodes - dead_ends.difference(destinations)
     tails = nodes - dead_ends.difference(origins)
     return [arc for arc in kept if arc.tail in tails and arc.head in heads]
@@ -62,10 +65,14 @@ def reached(starts: Iterable[_Node], links: Iterable[tuple[_Node, _Node]]) -> se
     following = defaultdict(list)
     for tail, head in links:
         following[tail].append(head)
+    return _reached(starts, following)
+
+
+def _reached(starts: Iterable[_Node], following: Mapping[_Node, list[_Node]]) -> set[_Node]:
     frontier = list(starts)
     found = set(frontier)
     for node in frontier:
-        for head in following[node]:
+        for head in following.get(node, ()):
             if head not in found:
                 found.add(head)
                 frontier.append(head)
@@ -144,28 +151,48 @@ def storage_bounds(arcs: Sequence[Arc], peak_inflows: Mapping[str, Number]) -> d
     for more than the bound, so that they alone never fill it.
     `peak_inflows` has the greatest inflow of each origin.
     """
+    return {arc.id: bound for arc, bound in _with_storage_bounds(arcs, peak_inflows)}
+
+
+def _with_storage_bounds(
+    arcs: Sequence[Arc], peak_inflows: Mapping[str, Number]
+) -> Iterator[tuple[Arc, Number]]:
     supply: dict[str, Number] = defaultdict(lambda: ZERO, peak_inflows)
-    for arc in arcs:
-        supply[arc.head] += greatest(arc.outflow_capacity)
-    bounds = {}
-    for arc in arcs:
+    capacities = [greatest(arc.outflow_capacity) for arc in arcs]
+    for arc, leaving in zip(arcs, capacities, strict=True):
+        supply[arc.head] += leaving
+    for arc, leaving in zip(arcs, capacities, strict=True):
         if arc.storage is not INFINITY:
-            entering = min(supply[arc.tail], greatest(arc.inflow_capacity))
-            bounds[arc.id] = entering * arc.transit_time
+            # Calls of `min` and `max` would take as long as all the rest.
+            offered, admitted = supply[arc.tail], greatest(arc.inflow_capacity)
+            entering = admitted if admitted < offered else offered
+            bound = entering * arc.transit_time
             if arc.gap_time:
-                bounds[arc.id] += max(entering, greatest(arc.outflow_capacity)) * arc.gap_time
-    return bounds
+                bound += (leaving if leaving > entering else entering) * arc.gap_time
+            yield arc, bound
+
+
+def has_ample_storage(arc: Arc) -> bool:
+    """σ > ν⁺·τ + max(ν⁺, ν⁻)·η, which suffices in any network. Only constants are looked at."""
+    if (storage := arc.storage) is INFINITY:
+        return True
+    inflow, outflow = arc.inflow_capacity, arc.outflow_capacity
+    tau, eta = arc.transit_time, arc.gap_time
+    if type(storage) is type(inflow) is type(outflow) is type(tau) is type(eta) is Number:
+        return storage > inflow * tau + (outflow if outflow > inflow else inflow) * eta
+    return False
 
 
 def check_storage(arcs: Sequence[Arc], peak_inflows: Mapping[str, Number]) -> None:
-    bounds = storage_bounds(arcs, peak_inflows)
-    too_small = [arc for arc in arcs if arc.id in bounds and arc.storage < bounds[arc.id]]
-    if too_small:
-        arc, others = too_small[0], len(too_small) - 1
+    if all(map(has_ample_storage, arcs)):
+        return
+    bounds = _with_storage_bounds(arcs, peak_inflows)
+    if too_small := [(arc, bound) for arc, bound in bounds if arc.storage < bound]:
+        (arc, bound), others = too_small[0], len(too_small) - 1
         raise InputError(
             f"Arc {quote(arc.id)}: storage is {short_text(arc.storage, 40)}, so travelling "
             f"{'flow and gaps' if arc.gap_time else 'flow'} alone could overfill it. Give it a "
-            f"storage of at least {short_text(bounds[arc.id], 40)}, or a lower inflow_capacity."
+            f"storage of at least {short_text(bound, 40)}, or a lower inflow_capacity."
             + (f" The storage of {others} more of the arcs is too small." if others else "")
         )
 

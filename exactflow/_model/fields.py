@@ -1,10 +1,12 @@
 """Reading the fields of a user's document: names, mappings, lists and schedules."""
 
 from bisect import bisect_right
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import chain
 from numbers import Integral
 from types import FunctionType
-from typing import Any, Final, Literal, SupportsIndex, TypeAlias, cast, overload
+from typing import Any, Final, Literal, SupportsIndex, TypeAlias, TypeVar, cast, overload
 
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.functions.steps import StepFunction
@@ -18,8 +20,11 @@ from exactflow._exact.numbers import (
     to_extended,
     to_number,
 )
+from exactflow._progress import report_progress
 
 MAX_NAME_LENGTH: Final = 1000
+_BATCH: Final = 1000
+_Entry = TypeVar("_Entry")
 
 Schedule: TypeAlias = tuple[tuple[Number, Number], ...]
 UnboundedSchedule: TypeAlias = tuple[tuple[Number, Extended], ...]
@@ -54,7 +59,7 @@ def _is_control(character: str) -> bool:
 
 
 def to_mapping(value: object, where: str) -> Mapping[Any, Any]:
-    if not isinstance(value, Mapping):
+    if type(value) is not dict and not isinstance(value, Mapping):
         raise InputError(f'{where} is {quote(value)}. Give keys and values: {{"key": value}}.')
     return value
 
@@ -63,6 +68,17 @@ def to_list(value: object, where: str) -> Sequence[Any]:
     if not isinstance(value, list | tuple):
         raise InputError(f"{where} is {quote(value)}. Give a list: [first, second].")
     return value
+
+
+def with_progress(entries: Sequence[_Entry], noun: str) -> Iterator[_Entry]:
+    """The entries. Between batches of them, the line of progress learns how many were taken."""
+
+    def batch(start: int) -> Sequence[_Entry]:
+        if start:
+            report_progress(partial("{:,} of {:,} {}".format, start, len(entries), noun))
+        return entries[start : start + _BATCH]
+
+    return chain.from_iterable(map(batch, range(0, len(entries), _BATCH)))
 
 
 def to_fields(
@@ -106,6 +122,8 @@ def to_amount(
 @overload
 def to_amount(value: object, where: str, *, positive: bool, unbounded: bool) -> Extended: ...
 def to_amount(value: object, where: str, *, positive: bool, unbounded: bool) -> Extended:
+    if value is INFINITY and unbounded:
+        return value
     amount = to_extended(value, where) if unbounded else to_number(value, where)
     if amount <= ZERO if positive else amount < ZERO:
         wanted = "above 0" if positive else "of 0 or more"
@@ -117,6 +135,8 @@ def to_rate(
     value: object, where: str, *, positive: bool, unbounded: bool
 ) -> Extended | UnboundedSchedule:
     """A constant, or a schedule. A schedule that never changes becomes a constant."""
+    if value is INFINITY and unbounded:
+        return value
     if not isinstance(value, list | tuple):
         if isinstance(value, dict | FunctionType):
             raise InputError(

@@ -1,10 +1,10 @@
 """Naming arcs: the rules that networks and thin flow problems share."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Protocol, TypeVar
 
 from exactflow._errors import InputError, quote
-from exactflow._model.fields import to_fields, to_mapping, to_name
+from exactflow._model.fields import MAX_NAME_LENGTH, to_fields, to_mapping, to_name
 
 
 class _Named(Protocol):
@@ -53,18 +53,32 @@ def with_ids(arcs: object, kind: type[_Arc]) -> tuple[_Arc, ...]:
             raise InputError(
                 f"arcs holds {quote(arc)}. Give {kind.__name__} objects, or use from_dict."
             )
-        if arc.id and arc.id in taken:
-            raise InputError(f"Two arcs have the id {quote(arc.id)}. Rename one of them.")
-        taken.add(arc.id)
+        if (id := arc.id) and id in taken:
+            raise InputError(f"Two arcs have the id {quote(id)}. Rename one of them.")
+        taken.add(id)
+    if "" in taken:
+        for position, id in _default_ids(named, taken):
+            # Its other fields have been checked, and are not checked again.
+            copy = object.__new__(kind)
+            vars(copy).update(vars(named[position]), id=id)
+            named[position] = copy
+    return tuple(named)
+
+
+def give_ids(arcs: Sequence[_Named]) -> None:
+    """Name in place, as `with_ids` would name copies, arcs that a reader has just made."""
+    if not all(arc.id for arc in arcs):
+        for position, id in _default_ids(arcs, {arc.id for arc in arcs}):
+            object.__setattr__(arcs[position], "id", id)
+
+
+def _default_ids(arcs: Sequence[_Named], taken: set[str]) -> Iterator[tuple[int, str]]:
     counts: dict[str, int] = {}
-    for position, arc in enumerate(named):
+    for position, arc in enumerate(arcs):
         if not arc.id:
             stem = name = f"{arc.tail}->{arc.head}"
             while name in taken:
                 counts[stem] = counts.get(stem, 1) + 1
                 name = f"{stem}#{counts[stem]}"
             taken.add(name)
-            # Its other fields have been checked, and are not checked again.
-            named[position] = object.__new__(kind)
-            vars(named[position]).update(vars(arc), id=to_name(name, "An arc's id"))
-    return tuple(named)
+            yield position, name if len(name) <= MAX_NAME_LENGTH else to_name(name, "An arc's id")

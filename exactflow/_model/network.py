@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from exactflow._display import print_pretty, shown
 from exactflow._errors import InputError, counted, quote, suggestion
-from exactflow._exact.numbers import INFINITY, Number, to_number
+from exactflow._exact.numbers import INFINITY, Number, plain_number, to_number
 from exactflow._model import assumptions
 from exactflow._model.arc import Arc, arc_document, arc_from_document
 from exactflow._model.fields import (
@@ -23,6 +23,7 @@ from exactflow._model.fields import (
     to_mapping,
     to_name,
     to_rate,
+    with_progress,
 )
 from exactflow._model.naming import with_ids
 from exactflow._model.topology import Topology
@@ -101,10 +102,7 @@ class Network:
             if all(getattr(trip, part) == getattr(demand[0], part) for trip in demand):
                 vars(self)[name] = getattr(demand[0], part)
         topology = self._topology
-        vars(self)["positions"] = {
-            topology.node(node, "positions"): _to_position(position, f"positions: {quote(node)}")
-            for node, position in to_mapping(positions or {}, "positions").items()
-        }
+        vars(self)["positions"] = _to_positions(positions or {}, topology)
         start, end = ("source", "sink") if trips is None else ("origin", "destination")
         for trip in demand:
             topology.node(trip.origin, start)
@@ -218,9 +216,10 @@ class Network:
                 trip_from_document(trip, f"Entry {position} of trips")
                 for position, trip in enumerate(to_list(document["trips"], "trips"), 1)
             ]
+        entries = to_list(document["arcs"], "arcs")
         values["arcs"] = [
             arc_from_document(arc, f"Entry {position} of arcs")
-            for position, arc in enumerate(to_list(document["arcs"], "arcs"), 1)
+            for position, arc in enumerate(with_progress(entries, "arcs"), 1)
         ]
         return cls(**values)
 
@@ -338,6 +337,26 @@ def _to_notes(notes: object) -> tuple[str, ...]:
         if all(isinstance(text, str) for text in texts):
             return texts
     raise InputError(f"notes is {quote(notes)}. Give a list of sentences.")
+
+
+def _to_positions(positions: object, topology: Topology) -> dict[str, tuple[Number, Number]]:
+    placed = {}
+    for node, position in to_mapping(positions, "positions").items():
+        name = node if type(node) is str and node in topology.nodes else None
+        name = name or topology.node(node, "positions")
+        placed[name] = plain_position(position) or _to_position(
+            position, f"positions: {quote(node)}"
+        )
+    return placed
+
+
+def plain_position(position: object) -> tuple[Number, Number] | None:
+    """The position, if it is a pair of what `plain_number` takes."""
+    if (type(position) is tuple or type(position) is list) and len(position) == 2:
+        x, y = plain_number(position[0]), plain_number(position[1])
+        if x is not None and y is not None:
+            return x, y
+    return None
 
 
 def _to_position(position: object, where: str) -> tuple[Number, Number]:

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping
 from typing import Any, Final, get_args
 
 from exactflow._errors import InputError, quote, suggestion
-from exactflow._exact.numbers import INFINITY, Number, to_extended, to_number
+from exactflow._exact.numbers import INFINITY, Number, plain_number, to_extended, to_number
 from exactflow._model.claims import EVENT_KINDS, Claims, Event, Outcome, PhaseChange, Repeat, Status
-from exactflow._model.fields import check_format, to_fields, to_list, to_mapping
+from exactflow._model.fields import check_format, to_fields, to_list, to_mapping, with_progress
 from exactflow._model.network import Network, demand_of, needs_entry_arcs, topology_of
 
 FORMAT: Final = "exactflow-solution"
@@ -66,11 +66,12 @@ def solution_from(document: object) -> tuple[Network, Outcome]:
     network = Network.from_dict(fields["network"])
     nodes = dict.fromkeys(network.nodes)
     labels = _numbers(fields["initial_labels"], "initial_labels", nodes)
+    phases = to_list(fields["phases"], "phases")
     claims = Claims(
         labels,
         tuple(
             _phase_from(phase, f"Phase {position}", network, labels)
-            for position, phase in enumerate(to_list(fields["phases"], "phases"), 1)
+            for position, phase in enumerate(with_progress(phases, "phases"), 1)
         ),
         tuple(
             _repeat_from(repeat, f"Repeat {position}")
@@ -96,10 +97,12 @@ def _one_of(name: object, where: str, known: Collection[str]) -> str:
 
 
 def _numbers(values: object, where: str, known: Collection[str]) -> dict[str, Number]:
-    return {
-        _one_of(name, where, known): to_number(value, f"{where}: {quote(name)}")
-        for name, value in to_mapping(values, where).items()
-    }
+    numbers = {}
+    for name, value in to_mapping(values, where).items():
+        _one_of(name, where, known)
+        number = plain_number(value)
+        numbers[name] = to_number(value, f"{where}: {quote(name)}") if number is None else number
+    return numbers
 
 
 def _phase_from(

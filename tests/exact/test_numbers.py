@@ -98,3 +98,8 @@ def test_plain_numbers_are_read_as_fractions_reads_them(text):
             ef.to_fraction(text)
     else:
         assert ef.to_fraction(text) == Fraction(text)
+
+
+@pytest.mark.parametrize("text", ["-0", "-0.5", "-00.050", "-7/3", "-12.75", "-" + "9" * 50 + ".5"])
+def test_a_negative_number_is_read_to_the_letter_each_time(text):
+    assert [to_number(text, "x") for _ in range(2)] == [Fraction(text)] * 2

@@ -19,7 +19,7 @@ from exactflow._formats.text.headers import (
 from exactflow._formats.text.schedules import schedule_text, split_schedule
 from exactflow._formats.text.sheet import Row, Sheet, check_widths, read_sheet
 from exactflow._model.arc import NUMBER_FIELDS
-from exactflow._model.fields import UnboundedSchedule, check_format
+from exactflow._model.fields import UnboundedSchedule, check_format, with_progress
 from exactflow._model.network import FORMAT, VERSION, VERSION_WITH_TRIPS, Network
 
 _NAMES: Final = ("id", "tail", "head")
@@ -40,7 +40,7 @@ def read_csv(text: str, draft: Draft) -> Network:
     check_widths(sheet)
     table = _ArcSheet(sheet, columns, draft)
     table.read_settings()
-    for row in sheet.rows:
+    for row in with_progress(sheet.rows, "rows"):
         table.read_arc(row)
     draft.notes += header_notes(columns, sheet.header, "column")
     draft.warnings += ignored_meanings(columns, sheet.header, "column")
@@ -49,7 +49,7 @@ def read_csv(text: str, draft: Draft) -> Network:
     if "format" not in columns:
         _refuse_two_spellings(draft)
         _report_loose_ends(draft)
-    draft.notes[:0] = [note for row in sheet.rows if (note := table.note(row))]
+    draft.notes[:0] = table.notes()
     return draft.network()
 
 
@@ -86,7 +86,7 @@ def _position_cell(coordinate: Number) -> str:
 
 
 def _refuse_two_spellings(draft: Draft) -> None:
-    nodes = dict.fromkeys(end for arc in draft.arcs for end in (arc.tail, arc.head))
+    nodes = dict.fromkeys([end for arc in draft.arcs for end in (arc.tail, arc.head)])
     for node in nodes:
         whole = node.removesuffix(".0")
         if whole != node and whole.isdecimal() and whole in nodes:
@@ -127,10 +127,18 @@ class _ArcSheet:
         self._sheet, self._columns, self._draft = sheet, columns, draft
         numeric = [columns[f] for f in (*NUMBER_FIELDS, *_POSITIONS, "inflow") if f in columns]
         self.style = cells.NumberStyle(
-            (row.cell(column) for row in sheet.rows for column in numeric),
-            sheet.delimiter,
-            draft.options.get("decimal_mark"),
+            sheet.distinct_cells(numeric), sheet.delimiter, draft.options.get("decimal_mark")
         )
+        self._name_columns = self._present(_NAMES)
+        self._number_columns = self._present(NUMBER_FIELDS)
+        self._position_columns = [
+            (end, columns.get(f"{end}_x"), columns.get(f"{end}_y"))
+            for end in ("tail", "head")
+            if self._present([f"{end}_x", f"{end}_y"])
+        ]
+        # Cells that were read before, and need no second reading.
+        self._numbers: dict[str, Extended] = {}
+        self._positions: set[tuple[str, str, str]] = set()
 
     def read_settings(self) -> None:
         found = list(self._setting_cells())
@@ -146,9 +154,16 @@ class _ArcSheet:
 
     def read_arc(self, row: Row) -> None:
         fields: dict[str, Any] = {}
-        for field in (*_NAMES, *NUMBER_FIELDS):
-            if filled := self._filled(row, field):
-                fields[field] = cells.cell_text(*filled) if field in _NAMES else self._rate(*filled)
+        for field, column in self._name_columns:
+            if cells.is_marked(cell := row.cell(column)):
+                fields[field] = cells.cell_text(cell, row.where(column, field))
+            elif name := cell.strip():
+                fields[field] = name
+        for field, column in self._number_columns:
+            if (cell := row.cell(column)) in self._numbers:
+                fields[field] = self._numbers[cell]
+            elif cell.strip():
+                fields[field] = self._rate(cell, row.where(column, field))
         if not fields:
             return
         for field in REQUIRED_FIELDS:
@@ -158,12 +173,25 @@ class _ArcSheet:
                     "the row if it is no arc. Only storage and inflow_capacity can be unbounded."
                 )
         self._draft.add_arc(f"Line {row.line}", fields)
-        for end in ("tail", "head"):
-            self._read_position(row, end, fields[end])
+        for end, x, y in self._position_columns:
+            if (position := (fields[end], row.cell(x), row.cell(y))) not in self._positions:
+                self._read_position(row, end, fields[end])
+                self._positions.add(position)
 
-    def note(self, row: Row) -> str:
-        filled = self._filled(row, "notes")
-        return cells.cell_text(*filled) if filled else ""
+    def notes(self) -> list[str]:
+        filled = self._filled_cells(["notes"])
+        return [note for _, cell, where in filled if (note := cells.cell_text(cell, where))]
+
+    def _present(self, fields: Iterable[str]) -> list[tuple[str, int]]:
+        return [(field, self._columns[field]) for field in fields if field in self._columns]
+
+    def _filled_cells(self, fields: Iterable[str]) -> Iterator[tuple[str, str, str]]:
+        """Row by row, each with its field and its place."""
+        columns = self._present(fields)
+        for row in self._sheet.rows:
+            for field, column in columns:
+                if column < len(row.cells) and row.cells[column].strip():
+                    yield field, row.cells[column], row.where(column, field)
 
     def _settings(self, found: Iterable[tuple[str, str, str]]) -> dict[str, Any]:
         settings: dict[str, Any] = {}
@@ -196,7 +224,11 @@ class _ArcSheet:
     def _rate(self, cell: str, where: str) -> object:
         value = split_schedule(cell, where)
         if isinstance(value, str):
-            return self._draft.number(self.style.plain(value, where), where)
+            text = self.style.plain(value, where)
+            number = self._draft.number(text, where)
+            if text in self._draft.known:
+                self._numbers[cell] = number
+            return number
         return self._draft.rate([[self.style.plain(p, where) for p in e] for e in value], where)
 
     def _setting_cells(self) -> Iterator[tuple[str, str, str]]:
@@ -213,10 +245,7 @@ class _ArcSheet:
                 yield field, row.cells[column], row.where(column, field)
         if titles:
             self._draft.notes.append(f"Skipped {counted(titles, 'row')} above the header.")
-        for row in self._sheet.rows:
-            for field in _SETTINGS:
-                if cell := self._filled(row, field):
-                    yield field, *cell
+        yield from self._filled_cells(_SETTINGS)
 
     def _read_position(self, row: Row, end: str, node: str) -> None:
         x, y = self._filled(row, f"{end}_x"), self._filled(row, f"{end}_y")

@@ -12,7 +12,7 @@ from exactflow._exact.numbers import (
     ZERO,
     Extended,
     Number,
-    parse_number,
+    plain_number,
     to_extended,
     to_number,
 )
@@ -22,9 +22,10 @@ from exactflow._formats.networks.snapping import Snapper, significant_digits
 from exactflow._formats.text.digits import DigitBudget
 from exactflow._formats.text.files import naming
 from exactflow._formats.text.schedules import rate_text, split_schedule
-from exactflow._model.arc import Arc
+from exactflow._model.arc import Arc, arc_of
 from exactflow._model.fields import greatest, to_fields, to_list, to_name, to_rate
-from exactflow._model.network import Network
+from exactflow._model.naming import give_ids
+from exactflow._model.network import Network, plain_position
 from exactflow._model.trips import Trip
 
 PROBLEM_FIELDS: Final = ("source", "sink", "inflow")
@@ -57,6 +58,9 @@ class Draft:
 
     The report has two parts: `notes` sum up, and `changes` then name each single change.
     `warnings` are notes that would also explain why the network is refused.
+
+    `known` has what `number` made of texts that it need not see again. A reader who looks there
+    first is spared the wording of a place.
     """
 
     def __init__(self, options: Mapping[str, Any], trips_for: TripsFor | None = None) -> None:
@@ -65,6 +69,7 @@ class Draft:
         self.stated_trips: list[Trip] = []
         self.clock = Clock()
         self.zone_nodes: Mapping[str, Sequence[str]] = {}
+        self.known: dict[str, Extended] = {}
         self.arcs: list[Arc] = []
         self.positions: dict[str, tuple[Number, Number]] = {}
         self.notes: list[str] = []
@@ -76,7 +81,6 @@ class Draft:
         self._dropped: Counter[str] = Counter()
         self._budget = DigitBudget()
         self._printed_float = ""
-        self._numbers: dict[str, Number] = {}
         self._snapper = Snapper(options["snap"]) if "snap" in options else None
 
     def number(self, value: object, where: str) -> Extended:
@@ -85,25 +89,26 @@ class Draft:
             value = float.__repr__(value)
         if not isinstance(value, str):
             return to_extended(value, where)
-        if value in self._numbers:
-            return self._numbers[value]
-        is_short = len(value) < _PRINTED_FLOAT_DIGITS.start and value.replace(".", "").isdigit()
-        if is_short and not self._snapper:
-            self._numbers[value] = parse_number(value, where)
-            return self._numbers[value]
-        self._budget.charge(value)
-        number = to_extended(value, where)
+        if value in self.known:
+            return self.known[value]
+        number: Extended | None = plain_number(value)
+        if number is None:
+            self._budget.charge(value)
+            number = to_extended(value, where)
         if self._snapper and number is not INFINITY:
-            return self._snapper.snapped(value, number)
-        if "." in value and significant_digits(value) in _PRINTED_FLOAT_DIGITS:
+            number = self._snapper.snapped(value, number)
+        elif _is_printed_float(value):
             self._printed_float = value.strip()
+            return number
+        if "e" not in value.lower():
+            self.known[value] = number
         return number
 
     def rate(self, value: object, where: str) -> object:
         """Like `number`, for a value that may be a schedule. `Arc` checks a schedule's shape."""
         if isinstance(value, str):
             value = split_schedule(value, where)
-        if not isinstance(value, list | tuple):
+        if isinstance(value, str) or not isinstance(value, list | tuple):
             return self.number(value, where)
         return [
             [self.number(part, where) for part in entry]
@@ -166,13 +171,19 @@ class Draft:
 
     def add_arc(self, where: str, fields: Mapping[str, Any]) -> None:
         try:
-            arc = Arc(**fields)
+            arc = arc_of(fields)
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
-        if arc.id and arc.id in self._ids:
-            raise InputError(f"{where}: an earlier arc has the id {quote(arc.id)}. Rename one.")
-        self._ids.add(arc.id)
+        if arc.id:
+            if arc.id in self._ids:
+                raise InputError(f"{where}: an earlier arc has the id {quote(arc.id)}. Rename one.")
+            self._ids.add(arc.id)
         self.arcs.append(arc)
+
+    @cached_property
+    def nodes(self) -> set[str]:
+        """Those that the arcs name, once all have been added."""
+        return {arc.tail for arc in self.arcs} | {arc.head for arc in self.arcs}
 
     def drop(self, where: str, name: str, reason: str) -> None:
         """Leave out a link. `reason` completes "Dropped 3 links ..."."""
@@ -181,6 +192,9 @@ class Draft:
 
     def place(self, node: str, x: object, y: object, where: str) -> None:
         """Positions are only drawn, so they are never snapped and may be any float."""
+        if plain := plain_position((x, y)):
+            self.positions[node] = plain
+            return
         texts = [float.__repr__(value) if isinstance(value, float) else value for value in (x, y)]
         for text in texts:
             if isinstance(text, str):
@@ -203,11 +217,11 @@ class Draft:
                 f"Long decimals such as {quote(self._printed_float)} were read to the letter. If "
                 "they stand for simple fractions, snap them (option snap)."
             )
-        is_needed = self.positions or self._places
-        nodes = {end for arc in self.arcs for end in (arc.tail, arc.head)} if is_needed else set()
+        nodes = self.nodes if self.positions or self._places else set()
         positions = {node: at for node, at in self.positions.items() if node in nodes}
         try:
             self._check_zones(nodes)
+            give_ids(self.arcs)
             return Network(**demand, arcs=self.arcs, positions=positions, notes=notes + changes)
         except InputError as error:
             raise InputError(" ".join([str(error), *warnings])) from None
@@ -293,6 +307,11 @@ class Draft:
                         + (", and in the same unit as that." if field == "inflow" else ".")
                     )
         return notes
+
+
+def _is_printed_float(text: str) -> bool:
+    is_long = len(text) > _PRINTED_FLOAT_DIGITS.start
+    return is_long and "." in text and significant_digits(text) in _PRINTED_FLOAT_DIGITS
 
 
 def _stated_text(stated: object) -> str:

@@ -1,6 +1,7 @@
 """A graph with attributes, whether it is a networkx object or a GraphML file, as a network."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from numbers import Rational
 from typing import Any, Final, NamedTuple
 
@@ -12,7 +13,7 @@ from exactflow._formats.text.files import naming
 from exactflow._formats.text.headers import Headers, header_notes, ignored_meanings
 from exactflow._formats.text.json_text import parse_json
 from exactflow._model.arc import NUMBER_FIELDS
-from exactflow._model.fields import check_format, to_name
+from exactflow._model.fields import check_format, to_name, with_progress
 from exactflow._model.network import FORMAT, VERSION_WITH_TRIPS, Network
 
 # networkx lists edges by their tails, so the order of the arcs is kept in an attribute.
@@ -114,7 +115,7 @@ def _is_drawn_at(exact: tuple[Any, Any], position: object) -> bool:
 
 
 def _read_edges(edges: Sequence[Edge], defaults: Mapping[str, Any], draft: Draft) -> None:
-    present = dict.fromkeys([*(name for edge in edges for name in edge.attributes), *defaults])
+    present = dict.fromkeys(chain(*(edge.attributes for edge in edges), defaults))
     names = [name for name in present if isinstance(name, str) and name != ORDER]
     headers = Headers(_FIELDS, draft.options.get("names"))
     found = headers.find(names, "attribute")
@@ -123,17 +124,22 @@ def _read_edges(edges: Sequence[Edge], defaults: Mapping[str, Any], draft: Draft
     draft.warnings += ignored_meanings(found, names, "attribute")
     keys = [edge.key for edge in edges if isinstance(edge.key, str) and edge.key]
     has_ids = len(set(keys)) == len(keys) and "id" not in draft.options.get("names", ())
-    for edge in sorted(edges, key=_place_in_order):
+    attributes = [(field, names[position]) for field, position in found.items()]
+    for edge in with_progress(sorted(edges, key=_place_in_order), "edges"):
         fields: dict[str, Any] = {"tail": edge.tail, "head": edge.head}
         if has_ids and isinstance(edge.key, str) and edge.key:
             fields["id"] = edge.key
-        for field, position in found.items():
-            value = edge.attributes.get(names[position], defaults.get(names[position]))
-            if _is_nan(value) and field != "id":
-                value = defaults.get(names[position])
-            if not _is_empty(value) and not (_is_nan(value) and field != "id"):
-                where = f"{edge.where}, {names[position][:60]}"
-                fields[field] = to_name(value, where) if field == "id" else draft.rate(value, where)
+        for field, name in attributes:
+            value = edge.attributes.get(name, defaults.get(name))
+            if field == "id":
+                if not _is_empty(value):
+                    fields[field] = to_name(value, f"{edge.where}, {name[:60]}")
+            elif type(value) is str and value in draft.known:
+                fields[field] = draft.known[value]
+            else:
+                value = defaults.get(name) if _is_nan(value) else value
+                if not _is_empty(value) and not _is_nan(value):
+                    fields[field] = draft.rate(value, f"{edge.where}, {name[:60]}")
         for field in _REQUIRED:
             if field not in fields:
                 raise InputError(f"{edge.where} lacks {quote(names[found[field]])}. Add it.")

@@ -13,7 +13,7 @@ from exactflow._formats.networks.gmns_tables import GmnsTable, Neighbours, Units
 from exactflow._formats.networks.streets import Street, add_streets
 from exactflow._formats.text.headers import listed
 from exactflow._formats.text.sheet import Row
-from exactflow._model.fields import to_amount, to_fields
+from exactflow._model.fields import to_amount, to_fields, with_progress
 from exactflow._model.network import Network
 
 _ENDS: Final = ("from_node_id", "to_node_id")
@@ -81,7 +81,7 @@ class _Links:
 
     def streets(self) -> list[Street]:
         streets = []
-        for row in self._table.rows:
+        for row in with_progress(self._table.rows, "links"):
             if street := self._street(row):
                 streets.append(street)
                 if not self._is_directed(row) and street.tail != street.head:

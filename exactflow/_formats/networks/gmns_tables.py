@@ -12,7 +12,7 @@ from exactflow._exact.numbers import Number
 from exactflow._exact.rational import mpq
 from exactflow._formats.networks.draft import PROBLEM_FIELDS, Draft
 from exactflow._formats.networks.streets import Street
-from exactflow._formats.text.cells import NumberStyle, cell_text
+from exactflow._formats.text.cells import NumberStyle, cell_text, is_marked
 from exactflow._formats.text.files import file_beside, naming, read_text
 from exactflow._formats.text.headers import Headers, header_notes, listed
 from exactflow._formats.text.sheet import Row, check_widths, read_sheet
@@ -51,7 +51,7 @@ class GmnsTable:
         self._columns = headers.find(self._sheet.header, "column")
         self.rows, self._draft = self._sheet.rows, draft or Draft({})
         check_widths(self._sheet)
-        cells = (row.cell(self._columns.get(column)) for row in self.rows for column in numbers)
+        cells = self._sheet.distinct_cells(self._columns[c] for c in numbers if self.has(c))
         mark = self._draft.options.get("decimal_mark")
         self._style = NumberStyle(cells, self._sheet.delimiter, mark)
 
@@ -71,7 +71,7 @@ class GmnsTable:
 
     def text(self, row: Row, column: str) -> str:
         cell = row.cell(self._columns.get(column))
-        return cell_text(cell, self.where(row, column)) if cell.strip() else ""
+        return cell_text(cell, self.where(row, column)) if is_marked(cell) else cell.strip()
 
     def name(self, row: Row, column: str) -> str:
         """pandas writes the id 2 as 2.0 in a column that has a gap."""

@@ -77,15 +77,17 @@ class _Graph:
 
     def take(self, element: XmlElement) -> None:
         match element.parent_name, element.name:
-            case "graphml", "key":
-                self._take_key(element)
-            case "key", "default":
-                self._data["key"]["default"] = element.text.strip()
             case "graph" | "node" | "edge", "data":
                 if (key := element.required("key")) not in self._names:
                     raise InputError(f"{element.where}: no <key> has the id {quote(key)}. Add one.")
                 if name := self._names[key]:
                     self._data[element.parent_name][name] = element.text
+            case "graph", "edge":
+                self._take_edge(element)
+            case "graphml", "key":
+                self._take_key(element)
+            case "key", "default":
+                self._data["key"]["default"] = element.text.strip()
             case _, "Geometry" if {"x", "y"} <= element.attributes.keys():
                 # yEd's y axis points down.
                 x, y = element.attributes["x"], element.attributes["y"]
@@ -97,8 +99,6 @@ class _Graph:
                 self._arrowheads = at_source != "none", at_target != "none"
             case "graph", "node":
                 self.nodes.append((element.required("id"), self._data.pop("node", {})))
-            case "graph", "edge":
-                self._take_edge(element)
             case "graphml", "graph" if self.settings is None:
                 self.settings = self._data.pop("graph", {})
             case _, "graph" | "hyperedge":

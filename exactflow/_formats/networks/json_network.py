@@ -6,8 +6,8 @@ from typing import Any
 from exactflow._errors import InputError, quote
 from exactflow._formats.networks.draft import PROBLEM_FIELDS, Draft
 from exactflow._model.arc import NUMBER_FIELDS, arc_from_document
-from exactflow._model.fields import check_format, to_fields, to_list, to_mapping
-from exactflow._model.network import FORMAT, VERSION_WITH_TRIPS, Network
+from exactflow._model.fields import check_format, to_fields, to_list, to_mapping, with_progress
+from exactflow._model.network import FORMAT, VERSION_WITH_TRIPS, Network, plain_position
 
 
 def read_document(document: object, draft: Draft) -> Network:
@@ -22,7 +22,7 @@ def read_document(document: object, draft: Draft) -> Network:
         draft.stated["inflow"] = draft.rate(fields["inflow"], "inflow")
     if "trips" in fields:
         draft.state_trips(fields["trips"])
-    for position, entry in enumerate(to_list(fields["arcs"], "arcs"), 1):
+    for position, entry in enumerate(with_progress(to_list(fields["arcs"], "arcs"), "arcs"), 1):
         where = f"Entry {position} of arcs"
         draft.arcs.append(arc := arc_from_document(entry, where))
         if "snap" in draft.options:
@@ -43,10 +43,12 @@ def _notes(notes: object) -> list[str]:
 
 
 def _read_positions(positions: Mapping[str, Any], draft: Draft) -> None:
-    nodes = {end for arc in draft.arcs for end in (arc.tail, arc.head)}
     for node, position in positions.items():
+        if node in draft.nodes and (plain := plain_position(position)):
+            draft.positions[node] = plain
+            continue
         where = f"positions: {quote(node)}"
-        if node not in nodes:
+        if node not in draft.nodes:
             raise InputError(f"{where}: no arc starts or ends at this node. Correct or remove it.")
         if len(to_list(position, where)) != 2:
             raise InputError(f"{where} is {quote(position)}. Give two coordinates, [x, y].")

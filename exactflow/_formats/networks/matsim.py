@@ -69,16 +69,17 @@ def _parse(text: str, draft: Draft) -> tuple[list[Street], XmlElement]:
 
 def _link(element: XmlElement, mode: str, draft: Draft) -> Street | None:
     where, name = element.where, element.required("id")
-    if mode not in (word.strip() for word in element.attributes.get("modes", "car").split(",")):
+    modes = element.attributes.get("modes", "car")
+    if mode not in map(str.strip, modes.split(",")):
         draft.drop(where, name, f"not open to the mode {quote(mode)} (option mode)")
         return None
-    length, speed, capacity, lanes = (
-        roads.read_amount(draft, element.required(key), f"{where}, {key}")
-        for key in ("length", "freespeed", "capacity", "permlanes")
-    )
-    if capacity == 0:
+    length = roads.read_amount(draft, element.required("length"), where, "length")
+    speed = roads.read_amount(draft, element.required("freespeed"), where, "freespeed")
+    capacity = roads.read_amount(draft, element.required("capacity"), where, "capacity")
+    lanes = roads.read_amount(draft, element.required("permlanes"), where, "permlanes")
+    if not capacity:
         draft.drop(where, name, "with a capacity of 0")
-    elif speed == 0 or length is INFINITY:
+    elif not speed or length is INFINITY:
         draft.drop(where, name, "with a freespeed of 0 or an unbounded length")
     else:
         seconds = ZERO if speed is INFINITY else length / speed

@@ -35,13 +35,14 @@ def read_cg(data: bytes, draft: Draft) -> Network:
             if tail not in names or head not in names:
                 raise _not_a_network("an edge ends at a node that the graph lacks")
             attributes = _table(successors[tail], head)
-            if link := _link(names[tail], names[head], attributes, draft):
-                links.append(link)
+            if limited := _link(names[tail], names[head], attributes, draft):
+                links.append(limited)
     if settings.get("type") == "general":
         _lift_limits(links, draft)
-    roads.bound_capacities(draft, links)
-    for where, fields in links:
-        draft.add_arc(where, fields)
+    roads.bound_capacities(draft, [link for link, _ in links])
+    for link, limits in links:
+        fields = {"tail": link.tail, "head": link.head, "transit_time": link.transit_time}
+        draft.add_arc(link.where, fields | {"outflow_capacity": link.capacity} | limits)
     return draft.network()
 
 
@@ -81,7 +82,7 @@ def _names(nodes: dict[Any, Any], draft: Draft) -> dict[Any, str]:
 
 def _link(
     tail: str, head: str, attributes: dict[Any, Any], draft: Draft
-) -> tuple[str, dict[str, Any]] | None:
+) -> tuple[roads.Link, dict[str, Extended]] | None:
     name = f"{tail}->{head}"
     where = f"Edge {quote(name)}"
     time = _number(attributes, "transitTime", where, draft)
@@ -89,19 +90,20 @@ def _link(
         draft.drop(where, name, "with an unbounded transit time")
         return None
     capacity = _number(attributes, "outCapacity", where, draft)
-    fields = {"tail": tail, "head": head, "transit_time": time, "outflow_capacity": capacity}
-    for field, key in _LIMITS.items():
-        fields[field] = _number(attributes, key, where, draft) if key in attributes else INFINITY
-    return where, fields
+    limits = {
+        field: _number(attributes, key, where, draft) if key in attributes else INFINITY
+        for field, key in _LIMITS.items()
+    }
+    return roads.Link(where, tail, head, time, capacity), limits
 
 
-def _lift_limits(links: list[tuple[str, dict[str, Any]]], draft: Draft) -> None:
-    if any(fields[field] is not INFINITY for _, fields in links for field in _LIMITS):
+def _lift_limits(links: list[tuple[roads.Link, dict[str, Extended]]], draft: Draft) -> None:
+    if any(limit is not INFINITY for _, limits in links for limit in limits.values()):
         draft.notes.append(
             'The file\'s type is "general", so its storages and inflow capacities were left out.'
         )
-    for _, fields in links:
-        fields.update(dict.fromkeys(_LIMITS, INFINITY))
+    for _, limits in links:
+        limits.clear()
 
 
 def _number(attributes: dict[Any, Any], key: str, owner: str, draft: Draft) -> Extended:

@@ -17,7 +17,7 @@ from exactflow._formats.text.files import (
     naming,
     path_text,
     read_bytes,
-    without_collecting,
+    reading,
 )
 from exactflow._formats.text.grids import SupportsColumns, frame_text, is_frame, naming_sheet
 from exactflow._formats.text.packing import MAX_FILE_BYTES
@@ -253,7 +253,7 @@ def from_networkx(
     return read_with(graph, options)
 
 
-@without_collecting()
+@reading()
 def read_with(
     thing: Any, options: Mapping[str, object], trips_for: TripsFor | None = None
 ) -> Network:
@@ -339,7 +339,7 @@ def _guessed_format(text: str) -> str:
         return "CSV"
     from exactflow._formats.text.xml_elements import root_name
 
-    if (root := root_name(text)) not in _XML_ROOTS:
+    if (root := root_name(text, _XML_ROOTS)) not in _XML_ROOTS:
         raise InputError(
             f"This XML file starts with {quote(f'<{root}>')}. Give MATSim's <network>, or "
             "<graphml>."

@@ -1,14 +1,15 @@
 """What the road formats share: the choice of a model, units, and links without a limit."""
 
 from collections.abc import Sequence
-from typing import Any, Final
+from dataclasses import dataclass
+from typing import Final
 
 from exactflow._errors import InputError, counted, quote, suggestion
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text, to_number
 from exactflow._formats.demand.profile import Clock
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.text.units import SECONDS, unit_named
-from exactflow._model.fields import to_amount
+from exactflow._model.fields import Rate, to_amount
 
 MODELS: Final = ("point-queue", "spillback", "waves")
 
@@ -16,6 +17,17 @@ MODELS: Final = ("point-queue", "spillback", "waves")
 _GREATEST_STAND_IN: Final = 10**100
 _NEEDS_STORAGE: Final = ("storage_factor", "inflow_capacity_factor", "cell_size")
 _NEEDS_WAVES: Final = ("gap_factor", "wave_speed")
+
+
+@dataclass(slots=True)
+class Link:
+    """An open link, in the network's units. Unlike an arc's, its capacity may be unbounded."""
+
+    where: str
+    tail: str
+    head: str
+    transit_time: Number
+    capacity: Rate
 
 
 def chosen_model(draft: Draft) -> str:
@@ -53,10 +65,13 @@ def chosen_amount(draft: Draft, option: str, default: object) -> Number:
     return value
 
 
-def read_amount(draft: Draft, text: object, where: str) -> Extended:
+def read_amount(draft: Draft, text: str, where: str, field: str) -> Extended:
     """A number of 0 or more. Road files use 0 and infinity to close links or lift limits."""
-    number = draft.number(text, where)
-    return number if number >= ZERO else to_amount(number, where, positive=False, unbounded=True)
+    if (number := draft.known.get(text)) is None:
+        number = draft.number(text, f"{where}, {field}")
+    if number < ZERO:
+        to_amount(number, f"{where}, {field}", positive=False, unbounded=True)
+    return number
 
 
 def scale_inflow(draft: Draft, factor: Number, unit: str) -> None:
@@ -78,25 +93,23 @@ def unlimited_links(draft: Draft) -> str:
     return f"Links that {leaving}take no time have no such limits."
 
 
-def bound_capacities(draft: Draft, links: Sequence[tuple[str, dict[str, Any]]]) -> None:
-    """Replace unbounded outflow capacities, which the model lacks, in `(place, fields)` pairs.
+def bound_capacities(draft: Draft, links: Sequence[Link]) -> None:
+    """Replace unbounded outflow capacities, which the model lacks.
 
     The stand-in is more than the source and all bounded links can deliver together.
     """
-    unbounded = [(at, fields) for at, fields in links if fields["outflow_capacity"] is INFINITY]
+    unbounded = [link for link in links if link.capacity is INFINITY]
     if not unbounded:
         return
-    capacities = (fields["outflow_capacity"] for _, fields in links)
-    total = sum((c for c in capacities if c is not INFINITY), ZERO)
+    total = sum((link.capacity for link in links if link.capacity is not INFINITY), ZERO)
     stand_in = ONE + (total + draft.peak_inflow) // 1
     if stand_in > _GREATEST_STAND_IN:
-        where, _ = unbounded[0]
-        raise InputError(f"{where}: the capacity is unbounded. Give a finite one.")
+        raise InputError(f"{unbounded[0].where}: the capacity is unbounded. Give a finite one.")
     draft.notes.append(
         f"The outflow capacity of {counted(len(unbounded), 'link')} is unbounded and was set to "
         f"{short_text(stand_in)}, which exceeds the inflow and all other capacities "
         "together. With spillback its size matters, as merging links share by capacity."
     )
-    for where, fields in unbounded:
-        fields["outflow_capacity"] = stand_in
-        draft.changes.append(f"{where}: the unbounded outflow capacity was made finite.")
+    for link in unbounded:
+        link.capacity = stand_in
+        draft.changes.append(f"{link.where}: the unbounded outflow capacity was made finite.")

@@ -10,6 +10,7 @@ from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.text.units import SECONDS
 from exactflow._model.assumptions import storage_bounds, usable_arcs
+from exactflow._model.fields import with_progress
 from exactflow._model.trips import Demand
 
 _KM_PER_HOUR: Final = mpq(1000, 3600)
@@ -40,34 +41,36 @@ def add_streets(
     per_unit = SECONDS[unit] / period
     roads.scale_inflow(draft, per_unit, unit)
     model = roads.chosen_model(draft)
-    arcs = [(street.where, _fields(street, per_unit, SECONDS[unit])) for street in streets]
-    roads.bound_capacities(draft, arcs)
-    storages: dict[str, Number] = {}
+    links = [_link(street, per_unit, mpq(SECONDS[unit])) for street in streets]
+    roads.bound_capacities(draft, links)
+    cell, gap_speed, source = ZERO, ZERO, None
     if model != "point-queue":
         stated = None if "cell_size" in draft.options else stated_cell_size()
         cell, wave_speed = _rule(draft, stated, model, lanes_name)
-        source = draft.source
-        for street, (_, fields) in zip(streets, arcs, strict=True):
-            if street.seconds and street.tail != source and street.lanes is not INFINITY:
-                storages[street.id] = street.length * street.lanes / cell
-                fields["storage"] = storages[street.id] or ONE
-                fields["inflow_capacity"] = fields["outflow_capacity"]
-                if wave_speed:
-                    fields["gap_time"] = street.length / wave_speed / SECONDS[unit]
-    for where, fields in arcs:
-        draft.add_arc(where, fields)
+        gap_speed, source = wave_speed * SECONDS[unit], draft.source
+    storages: dict[str, Number] = {}
+    for street, link in zip(with_progress(streets, "arcs"), links, strict=True):
+        fields: dict[str, Any] = {
+            "id": street.id,
+            "tail": link.tail,
+            "head": link.head,
+            "transit_time": link.transit_time,
+            "outflow_capacity": link.capacity,
+        }
+        if cell and street.seconds and street.tail != source and street.lanes is not INFINITY:
+            storage = storages[street.id] = street.length * street.lanes / cell
+            fields["storage"], fields["inflow_capacity"] = storage or ONE, link.capacity
+            if gap_speed:
+                fields["gap_time"] = street.length / gap_speed
+        draft.add_arc(link.where, fields)
     if storages:
         _enlarge_storage(draft, storages)
 
 
-def _fields(street: Street, per_unit: Number, unit_seconds: int) -> dict[str, Any]:
-    return {
-        "id": street.id,
-        "tail": street.tail,
-        "head": street.head,
-        "transit_time": street.seconds / unit_seconds,
-        "outflow_capacity": INFINITY if street.capacity is INFINITY else street.capacity * per_unit,
-    }
+def _link(street: Street, per_unit: Number, unit_seconds: Number) -> roads.Link:
+    capacity = INFINITY if street.capacity is INFINITY else street.capacity * per_unit
+    time = street.seconds / unit_seconds
+    return roads.Link(street.where, street.tail, street.head, time, capacity)
 
 
 def _rule(draft: Draft, stated: object, model: str, lanes: str) -> tuple[Number, Number]:

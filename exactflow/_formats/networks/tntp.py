@@ -2,11 +2,14 @@
 
 import re
 from collections import Counter
-from typing import Any, Final, NamedTuple
+from dataclasses import dataclass
+from functools import cache
+from operator import itemgetter
+from typing import Final, NamedTuple
 
 from exactflow._errors import InputError, counted, quote
 from exactflow._exact.limits import to_count
-from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
 from exactflow._exact.rational import mpq
 from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
@@ -20,6 +23,8 @@ from exactflow._formats.networks.tntp_columns import (
 from exactflow._formats.networks.zones import without_crossing
 from exactflow._formats.text.files import lines_of
 from exactflow._formats.text.units import SECONDS
+from exactflow._model.arc import new_arc
+from exactflow._model.fields import with_progress
 from exactflow._model.network import Network
 
 _COLUMNS: Final = ("tail", "head", "capacity", "length", "free-flow time")
@@ -28,13 +33,20 @@ _METADATA = re.compile(r"\s*+<([^<>]*+)>(.*)")
 _WHOLE = re.compile(r"[0-9]{1,18}")
 
 
-class _LinkRow(NamedTuple):
-    line: int
-    fields: list[str]
-    places: dict[str, int]
+@dataclass(slots=True)
+class _LinkRow:
+    """`text` has one tab between fields. Kept apart, they would take several times the memory."""
 
-    def field(self, column: str) -> str:
-        return self.fields[self.places[column]]
+    line: int
+    text: str
+
+    @property
+    def fields(self) -> list[str]:
+        return self.text.split("\t")
+
+    @property
+    def width(self) -> int:
+        return self.text.count("\t") + 1
 
 
 class _StorageRule(NamedTuple):
@@ -44,47 +56,45 @@ class _StorageRule(NamedTuple):
     storage: Number
     gap_time: Number
 
+    def limits(self, capacity: Number, time: Number) -> tuple[Number, Number, Number]:
+        return self.inflow_capacity * capacity, self.storage * capacity * time, self.gap_time * time
+
 
 def read_tntp(text: str, draft: Draft) -> Network:
-    metadata, rows = _split(text, draft)
+    metadata, rows, places = _split(text, draft)
     rows = _aligned(rows)
     per_unit = _units(draft)
     source = draft.source
     rule = _rule(draft)
     first_thru = _first_thru_node(metadata, draft)
-    links = [(f"Line {r.line}", link) for r in rows if (link := _link(r, draft, per_unit))]
+    links = _links(rows, places, draft, per_unit)
     links, zone_notes = without_crossing(links, first_thru, draft)
     roads.bound_capacities(draft, links)
-    for where, link in links:
-        capacity, time = link["outflow_capacity"], link["transit_time"]
-        if rule and time and link["tail"] != source:
-            link["inflow_capacity"] = rule.inflow_capacity * capacity
-            link["storage"] = rule.storage * capacity * time
-            link["gap_time"] = rule.gap_time * time
-        draft.add_arc(where, link)
+    limits = cache(rule.limits) if rule else None
+    for link in with_progress(links, "arcs"):
+        time, capacity = link.transit_time, link.capacity
+        own = limits(capacity, time) if limits and time and link.tail != source else ()
+        draft.arcs.append(new_arc(link.tail, link.head, None, time, capacity, *own))
     draft.notes += zone_notes
-    _warn(metadata, rows, draft)
+    _warn(metadata, rows, places, draft)
     return draft.network()
 
 
-def fields_of(line: str) -> list[str]:
-    """A row's fields. One that is empty between two tabs is kept, so that the rest stay put."""
-    if (
-        " " not in (line := line.strip())
-        and line.isascii()
-        and line.replace("\t", "").isprintable()
-    ):
-        return line.split("\t")
-    return [word for cell in line.split("\t") for word in cell.split() or [""]]
+def _tabbed(line: str) -> str:
+    """A field that is empty between two tabs is kept, so that the rest stay put."""
+    if " " not in line and line.replace("\t", "").isprintable():
+        return line
+    return "\t".join(word for cell in line.split("\t") for word in cell.split() or [""])
 
 
-def _split(text: str, draft: Draft) -> tuple[dict[str, str], list[_LinkRow]]:
+def _split(text: str, draft: Draft) -> tuple[dict[str, str], list[_LinkRow], dict[str, int]]:
+    """The metadata, the links, and the place of each column."""
     metadata: dict[str, str] = {}
     rows: list[_LinkRow] = []
-    places, header = dict(STANDARD), None
+    header = None
     for number, line in enumerate(lines_of(text), 1):
         content = line.partition("~")[0]
-        if match := _METADATA.match(content):
+        if "<" in content and (match := _METADATA.match(content)):
             metadata[" ".join(match[1].upper().split())] = match[2].strip()
             continue
         if not rows and (named := named_columns(line)):
@@ -101,20 +111,18 @@ def _split(text: str, draft: Draft) -> tuple[dict[str, str], list[_LinkRow]]:
                     else ""
                 )
             )
-        if content.strip():
-            rows.append(_LinkRow(number, fields_of(content), places))
+        if content := content.strip():
+            rows.append(_LinkRow(number, _tabbed(content)))
     if rows and header and not is_standard(header[1]):
-        places.clear()
-        places.update(_other_order(rows, *header, draft))
-        return metadata, rows
-    if rows and rows[0].fields[0][0].isalpha() and len(rows[0].fields) >= len(_COLUMNS):
+        return metadata, rows, _other_order(rows, *header, draft)
+    if rows and rows[0].text[0].isalpha() and rows[0].width >= len(_COLUMNS):
         _check_header(rows.pop(0))
-    if not any(len(row.fields) >= len(_COLUMNS) for row in rows):
+    if not any(row.width >= len(_COLUMNS) for row in rows):
         raise InputError(
             f"No line has the fields of a link: {', '.join(_COLUMNS)}. Give the network file, "
             'whose name ends in "_net.tntp". A node file goes with the option positions.'
         )
-    return metadata, rows
+    return metadata, rows, STANDARD
 
 
 def _other_order(
@@ -122,10 +130,10 @@ def _other_order(
 ) -> dict[str, int]:
     """The header's order holds if it names every column, and else nothing says which does."""
     for row in rows:
-        if len(row.fields) != count:
+        if row.width != count:
             raise InputError(
                 f"The header in line {line} names {count} columns, in another order than the usual "
-                f"{', '.join(_COLUMNS)}. But line {row.line} has {len(row.fields)}, so it is "
+                f"{', '.join(_COLUMNS)}. But line {row.line} has {row.width}, so it is "
                 "unclear which is which. Name every column, or remove the header."
             )
     order = ", ".join(f"{column} in column {places[column] + 1}" for column in NEEDED)
@@ -146,58 +154,71 @@ def _check_header(row: _LinkRow) -> None:
 
 def _aligned(rows: list[_LinkRow]) -> list[_LinkRow]:
     """Refuse a row that lacks a field, since its other fields would be taken for the wrong ones."""
-    if all(len(row.fields) == _STANDARD_WIDTH and "" not in row.fields for row in rows):
+    if all(row.width == _STANDARD_WIDTH and "\t\t" not in row.text for row in rows):
         return rows
-    words = [row._replace(fields=[field for field in row.fields if field]) for row in rows]
-    if all(len(row.fields) == _STANDARD_WIDTH for row in words):
+    words = [_LinkRow(row.line, "\t".join(filter(None, row.fields))) for row in rows]
+    if all(row.width == _STANDARD_WIDTH for row in words):
         return words
-    widths = Counter(len(row.fields) for row in rows)
+    widths = Counter(row.width for row in rows)
     width = max(widths, key=lambda width: (width >= len(_COLUMNS), widths[width], width))
-    usual = next(row for row in rows if len(row.fields) == width)
+    usual = next(row for row in rows if row.width == width)
     for row in rows:
-        if len(row.fields) != width:
+        if row.width != width:
             raise InputError(
-                f"Line {row.line} has {counted(len(row.fields), 'field')}, but line {usual.line} "
+                f"Line {row.line} has {counted(row.width, 'field')}, but line {usual.line} "
                 f"has {width}, so it is unclear which is which. Give every link the same fields."
             )
     return rows
 
 
-def _link(row: _LinkRow, draft: Draft, per_unit: Number) -> dict[str, Any] | None:
-    """The fields of an arc, or `None` for a closed link."""
-    where = f"Line {row.line}"
-    tail, head = _node(row, "tail"), _node(row, "head")
-    capacity = roads.read_amount(draft, _filled(row, "capacity"), f"{where}, capacity")
-    if capacity == 0:
-        if not row.field("free-flow time"):
-            draft.notes.append(
-                f"{where} has an empty free-flow time. Its capacity of 0 closes the link anyway."
-            )
-        draft.drop(where, f"{tail}->{head}", "with a capacity of 0")
-        return None
-    time = roads.read_amount(draft, _filled(row, "free-flow time"), f"{where}, free-flow time")
-    if time is INFINITY:
-        draft.drop(where, f"{tail}->{head}", "with an unbounded free-flow time")
-        return None
-    scaled = capacity if capacity is INFINITY else capacity * per_unit
-    return {"tail": tail, "head": head, "transit_time": time, "outflow_capacity": scaled}
+def _links(
+    rows: list[_LinkRow], places: dict[str, int], draft: Draft, per_unit: Number
+) -> list[roads.Link]:
+    links, known = [], draft.known
+    needed = itemgetter(*(places[column] for column in NEEDED))
+    nodes: dict[str, str] = {}
+    scaled = cache(lambda capacity: capacity if capacity is INFINITY else capacity * per_unit)
+    for row in with_progress(rows, "links"):
+        where = f"Line {row.line}"
+        start, end, capacity_text, time_text = needed(row.fields)
+        tail = nodes.get(start) or nodes.setdefault(start, _node(start, where, "tail"))
+        head = nodes.get(end) or nodes.setdefault(end, _node(end, where, "head"))
+        capacity = known.get(capacity_text) or _amount(draft, capacity_text, where, "capacity")
+        if not capacity:
+            if not time_text:
+                draft.notes.append(
+                    f"{where} has an empty free-flow time. Its capacity of 0 closes the link "
+                    "anyway."
+                )
+            draft.drop(where, f"{tail}->{head}", "with a capacity of 0")
+            continue
+        time = known.get(time_text) or _amount(draft, time_text, where, "free-flow time")
+        if time is INFINITY:
+            draft.drop(where, f"{tail}->{head}", "with an unbounded free-flow time")
+        else:
+            links.append(roads.Link(where, tail, head, time, scaled(capacity)))
+    return links
 
 
-def _filled(row: _LinkRow, column: str) -> str:
-    if not (text := row.fields[row.places[column]]):
-        raise InputError(f"Line {row.line}: the {column} is empty. Fill it in, or remove the line.")
-    return text
+def _amount(draft: Draft, text: str, where: str, column: str) -> Extended:
+    if not text:
+        raise _empty(where, column)
+    return roads.read_amount(draft, text, where, column)
 
 
-def _node(row: _LinkRow, column: str) -> str:
-    text = row.fields[row.places[column]]
+def _node(text: str, where: str, column: str) -> str:
+    if not text:
+        raise _empty(where, column)
     if not _WHOLE.fullmatch(text):
-        _filled(row, column)
         raise InputError(
-            f"Line {row.line}: the {column} is {quote(text)}. Give a node's number, "
+            f"{where}: the {column} is {quote(text)}. Give a node's number, "
             'or start a comment with "~".'
         )
     return text.lstrip("0") or "0"
+
+
+def _empty(where: str, column: str) -> InputError:
+    return InputError(f"{where}: the {column} is empty. Fill it in, or remove the line.")
 
 
 def _units(draft: Draft) -> Number:
@@ -248,13 +269,14 @@ def _first_thru_node(metadata: dict[str, str], draft: Draft) -> int:
     return int(text)
 
 
-def _warn(metadata: dict[str, str], rows: list[_LinkRow], draft: Draft) -> None:
+def _warn(
+    metadata: dict[str, str], rows: list[_LinkRow], places: dict[str, int], draft: Draft
+) -> None:
     promised = metadata.get("NUMBER OF LINKS", "")
     if _WHOLE.fullmatch(promised) and int(promised) != len(rows):
         draft.notes.append(
             f"<NUMBER OF LINKS> is {int(promised):,}, but the file has {len(rows):,}. It may "
             "have been cut short or edited."
         )
-    draft.notes += doubts(
-        draft.arcs, [row.fields for row in rows], rows[0].places, "time_unit" in draft.options
-    )
+    texts = [row.text for row in rows]
+    draft.notes += doubts(draft.arcs, texts, places, "time_unit" in draft.options)

@@ -51,16 +51,20 @@ def is_standard(places: dict[str, int]) -> bool:
 
 
 def doubts(
-    arcs: Sequence[Arc], rows: Sequence[list[str]], places: dict[str, int], is_unit_given: bool
+    arcs: Sequence[Arc], rows: Sequence[str], places: dict[str, int], is_unit_given: bool
 ) -> list[str]:
-    """Notes on data that looks like a placeholder, or like another unit. They change nothing."""
+    """Notes on data that looks like a placeholder, or like another unit. They change nothing.
+
+    Tabs part the fields of each row.
+    """
     found = []
     step = len(rows) // _SAMPLED_LINKS + 1
     sample = [
         {name: _number(row[at]) for name, at in places.items() if at < len(row)}
-        for row in rows[::step]
+        for row in (text.split("\t") for text in rows[::step])
     ]
-    if len(rows) > 1 and all(_number(row[places["capacity"]]) == 1 for row in rows):
+    capacities = (_number(text.split("\t")[places["capacity"]]) for text in rows)
+    if len(rows) > 1 and all(capacity == 1 for capacity in capacities):
         found.append(
             "Every capacity is 1. In files such as Barcelona and Winnipeg that is a placeholder, "
             "and the real capacity is hidden in the column B. Then these queues mean nothing."

@@ -1,33 +1,33 @@
 """TNTP's zones: nodes at which trips may start and end, but which none may cross."""
 
-from typing import Any, Final, TypeAlias
+from typing import Final
 
 from exactflow._errors import counted
 from exactflow._formats.networks.draft import Draft
+from exactflow._formats.networks.roads import Link
 from exactflow._model.trips import Trip
 
 ARRIVING: Final = "_in"
 
-_Links: TypeAlias = list[tuple[str, dict[str, Any]]]
 
-
-def without_crossing(links: _Links, first_thru: int, draft: Draft) -> tuple[_Links, list[str]]:
+def without_crossing(
+    links: list[Link], first_thru: int, draft: Draft
+) -> tuple[list[Link], list[str]]:
     """The links, changed so that no route passes through a node below `first_thru`, and notes.
 
     A zone loses its leaving links unless it is an origin. Among several origins, each loses its
     entering links too or, if it is also a destination, hands them to a node of their own.
     """
     origins = {trip.origin for trip in draft.trips}
-    zones = {link[end] for _, link in links for end in ("tail", "head")}
-    zones = {node for node in zones if int(node) < first_thru}
+    nodes = {link.tail for link in links} | {link.head for link in links}
+    zones = {node for node in nodes if int(node) < first_thru}
     closed = zones & origins if len(origins) > 1 else set()
     split = closed & {trip.destination for trip in draft.trips}
     no_exit, no_entry = zones - origins, closed - split
-    kept = [
-        (where, link | {"head": link["head"] + ARRIVING} if link["head"] in split else link)
-        for where, link in links
-        if link["tail"] not in no_exit and link["head"] not in no_entry
-    ]
+    kept = [link for link in links if link.tail not in no_exit and link.head not in no_entry]
+    for link in kept:
+        if link.head in split:
+            link.head += ARRIVING
     draft.trips = [
         Trip(t.origin, t.destination + ARRIVING, inflow=t.inflow) if t.destination in split else t
         for t in draft.trips

@@ -13,7 +13,7 @@ from exactflow._formats.text.files import (
     PathLike,
     ending,
     naming,
-    without_collecting,
+    reading,
     write_atomically,
 )
 from exactflow._formats.text.json_text import json_text, read_json
@@ -63,7 +63,7 @@ def read_solution(path: PathLike) -> NashFlow:
     >>> len(nash.phases), ef.verify(nash).ok
     (2, True)
     """
-    with without_collecting():
+    with reading():
         document: Any = _read(path)
         with naming(path):
             return NashFlow.from_dict(document)
@@ -105,7 +105,7 @@ def read_flow(path: PathLike) -> FlowOverTime:
         return result.flow if isinstance(result, NashFlow) else result
 
 
-@without_collecting()
+@reading()
 def read_result(path: PathLike) -> NashFlow | FlowOverTime:
     content = _read(path)
     with naming(path):

@@ -25,6 +25,8 @@ _DATE = re.compile(
     r"|[^\W\d]{3,9}\.?[- /]\d{1,4}(?:, \d{4})?"  # Jan-50
     r"|0\d/\d\d?|\d\d?/0\d|\d{1,2}月\d{1,2}日)(?:[ T]\d\d?:[\d:]++(?: [AP]M)?)?"
 )
+# No date, and the same in every style.
+_WHOLE_OR_FRACTION = re.compile(r"-?[0-9]++|[1-9][0-9]*+/[1-9][0-9]*+")
 _MIXED_FRACTION = re.compile(r"([0-9]{1,15}) +([0-9]{1,15}/[0-9]{1,15})")
 _ONE_MARK = re.compile(r"[+-]?[0-9]*+([.,])[0-9]*+(?:[eE][+-]?[0-9]++)?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -46,6 +48,11 @@ def cell_text(cell: str, where: str) -> str:
         return marked[1:]
     _refuse_error(cell.strip(), where)
     return cell.strip()
+
+
+def is_marked(cell: str) -> bool:
+    """Whether `cell_text` may do more than remove the padding."""
+    return "'" in cell or "#" in cell
 
 
 def exact_cell(value: Extended) -> str:
@@ -84,6 +91,8 @@ class NumberStyle:
     def plain(self, cell: str, where: str) -> str:
         """The number as the parser takes it."""
         text = _bare(cell)
+        if _WHOLE_OR_FRACTION.fullmatch(text):
+            return text
         _refuse_error(text, where)
         if len(text) < 40 and _DATE.fullmatch(text):
             raise InputError(
@@ -139,12 +148,14 @@ def _quoted(cell: str) -> str:
 
 def _bare(cell: str) -> str:
     """Without padding, and without the marks that people add to keep a fraction as text."""
-    text = cell.strip().removeprefix("'").translate(_TO_ASCII)
+    text = cell.strip().removeprefix("'")
+    if not text.isascii():
+        text = text.translate(_TO_ASCII)
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
 def _mark_shown(text: str) -> str | None:
-    if _AMBIGUOUS.fullmatch(text):
+    if ("." not in text and "," not in text) or _AMBIGUOUS.fullmatch(text):
         return None
     if match := _ONE_MARK.fullmatch(text):
         return match[1]

@@ -10,6 +10,7 @@ MAX_EXPANDED_DIGITS: Final = 10_000_000
 
 # An exponent of 100 or more that ends a word.
 _EXPONENT = re.compile(r"[eE](?<=[0-9.,].)[+-]?0*+([0-9]{3,9})(?!\w)")
+_ALIKE: Final = bytes.maketrans(b"123456789.,E", b"00000000000e")
 
 
 class DigitBudget:
@@ -20,6 +21,9 @@ class DigitBudget:
 
     def charge(self, text: str) -> None:
         """Count the exponents in `text`, which may be one number or a whole file."""
+        # Ten times as quick as the pattern, which stops at every "e".
+        if b"0e" not in text.encode(errors="replace").translate(_ALIKE):
+            return
         for match in _EXPONENT.finditer(text):
             # A larger one is part of a name, or else is refused by the parser of numbers.
             if (exponent := int(match[1])) <= MAX_EXPONENT:

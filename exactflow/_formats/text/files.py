@@ -22,6 +22,7 @@ from exactflow._formats.text.packing import (
     packed,
     unpacked,
 )
+from exactflow._progress import ProgressLine
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -82,12 +83,13 @@ def naming(place: PathLike) -> Iterator[None]:
 
 
 @contextmanager
-def without_collecting() -> Iterator[None]:
-    """Reading makes very many objects and no garbage, which Python would keep looking for."""
+def reading() -> Iterator[None]:
+    """Show progress, and pause the collector: reading makes very many objects and no garbage."""
     was_on = gc.isenabled()
     gc.disable()
     try:
-        yield
+        with ProgressLine("Reading"):
+            yield
     finally:
         if was_on:
             gc.enable()

@@ -1,5 +1,6 @@
 """JSON with exact numbers: strict to read, and laid out for people when written."""
 
+import gc
 import json
 import re
 from collections.abc import Iterator
@@ -72,15 +73,10 @@ def _mapping(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def _check_nesting(document: object) -> None:
-    level: list[Any] = [[document]]
-    for _ in range(MAX_NESTING + 1):
-        level = [
-            child
-            for parent in level
-            for child in (parent.values() if type(parent) is dict else parent)
-            if type(child) is list or type(child) is dict
-        ]
-    if level:
+    level = [document]
+    for _ in range(MAX_NESTING):
+        level = gc.get_referents(*level)  # What the lists and mappings among them hold.
+    if any(isinstance(entry, list | dict) for entry in level):
         raise _Refused
 
 

@@ -5,19 +5,22 @@ our numbers, and in its lenient mode an unclosed quote swallows the rest of the 
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache, partial
 from itertools import islice
 from typing import Final, NamedTuple
 
 from exactflow._errors import InputError, quote
 from exactflow._formats.text.headers import Headers
+from exactflow._progress import report_progress
 
 MAX_COLUMNS: Final = 16_384
 MAX_TITLE_ROWS: Final = 100
 
 _DELIMITERS: Final = ",;\t|"
 _SEARCHED_CHARACTERS: Final = 2**16
+_REPORTED_ROWS: Final = 1000
 _BLANK_LINES = re.compile(r"\n*+")
 
 
@@ -32,11 +35,13 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
     def where(self, column: int, field: str = "") -> str:
-        letters, rest = "", column + 1
-        while rest:
-            rest, digit = divmod(rest - 1, 26)
-            letters = chr(ord("A") + digit) + letters
-        return f"Cell {letters}{self.number} (line {self.line}{field and ', '}{field})"
+        return f"Cell {_letters(column)}{self.number} (line {self.line}{field and ', '}{field})"
+
+
+@cache
+def _letters(column: int) -> str:
+    before, digit = divmod(column, 26)
+    return (_letters(before - 1) if before else "") + chr(ord("A") + digit)
 
 
 class Sheet(NamedTuple):
@@ -46,6 +51,10 @@ class Sheet(NamedTuple):
     above: list[Row]
     header: list[str]
     rows: list[Row]
+
+    def distinct_cells(self, columns: Iterable[int]) -> set[str]:
+        rows = [row.cells for row in self.rows]
+        return {cells[column] for column in columns for cells in rows if column < len(cells)}
 
 
 def read_sheet(text: str, headers: Headers, example: str) -> Sheet:
@@ -71,7 +80,10 @@ def check_widths(sheet: Sheet) -> None:
     """Refuse a row whose cells may have slipped to the right, as after an unquoted "1,000"."""
     header = sheet.header
     is_ragged = len({len(row.cells) for row in sheet.rows}) > 1
+    named = next((column for column, name in enumerate(header) if column and not name), len(header))
     for row in sheet.rows:
+        if len(row.cells) <= named:
+            continue
         # pandas writes its index first, under no name.
         stray = [
             column
@@ -105,6 +117,8 @@ def split_rows(text: str, delimiter: str) -> Iterator[Row]:
             raise InputError(f"Line {line} is past the limit of {MAX_COLUMNS:,} columns. Trim it.")
         if "".join(cells).strip():
             yield Row(line, number, cells)
+        if not number % _REPORTED_ROWS:
+            report_progress(partial("line {:,}".format, line))
         blank = _BLANK_LINES.match(text, stop)
         skipped = len(blank[0]) if blank else 0
         line, number = line + text.count("\n", start, stop) + skipped, number + 1 + skipped

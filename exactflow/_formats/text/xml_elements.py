@@ -1,40 +1,40 @@
 """XML as a stream of elements. No DTD is loaded and no entity is expanded."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+from functools import partial
 from typing import Final
 from xml.parsers import expat
 
 from exactflow._errors import InputError, quote
+from exactflow._progress import report_progress
 
 MAX_NESTING: Final = 100
 MAX_TAG_BYTES: Final = 2**24
 
-_CHUNK: Final = 2**20
+# The elements of a small chunk stay in the processor's cache until they are read.
+_LEAST_CHUNK: Final = 2**16
+_GREATEST_CHUNK: Final = 2**20
 _DECLARATION = re.compile(r"\s*+<\?xml\s[^<>]*+>")
 _DECLARED_ENCODING = re.compile(rb"""\s*+<\?xml\s[^<>]{0,80}?encoding\s*+=\s*+["']([\w.-]++)""")
 _PREAMBLE = re.compile(r"(?:\s++|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
 _DOCTYPE = re.compile(r"""<!DOCTYPE(?:[^\[<>"']++|"[^"]*+"|'[^']*+')*+(?:\[\s*+\]\s*+)?>""")
+_ROOT = re.compile(
+    rf"{_PREAMBLE.pattern}(?:{_DOCTYPE.pattern}{_PREAMBLE.pattern})?<(\w++)[\s>]", re.DOTALL
+)
 
 
 @dataclass(slots=True)
 class XmlElement:
-    """`name` has no namespace prefix. `parent` is `None` for the root."""
+    """`name` has no namespace prefix. `parent` is `None` for the root, and its name empty."""
 
     name: str
     attributes: dict[str, str]
     line: int
     parent: "XmlElement | None"
-    chunks: list[str] = field(default_factory=list)
-
-    @property
-    def text(self) -> str:
-        return "".join(self.chunks)
-
-    @property
-    def parent_name(self) -> str:
-        return self.parent.name if self.parent else ""
+    parent_name: str
+    text: str = ""
 
     @property
     def where(self) -> str:
@@ -52,7 +52,10 @@ def declared_encoding(data: bytes) -> str | None:
     return match[1].decode() if match and not match[1].lower().startswith(b"utf") else None
 
 
-def root_name(text: str) -> str:
+def root_name(text: str, usual: Container[str]) -> str:
+    """One of the `usual` names is taken at sight, since its reader will parse the text anyway."""
+    if (match := _ROOT.match(text)) and match[1] in usual:
+        return match[1]
     element = next(elements(text))
     while element.parent:
         element = element.parent
@@ -66,6 +69,10 @@ def elements(text: str) -> Iterator[XmlElement]:
     inside: list[XmlElement] = []
     ended: list[XmlElement] = []
 
+    # The text of the open elements, and where that of each begins.
+    chunks: list[str] = []
+    firsts: list[int] = []
+
     def start(name: str, attributes: dict[str, str]) -> None:
         line, parent = parser.CurrentLineNumber, inside[-1] if inside else None
         if len(inside) == MAX_NESTING:
@@ -73,32 +80,44 @@ def elements(text: str) -> Iterator[XmlElement]:
                 f"Line {line}: the nesting is past the limit of {MAX_NESTING} levels. Flatten "
                 "the file."
             )
-        inside.append(XmlElement(name.rpartition(":")[2], attributes, line, parent))
+        if ":" in name:
+            name = name.rpartition(":")[2]
+        inside.append(XmlElement(name, attributes, line, parent, parent.name if parent else ""))
+        firsts.append(len(chunks))
+
+    def end(_: str) -> None:
+        element, first = inside.pop(), firsts.pop()
+        element.text = "".join(chunks[first:])
+        del chunks[first:]
+        ended.append(element)
 
     def refuse_doctype(*_: object) -> None:
         raise _own_dtd(parser.CurrentLineNumber)
 
     parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _: ended.append(inside.pop())
-    parser.CharacterDataHandler = lambda chunk: inside[-1].chunks.append(chunk)
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = chunks.append
     parser.StartDoctypeDeclHandler = refuse_doctype
     data = _without_declarations(text).encode(errors="replace")
-    for offset in range(0, len(data) + 1, _CHUNK):
+    offset, size = 0, _LEAST_CHUNK
+    while offset <= len(data):
         try:
-            parser.Parse(data[offset : offset + _CHUNK], offset + _CHUNK > len(data))
+            parser.Parse(data[offset : offset + size], offset + size > len(data))
         except expat.ExpatError as error:
             raise InputError(
                 f"Line {error.lineno}, column {error.offset + 1}: this is not well-formed XML "
                 f"({expat.ErrorString(error.code)}). Check that the file is whole, and correct it."
             ) from None
         # Expat scans an unfinished tag again with every chunk.
-        if offset - parser.CurrentByteIndex > MAX_TAG_BYTES:
+        if (unfinished := offset - parser.CurrentByteIndex) > MAX_TAG_BYTES:
             raise InputError(
                 f"Line {parser.CurrentLineNumber}: a tag or a comment is past the limit of "
                 f"{MAX_TAG_BYTES:,} bytes. Shorten it."
             )
+        offset, size = offset + size, _GREATEST_CHUNK if unfinished > 0 else _LEAST_CHUNK
         yield from ended
         ended.clear()
+        report_progress(partial("line {:,}".format, parser.CurrentLineNumber))
 
 
 def _without_declarations(text: str) -> str:
