@@ -104,5 +104,5 @@ def _enlarge_storage(draft: Draft, storages: dict[str, Number]) -> None:
     if enlarged:
         draft.notes.append(
             f"The storage of {counted(enlarged, 'link')} was enlarged to the least whole number "
-            "of vehicles that travelling flow and gaps alone cannot fill, as the model requires."
+            "of vehicles that travelling flow and gaps alone cannot fill."
         )
