@@ -9,25 +9,72 @@ import argparse
 import hashlib
 import json
 import os
+import pkgutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 from operator import truediv
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
 import exactflow as ef
+from exactflow import _formats
 
 RELEASED_COMMIT = "b7d5662"
 THIS_TREE = Path(__file__).resolve().parents[2]
 
 
+def _load_readers():
+    for module in pkgutil.walk_packages(_formats.__path__, f"{_formats.__name__}."):
+        import_module(module.name)
+
+
 def reading(data):
+    _load_readers()
     path = data / "roads/tntp/Sydney_net.tntp"
     return lambda: ef.read(path, model="waves", source="1", sink="2000", inflow=3600), _documents
+
+
+def large_grid():
+    return ef.generators.generate("grid", size=70, model="waves", seed=0)
+
+
+def _reading_back(read, name, write):
+    _load_readers()
+    folder = tempfile.TemporaryDirectory()
+    write(Path(folder.name, name))
+    # The folder lasts as long as the function that names it.
+    return lambda: read(Path(folder.name, name)), _documents
+
+
+def reading_grid(ending, data):
+    return _reading_back(ef.read, f"grid.{ending}", partial(ef.write, large_grid()))
+
+
+def reading_matsim(data):
+    """The grid as streets, nearly each with a length of its own. Some need more storage."""
+    grid = large_grid()
+    nodes = [f'<node id="{node}" x="{x}.5" y="{y}.5"/>' for node, (x, y) in grid.positions.items()]
+    links = [
+        f'<link id="{arc.id}" from="{arc.tail}" to="{arc.head}" freespeed="13.89" permlanes="2.0" '
+        f'length="{20 + 10 * arc.transit_time}.{n % 997}" capacity="{400 * arc.outflow_capacity}"/>'
+        for n, arc in enumerate(grid.arcs)
+    ]
+    text = "\n".join(["<network><nodes>", *nodes, "</nodes><links>", *links, "</links></network>"])
+    read = partial(ef.read, model="waves", source="s", sink="t", inflow=3600)
+    work, _ = _reading_back(read, "grid.xml", lambda path: path.write_text(text))
+    # The release words its note on enlarged storage otherwise.
+    return work, lambda network: network.to_dict() | {"notes": len(network.notes)}
+
+
+def reading_solution(data):
+    nash = ef.solve(large_grid(), max_phases=500)
+    return _reading_back(ef.read_solution, "solution.json", partial(ef.write, nash))
 
 
 def tight_grid(side, seed):
@@ -117,6 +164,11 @@ class Job(NamedTuple):
 
 JOBS = {
     "reading": Job(reading, 4, needs_data=True),
+    "reading-json": Job(partial(reading_grid, "json"), 4),
+    "reading-csv": Job(partial(reading_grid, "csv"), 4),
+    "reading-graphml": Job(partial(reading_grid, "graphml"), 4),
+    "reading-matsim": Job(reading_matsim, 4),
+    "reading-solution": Job(reading_solution, 4),
     "tight-grids": Job(tight_grids, 2.5),
     "waves": Job(waves, 2.5),
     "small-networks": Job(small_networks, 1.5),
