@@ -9,7 +9,7 @@ from exactflow._exact.functions.combinations import difference
 from exactflow._exact.functions.extremes import extreme
 from exactflow._exact.functions.form import Form, Piece
 from exactflow._exact.functions.integration import integral
-from exactflow._exact.functions.storing import as_linear
+from exactflow._exact.functions.storing import as_linear, simplified
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
 from exactflow._flow.flow import FlowOverTime, rates_of, route_times_of
 from exactflow._model.fields import as_function
@@ -94,12 +94,19 @@ def regret(flow: FlowOverTime | NashFlow) -> Regret:
 def _departures(flow: FlowOverTime, route: Route) -> list[_RouteDepartures]:
     arcs = [flow.network.arc(name) for name in route.arcs]
     steps = as_function(route.inflow).walk(ZERO, rates_of(flow).last_departure(arcs[0].tail))
-    arrival_time = route_times_of(flow).arrival_time(arcs)
+    arrival_time = route_times_of(flow).arrival_time(arcs, _end_of_demand(flow, arcs[0].tail))
     return [
         _RouteDepartures(route, arcs[0].tail, arcs[-1].head, start, end, rate, arrival_time)
         for start, end, rate, _ in steps
         if rate
     ]
+
+
+def _end_of_demand(flow: FlowOverTime, origin: str) -> Extended:
+    """When the last flow sets out at the origin. No later arrival times are needed."""
+    inflow = as_function(demand_of(flow.network).origins[origin])
+    end = inflow.starts[-1] if inflow.ends_at_zero else INFINITY
+    return min(end, rates_of(flow).last_departure(origin))
 
 
 def _first_unseen(departures: _RouteDepartures, horizon: Extended) -> Extended:
@@ -119,7 +126,11 @@ def _regrets(flow: FlowOverTime, known: Sequence[_RouteDepartures]) -> list[Form
     for each in known:
         ends[each.origin] = max(each.end, ends.get(each.origin, ZERO))
     earliest = {node: route_times_of(flow).earliest_arrivals(node, at) for node, at in ends.items()}
-    return [difference(e.arrival_time, earliest[e.origin][e.destination]) for e in known]
+    by_way = {
+        way: simplified(difference(each.arrival_time, earliest[each.origin][each.destination]))
+        for way, each in {each.route.arcs: each for each in known}.items()
+    }
+    return [by_way[each.route.arcs] for each in known]
 
 
 def _mean(regrets: Sequence[tuple[_RouteDepartures, Form]]) -> Extended:

@@ -10,7 +10,7 @@ from exactflow._exact.functions.composition import Composition
 from exactflow._exact.functions.form import Form
 from exactflow._exact.functions.steps import IDENTITY, PiecewiseLinear, StepFunction
 from exactflow._exact.functions.storing import as_linear, simplified
-from exactflow._exact.numbers import INFINITY, ONE, Extended, Number
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._flow.derivation import Derivation
 from exactflow._model.arc import Arc
 from exactflow._model.network import demand_of
@@ -23,16 +23,18 @@ class RouteTimes:
         self._derivation = derivation
         self._exit_times: dict[str, Form] = {}
         self._continued_exit_times: dict[str, PiecewiseLinear] = {}
-        self._arrival_times: dict[tuple[str, ...], Form] = {}
+        self._arrival_times: dict[tuple[Extended | str, ...], Form] = {}
 
-    def arrival_time(self, arcs: Sequence[Arc]) -> Form:
+    def arrival_time(self, arcs: Sequence[Arc], end: Extended = INFINITY) -> Form:
+        """T_P, for departures up to `end`."""
         origin = arcs[0].tail
         if origin not in demand_of(self._derivation.network).origins:
             raise InputError(f"No trip starts at {quote(origin)}. Give a route from an origin.")
-        way: tuple[str, ...] = (origin,)
+        way: tuple[Extended | str, ...] = (end, origin)
         if way not in self._arrival_times:
             entry = self._derivation.entry_arc(origin)
-            self._arrival_times[way] = simplified(entry.exit_time) if entry else IDENTITY
+            admitted = simplified(entry.exit_time) if entry else IDENTITY
+            self._arrival_times[way] = admitted.until(end)
         for arc in arcs:
             at_tail, way = self._arrival_times[way], (*way, arc.id)
             if way not in self._arrival_times:
@@ -59,7 +61,7 @@ class RouteTimes:
                 if known and end is not INFINITY and _is_never_earlier(arc, labels[node], known):
                     continue
                 offer: Form = Composition(exit_time, labels[node], end, end is not INFINITY)
-                label = labels[arc.head] = _linear(minimum(known, offer) if known else offer)
+                label = labels[arc.head] = _stored(minimum(known, offer) if known else offer)
                 if label != known and arc.head not in changed:
                     changed.add(arc.head)
                     heappush(waiting, (label.values[0], arc.head))
@@ -91,6 +93,12 @@ def _linear(form: Form) -> PiecewiseLinear:
     linear = as_linear(form)
     assert linear is not None, "The exit times of a feasible flow do not jump."
     return linear
+
+
+def _stored(label: Form) -> PiecewiseLinear:
+    """A label is continuous and has finitely many pieces, which spares the checks of `_linear`."""
+    slopes = [(piece.start, piece.slope) for piece in label.walk(ZERO, label.horizon)]
+    return PiecewiseLinear(label(ZERO), StepFunction(slopes or [(ZERO, ZERO)], label.horizon))
 
 
 def _after(exit_time: Form, at_tail: Form) -> Form:
