@@ -1,58 +1,59 @@
 """The cases that statements are tried on: drawn from the public strategies, and from examples."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from functools import cache
-from typing import Final, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from hypothesis import HealthCheck, Phase, given, seed, settings
+import hypothesis
 from hypothesis.strategies import SearchStrategy
 
 import exactflow as ef
 from exactflow import catalogue, strategies
-from proofs_check import networks
-from proofs_check.extension import Extension, extensions
-from proofs_check.observed import Observed
-from proofs_check.thin_flow_conditions import Candidate
+from proofs_check.extension import Step, first_steps
+from proofs_check.networks import feasible_deadlock, release, ring_with_a_narrow_exit
+from proofs_check.observed import Candidate, Observed, ObservedArc
 
-_Drawn = TypeVar("_Drawn")
-DEEP_SCALE: Final = 10
+_Case = TypeVar("_Case")
+Source: TypeAlias = Callable[["Cases"], Iterable[_Case]]
 
 
-@dataclass(frozen=True)
-class Cases:
+class Cases(NamedTuple):
     """Which cases to draw. `scale` multiplies their number."""
 
     seed: int = 0
     scale: int = 1
+    model: str = "spillback"
 
-    @property
-    def deep(self) -> bool:
-        return self.scale >= DEEP_SCALE
-
-    def draw(self, strategy: SearchStrategy[_Drawn], count: int) -> list[_Drawn]:
-        """Up to `count` times `scale` different examples."""
-        found: list[_Drawn] = []
-
-        @seed(self.seed)
-        @settings(
+    def draw(self, strategy: SearchStrategy[_Case], count: int) -> list[_Case]:
+        found: list[_Case] = []
+        settings = hypothesis.settings(
             max_examples=count * self.scale,
-            phases=[Phase.generate],
+            phases=[hypothesis.Phase.generate],
             database=None,
             deadline=None,
             derandomize=False,
-            suppress_health_check=list(HealthCheck),
+            suppress_health_check=list(hypothesis.HealthCheck),
         )
-        @given(strategy)
-        def collect(example: _Drawn) -> None:
-            found.append(example)
-
-        collect()
+        collect = hypothesis.given(strategy)(lambda example: found.append(example))
+        hypothesis.seed(self.seed)(settings(collect))()
         return list(dict.fromkeys(found))
 
+    def admits(self, network: ef.Network) -> bool:
+        """Without gap times, a case for waves would repeat one for spillback."""
+        return self.model != "waves" or network.model == "waves"
 
-def _networks(model: str) -> SearchStrategy[ef.Network]:
-    """Smaller than by default, since a check costs the number of arcs times that of phases."""
-    return strategies.networks(model=model, max_extra_arcs=3)
+    def networks(self) -> SearchStrategy[ef.Network]:
+        """Smaller than by default, since a check costs the number of arcs times that of phases."""
+        return strategies.networks(model=self.model, max_extra_arcs=3)
+
+
+def given(make: Callable[..., _Case], *arguments: Any) -> Source[_Case]:
+    """A fixed case, built only when its statement is run."""
+    return lambda _: [make(*arguments)]
+
+
+def in_model(model: str, source: Source[_Case]) -> Source[_Case]:
+    return lambda cases: source(cases._replace(model=model))
 
 
 def nash_flow(network: ef.Network) -> Observed:
@@ -61,88 +62,57 @@ def nash_flow(network: ef.Network) -> Observed:
 
 
 @cache
-def spillback_nash_flows(cases: Cases) -> list[Observed]:
-    named = [catalogue.network(name) for name in ("intro-wide", "non-unique", "periodic", "zeno")]
-    named += [networks.release(3), networks.ring_with_a_narrow_exit("deadlock")]
-    drawn = cases.draw(_networks("spillback"), 80)
-    return [nash_flow(network) for network in named + drawn]
+def nash_flows(cases: Cases) -> list[Observed]:
+    if cases.model == "spillback":
+        fixed = [*map(catalogue.network, ("intro-wide", "non-unique", "periodic", "zeno"))]
+        fixed += release(3).network, ring_with_a_narrow_exit("deadlock")
+    elif cases.model == "waves":
+        fixed = [catalogue.network("lane-drop"), ring_with_a_narrow_exit("feasible-deadlock")]
+    else:
+        fixed = [catalogue.network("overshoot"), catalogue.network("braess")]
+    drawn = cases.draw(cases.networks(), {"spillback": 80, "waves": 90}.get(cases.model, 70))
+    return [nash_flow(network) for network in fixed + drawn if cases.admits(network)]
 
 
 @cache
-def wave_nash_flows(cases: Cases) -> list[Observed]:
-    named = [catalogue.network("lane-drop"), networks.ring_with_a_narrow_exit("feasible-deadlock")]
-    drawn = cases.draw(_networks("waves"), 90)
-    return [nash_flow(network) for network in named + drawn if network.model == "waves"]
-
-
-@cache
-def point_queue_nash_flows(cases: Cases) -> list[Observed]:
-    named = [catalogue.network("overshoot"), catalogue.network("braess")]
-    drawn = cases.draw(_networks("point-queue"), 70)
-    return [nash_flow(network) for network in named + drawn]
-
-
-def _observed(flows: list[ef.LoadedFlow]) -> list[Observed]:
-    """The flows, and some of them again with an inflow that stops, so that queues run out."""
+def flows(cases: Cases) -> list[Observed]:
+    """Feasible flows. Some come again with an inflow that stops, so that queues run out."""
+    strategy = strategies.feasible_flows(cases.networks(), horizon=20)
+    if cases.model == "waves":
+        found = [flow for flow in cases.draw(strategy, 100) if cases.admits(flow.network)]
+        found.append(feasible_deadlock())
+    else:
+        found = [ef.load_network(catalogue.network("intro-wide"), {"e2": 1})]
+        found += cases.draw(strategy, 110)
     stopped = [
         ef.load_network(flow.network, ef.turning_fractions(flow), last_particle=6, horizon=40)
-        for flow in flows[::4]
+        for flow in found[::4]
     ]
-    return [Observed(flow) for flow in flows + stopped]
+    return [*map(Observed, found + stopped), *nash_flows(cases)]
+
+
+def endless_flows(cases: Cases) -> list[Observed]:
+    return [case for case in flows(cases) if case.flow.horizon is ef.INFINITY]
+
+
+def arcs(cases: Cases) -> list[ObservedArc]:
+    return [arc for case in flows(cases) for arc in case.used]
+
+
+def nash_arcs(cases: Cases) -> list[ObservedArc]:
+    return [arc for case in nash_flows(cases) for arc in case.arcs]
 
 
 @cache
-def _loaded_spillback_flows(cases: Cases) -> list[Observed]:
-    flows = strategies.feasible_flows(_networks("spillback"), horizon=20)
-    one_route = ef.load_network(catalogue.network("intro-wide"), {"e2": 1})
-    return _observed([one_route, *cases.draw(flows, 110)])
-
-
-@cache
-def _loaded_wave_flows(cases: Cases) -> list[Observed]:
-    drawn = cases.draw(strategies.feasible_flows(_networks("waves"), horizon=20), 100)
-    flows = [flow for flow in drawn if flow.network.model == "waves"]
-    return [Observed(networks.feasible_deadlock()), *_observed(flows)]
-
-
-def spillback_flows(cases: Cases) -> list[Observed]:
-    return _loaded_spillback_flows(cases) + spillback_nash_flows(cases)
-
-
-def wave_flows(cases: Cases) -> list[Observed]:
-    return _loaded_wave_flows(cases) + wave_nash_flows(cases)
-
-
-def known_spillback_flows(cases: Cases) -> list[Observed]:
-    return [case for case in spillback_flows(cases) if case.flow.horizon is ef.INFINITY]
-
-
-def known_wave_flows(cases: Cases) -> list[Observed]:
-    return [case for case in wave_flows(cases) if case.flow.horizon is ef.INFINITY]
-
-
-def _extensions(flows: list[Observed]) -> list[Extension]:
+def steps(cases: Cases) -> list[Step]:
     """Of the networks in which an arc fills, as only those differ from point queues."""
-    return [step for case in flows if case.filling for step in extensions(case.network, 5)]
+    filling = [case for case in nash_flows(cases) if any(arc.full for arc in case.used)]
+    return [step for case in filling for step in first_steps(case.network, 5)]
 
 
 @cache
-def spillback_extensions(cases: Cases) -> list[Extension]:
-    return _extensions(spillback_nash_flows(cases))
-
-
-@cache
-def wave_extensions(cases: Cases) -> list[Extension]:
-    return _extensions(wave_nash_flows(cases))
-
-
-@cache
-def solved_problems(cases: Cases) -> list[Candidate]:
-    problems = cases.draw(strategies.thin_flow_problems(), 320)
-    return [Candidate.of(problem, problem.solve()) for problem in problems]
-
-
-@cache
-def solved_point_queue_problems(cases: Cases) -> list[Candidate]:
-    problems = cases.draw(strategies.thin_flow_problems(inflow_bounds=False), 120)
-    return [Candidate.of(problem, problem.solve()) for problem in problems]
+def thin_flows(cases: Cases) -> list[Candidate]:
+    has_bounds = cases.model != "point-queue"
+    strategy = strategies.thin_flow_problems(inflow_bounds=has_bounds)
+    solved = [(p, p.solve()) for p in cases.draw(strategy, 320 if has_bounds else 120)]
+    return [Candidate(p, x.flow, x.label_slope, x.spillback_factor) for p, x in solved]

@@ -1,124 +1,73 @@
-"""A flow in the paper's notation."""
+"""Flows and thin flows in the paper's notation."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property, reduce
 from itertools import product
-from typing import Any, Final, TypeAlias
+from operator import and_
+from typing import Any, NamedTuple
 
 import networkx
 from gmpy2 import mpq
 
 import exactflow as ef
-from proofs_check.conditions import NEVER, TIME, Condition, at_least, positive
-
-Number: TypeAlias = mpq
-ZERO: Final = mpq(0)
-ONE: Final = mpq(1)
-
-
-def _function(name: str) -> "cached_property[ef.Function]":
-    return cached_property(lambda arc: getattr(arc.flow, name)(arc.id))
+from proofs_check.conditions import TIME, Condition, at_least, positive
 
 
 class ObservedArc:
-    """An arc uv with constant capacities, and its functions."""
-
-    inflow, outflow = _function("inflow"), _function("outflow")
-    entered, left = _function("cumulative_inflow"), _function("cumulative_outflow")
-    queue, load = _function("queue"), _function("load")
-    gap_flow, gaps = _function("gap_flow"), _function("gap_volume")
-    inflow_bound, push_rate = _function("inflow_bound"), _function("push_rate")
-    waiting_time, exit_time = _function("waiting_time"), _function("exit_time")
-
-    def __init__(self, case: "Observed", arc: ef.Arc) -> None:
-        self.case, self.flow = case, case.flow
-        self.id, self.tail, self.head = arc.id, arc.tail, arc.head
-        self.transit_time, self.gap_time = arc.transit_time, arc.gap_time
-        self.storage: Any = arc.storage
-        self.outflow_capacity: Any = arc.outflow_capacity
-        self.inflow_capacity: Any = arc.inflow_capacity
-
-    def __repr__(self) -> str:
-        return f"arc {self.id}"
+    """An arc uv. It has the fields of its `ef.Arc` and the flow's functions of it, by name."""
 
     # By clock time.
-
-    @cached_property
-    def full(self) -> Condition:
-        return NEVER if self.storage is ef.INFINITY else at_least(self.load, self.storage)
-
-    @cached_property
-    def queued(self) -> Condition:
-        return positive(self.queue)
-
-    @cached_property
-    def throttled(self) -> Condition:
-        return positive(self.push_rate - self.outflow)
-
-    # By time of entry.
-
-    @cached_property
-    def meets_queue(self) -> Condition:
-        """z(t + tau) > 0."""
-        return self.queued.at(TIME + self.transit_time)
-
-    @cached_property
-    def followed(self) -> Condition:
-        """F+(t + q(t)) > F+(t)."""
-        return positive(self.entered.compose(TIME + self.waiting_time) - self.entered)
-
-    @cached_property
-    def outflow_at_exit(self) -> ef.Function:
-        return self.outflow.compose(self.exit_time)
-
-    @cached_property
-    def last_inflow(self) -> ef.Function:
-        """The time since which nothing has entered."""
-        return self.entered.inverse().compose(self.entered)
-
+    entered = cached_property(lambda e: e.cumulative_inflow)
+    left = cached_property(lambda e: e.cumulative_outflow)
+    queued = cached_property(lambda e: positive(e.queue))
+    throttled = cached_property(lambda e: positive(e.push_rate - e.outflow))
+    full = cached_property(
+        lambda e: positive(0 * TIME) if e.storage is ef.INFINITY else at_least(e.load, e.storage)
+    )
+    # By time of entry t. It is `followed` if F+(t + q(t)) > F+(t).
+    meets_queue = cached_property(lambda e: e.queued.at(TIME + e.transit_time))
+    followed = cached_property(
+        lambda e: positive(e.entered.compose(TIME + e.waiting_time) - e.entered)
+    )
+    outflow_at_exit = cached_property(lambda e: e.outflow.compose(e.exit_time))
+    idle_at_exit = cached_property(lambda e: ~positive(e.outflow_at_exit))
+    last_inflow = cached_property(lambda e: e.entered.inverse().compose(e.entered))
     # By particle.
+    tail_label = cached_property(lambda e: e.case.label[e.tail])
+    head_label = cached_property(lambda e: e.case.label[e.head])
+    static_flow = cached_property(lambda e: e.entered.compose(e.tail_label))
+    arrival = cached_property(lambda e: e.exit_time.compose(e.tail_label))
+    active = cached_property(lambda e: at_least(e.head_label, e.arrival))
+    resetting = cached_property(lambda e: positive(e.waiting_time).at(e.tail_label))
 
-    @property
-    def tail_label(self) -> ef.Function:
-        return self.case.label[self.tail]
+    def __init__(self, case: "Observed", arc: ef.Arc) -> None:
+        self.case, self.arc = case, arc
 
-    @property
-    def head_label(self) -> ef.Function:
-        return self.case.label[self.head]
+    def __getattr__(self, name: str) -> Any:
+        is_field = hasattr(self.arc, name)
+        value = getattr(self.arc, name) if is_field else getattr(self.case.flow, name)(self.id)
+        return vars(self).setdefault(name, value)
 
-    @cached_property
-    def static_flow(self) -> ef.Function:
-        """x = F+(l_u)."""
-        return self.entered.compose(self.tail_label)
-
-    @cached_property
-    def arrival(self) -> ef.Function:
-        """T(l_u)."""
-        return self.exit_time.compose(self.tail_label)
-
-    @cached_property
-    def active(self) -> Condition:
-        return at_least(self.head_label, self.arrival)
-
-    @cached_property
-    def inactive(self) -> Condition:
-        return ~self.active
-
-    @cached_property
-    def resetting(self) -> Condition:
-        return positive(self.waiting_time).at(self.tail_label)
+    def __repr__(self) -> str:
+        return f"arc {self.id} of {self.case}"
 
 
 class Observed:
     """A flow on a network with constant inflow and capacities."""
 
     def __init__(self, flow: ef.FlowOverTime, repeats: Sequence[ef.Repeat] = ()) -> None:
-        self.flow, self.network, self.repeats = flow, flow.network, repeats
-        self.rate: Any = flow.network.inflow
-        self.arcs = [ObservedArc(self, arc) for arc in flow.network.arcs]
-        self.nodes = flow.network.nodes
+        network = flow.network
+        self.flow, self.network, self.repeats, self.nodes = flow, network, repeats, network.nodes
+        self.source, self.sink, self.rate = network.source, network.sink, mpq(network.inflow)
+        self.arcs = [ObservedArc(self, arc) for arc in network.arcs]
+        self.used = [arc for arc in self.arcs if arc.inflow != 0 or arc.outflow != 0]
         self.entering = {v: [arc for arc in self.arcs if arc.head == v] for v in self.nodes}
         self.leaving = {v: [arc for arc in self.arcs if arc.tail == v] for v in self.nodes}
+        # nu_min, nu_min/Sigma and epsilon of Lemma 3.
+        self.least_capacity = min(min(e.inflow_capacity, e.outflow_capacity, 1) for e in self.arcs)
+        total = max(1, sum(arc.outflow_capacity for arc in self.arcs))
+        self.shrinkage = mpq(self.least_capacity) / total
+        self.least_outflow = self.shrinkage ** len(self.arcs) * self.least_capacity
 
     def __repr__(self) -> str:
         return repr(self.flow.to_dict())
@@ -128,18 +77,15 @@ class Observed:
         return {v: self.flow.label(v).until(self.flow.last_particle) for v in self.nodes}
 
     @cached_property
-    def used(self) -> list[ObservedArc]:
-        return [arc for arc in self.arcs if arc.inflow != 0 or arc.outflow != 0]
+    def is_nash(self) -> bool:
+        """The definition: almost all inflow is on arcs that are active for a particle there."""
+        return not any(
+            positive(e.inflow).at(e.tail_label) & positive(e.tail_label.derivative()) & ~e.active
+            for e in self.used
+            if ~e.active
+        )
 
-    @cached_property
-    def queueing(self) -> list[ObservedArc]:
-        return [arc for arc in self.used if arc.queued]
-
-    @cached_property
-    def filling(self) -> list[ObservedArc]:
-        return [arc for arc in self.used if arc.full]
-
-    def problem_at(self, particle: Number) -> ef.ThinFlowProblem:
+    def problem_at(self, particle: mpq) -> ef.ThinFlowProblem:
         """The thin flow problem that a particle meets, from the flow's own functions."""
         time = {node: label(particle) for node, label in self.label.items()}
         arcs = [
@@ -154,26 +100,54 @@ class Observed:
             for arc in self.arcs
             if arc.exit_time(time[arc.tail]) == time[arc.head]
         ]
-        source, sink = self.network.source, self.network.sink
-        return ef.ThinFlowProblem(source=source, sink=sink, inflow=self.rate, arcs=arcs)
-
-    @cached_property
-    def least_capacity(self) -> Number:
-        """The paper's nu_min."""
-        return min(min(a.inflow_capacity, a.outflow_capacity, ONE) for a in self.arcs)
-
-    @cached_property
-    def shrinkage(self) -> Number:
-        """nu_min over Sigma: the least share of a rate that an arc before it can get."""
-        return self.least_capacity / max(ONE, sum(arc.outflow_capacity for arc in self.arcs))
-
-    @cached_property
-    def least_outflow(self) -> Number:
-        """The epsilon of Lemma 3."""
-        return self.shrinkage ** len(self.arcs) * self.least_capacity
+        return ef.ThinFlowProblem(source=self.source, sink=self.sink, inflow=self.rate, arcs=arcs)
 
 
-def cycles(arcs: Sequence[ObservedArc]) -> Iterator[tuple[ObservedArc, ...]]:
-    for nodes in networkx.simple_cycles(networkx.DiGraph([(a.tail, a.head) for a in arcs])):
+def on_cycles(arcs: Sequence[ObservedArc], name: str) -> Iterator[Condition]:
+    """For each cycle of these arcs, that the condition of this name holds on all of it."""
+    for nodes in networkx.simple_cycles(networkx.DiGraph([(e.tail, e.head) for e in arcs])):
         ends = zip(nodes, [*nodes[1:], nodes[0]], strict=True)
-        yield from product(*([a for a in arcs if (a.tail, a.head) == pair] for pair in ends))
+        for cycle in product(*([e for e in arcs if (e.tail, e.head) == pair] for pair in ends)):
+            yield reduce(and_, (getattr(arc, name) for arc in cycle))
+
+
+class Candidate(NamedTuple):
+    """A problem with a supposed solution: x' by arc, and l' and c by node."""
+
+    problem: ef.ThinFlowProblem
+    flow: Mapping[str, mpq]
+    slope: Mapping[str, mpq]
+    factor: Mapping[str, mpq]
+
+    def rho(self, arc: ef.ThinArc) -> mpq:
+        through = self.flow[arc.id] / (self.factor[arc.head] * arc.outflow_capacity)
+        return through if arc.resetting else max(self.slope[arc.tail], through)
+
+    def blocking(self, node: str) -> mpq:
+        """The greatest x'/b+ over the arcs that leave the node, and 0 if there is none."""
+        arcs = [e for e in self.problem.arcs if e.tail == node and e.inflow_bound < ef.INFINITY]
+        return max((self.flow[arc.id] / arc.inflow_bound for arc in arcs), default=0)
+
+    def excess(self, v: str) -> mpq:
+        """What enters the node and does not leave it, with r coming in at s and going out at t."""
+        problem = self.problem
+        by_arcs = sum(self.flow[e.id] * ((e.head == v) - (e.tail == v)) for e in problem.arcs)
+        return by_arcs + problem.inflow * ((v == problem.source) - (v == problem.sink))
+
+    def conditions(self) -> Iterator[tuple[str, str, bool]]:
+        """Each with its place. `ThinFlowProblem.check` would not do: the solver itself asks it."""
+        arcs = self.problem.arcs
+        for arc in arcs:
+            yield "flow", arc.id, self.flow[arc.id] >= 0
+            if self.flow[arc.id] > 0:
+                yield "TF3", arc.id, self.slope[arc.head] == self.rho(arc)
+        for node, slope in self.slope.items():
+            yield "flow", node, self.excess(node) == 0 and slope >= 0 and 0 < self.factor[node] <= 1
+            if node == self.problem.source:
+                yield "TF1", node, slope * self.factor[node] == 1
+            else:
+                yield "TF2", node, slope == min(self.rho(e) for e in arcs if e.head == node)
+            if self.blocking(node):
+                yield "TF4", node, slope >= self.blocking(node)
+            if self.factor[node] < 1:
+                yield "TF5", node, slope == self.blocking(node)

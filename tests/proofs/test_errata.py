@@ -7,11 +7,12 @@ import pytest
 
 import exactflow as ef
 from exactflow import catalogue
-from proofs_check import price_of_anarchy, report
+from proofs_check.__main__ import sections
 from proofs_check.cases import Cases
+from proofs_check.section7_point_queues import family
 
 PAGE = Path(__file__).parents[2] / "docs" / "paper.md"
-SECTIONS = {title.split(":")[0]: statements for title, statements in report.sections()}
+SECTIONS = {title.split(":")[0]: statements for title, statements in sections().items()}
 
 
 @pytest.mark.parametrize("erratum", SECTIONS["Errata"], ids=lambda erratum: erratum.name)
@@ -34,6 +35,6 @@ def test_the_manual_lists_the_rows_of_the_run(heading):
 
 
 def test_the_catalogue_has_the_family_of_proposition_3_at_one_tenth():
-    document = price_of_anarchy.family()
+    document = family()
     document["arcs"][1].update(outflow_capacity="1/10", storage="1/10")
     assert ef.Network.from_dict(document) == catalogue.network("intro-anarchy")

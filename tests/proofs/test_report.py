@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from proofs_check import report
-from proofs_check.__main__ import main
+import exactflow as ef
+from proofs_check.__main__ import main, sections
 from proofs_check.statement import Statement
 
 
@@ -27,7 +27,7 @@ def test_every_statement_holds_and_meets_its_premise(capsys):
     status = main([])
     output = capsys.readouterr().out
     assert status == 0, output
-    assert output.count(" holds  ") == sum(len(statements) for _, statements in report.sections())
+    assert output.count(" holds  ") == sum(map(len, sections().values()))
 
 
 def test_the_run_does_not_depend_on_hashing():
@@ -36,17 +36,32 @@ def test_the_run_does_not_depend_on_hashing():
     assert first.stdout == second.stdout
 
 
+def stays_below(bound):
+    if bound:
+        yield ef.identity <= bound
+
+
 @pytest.mark.parametrize(
-    ("verdicts", "row"),
+    ("bounds", "expected"),
     [
-        ([], "2      0        0  UNTESTED"),
-        ([(True, 0), (False, "here")], "1      1        2  FAILS"),
+        ([0, 0], ["2       0  UNTESTED"]),
+        (
+            [0, "inf", 7, 9],
+            ["3       2  FAILS", "yield ef.identity <= bound", "fails at time 8", "{'bound': 7}"],
+        ),
     ],
 )
-def test_a_failure_or_an_unmet_premise_is_an_error(verdicts, row, monkeypatch, capsys):
-    made_up = Statement("Made up", "a claim", lambda _: ["one", "two"], lambda _: iter(verdicts))
-    monkeypatch.setattr(report, "sections", lambda: [("A section", [made_up])])
+def test_a_failure_or_an_unmet_premise_is_an_error(bounds, expected, monkeypatch, capsys):
+    made_up = Statement("Made up", "a claim", lambda _: bounds, stays_below)
+    monkeypatch.setattr("proofs_check.__main__.sections", lambda: {"A section": [made_up]})
     assert main([]) == 1
     output = capsys.readouterr().out
-    assert row in output
-    assert ("at here, in 'one'" in output) == bool(verdicts)
+    assert [text for text in expected if text not in output] == []
+
+
+def test_all_that_section_6_carries_over_is_tried_with_waves():
+    (waves,) = (rows for title, rows in sections().items() if title.startswith("Section 6"))
+    names = [row.name for row in waves]
+    counts = {"Lemma 4 ": 7, "Lemma 5,": 3, "Lemma 6,": 2, "Lemma 7 ": 4, "Lemma 9,": 3}
+    counts |= {"Lemma 10 ": 5, "Lemma 12": 1, "Theorem 1,": 6, "Theorem 4": 1, "Theorem 5": 1}
+    assert {start: sum(name.startswith(start) for name in names) for start in counts} == counts
