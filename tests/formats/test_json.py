@@ -20,6 +20,7 @@ def test_numbers_stay_as_written(read):
         ('{"a": {"b": 1},\n "b": "{", "\\u0061": 2}', "Line 2, column 12: the key 'a' is there"),
         ('["NaN",\nNaN]', "Line 2, column 1: NaN"),
         ("[" * 101 + "]" * 101, "column 101: the nesting"),
+        ('{"a":' * 101 + "1" + "}" * 101, "column 501: the nesting"),
         ("[" * 200_000, "column 101: the nesting"),
         ('{"a": 1,\n}', "no comma before"),
         ('{"a": 1/3}', "column 8: a fraction"),
@@ -87,3 +88,8 @@ def test_snapping(read, written, snap, expected):
     network = read("n.json", JSON.replace("1.5", f'"{written}"'), snap=snap)
     assert network.arc("e1").transit_time == mpq(expected or written)
     assert (f"Snapped '{written}' to {expected}." in network.notes) == bool(expected)
+
+
+def test_nesting_up_to_the_limit_is_read():
+    text = '{"a": [' * 50 + "1" + "]}" * 50
+    assert parse_json(text) == json.loads(text)
