@@ -23,3 +23,16 @@ NETWORK = ef.catalogue.network("intro-wide")
 def test_the_message_names_the_remedy(mistake, remedy):
     with pytest.raises(ef.InputError, match=remedy):
         mistake()
+
+
+@pytest.mark.parametrize(
+    ("values", "keywords", "cause"),
+    [
+        ((), {"capacity": 3}, "no field 'capacity'. Did you mean 'outflow_capacity' or 'inflow_"),
+        ((), {"outflow_capacity": 3}, "missing .*'transit_time'"),
+        ((1, 3), {}, "positional arguments"),
+    ],
+)
+def test_a_wrong_call_of_arc_shows_a_right_one(values, keywords, cause):
+    with pytest.raises(TypeError, match=rf"{cause}.*transit_time=1, outflow_capacity=3"):
+        ef.Arc("a", "b", *values, **keywords)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Final
+from functools import wraps
+from typing import Any, Final, ParamSpec
 
-from exactflow._errors import InputError
+from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, NumberLike, plain_number
 from exactflow._model.fields import (
     NameLike,
@@ -26,6 +27,27 @@ _KEYS: Final = frozenset(_REQUIRED + _OPTIONAL)
 NUMBER_FIELDS: Final = tuple(
     key for key in _REQUIRED + _OPTIONAL if key not in ("tail", "head", "id")
 )
+_Parameters = ParamSpec("_Parameters")
+
+
+def _naming_the_remedy(init: Callable[_Parameters, None]) -> Callable[_Parameters, None]:
+    """Python's own message for a wrong call names none. The signature stays that of `init`."""
+
+    @wraps(init)
+    def explained(*values: _Parameters.args, **keywords: _Parameters.kwargs) -> None:
+        try:
+            init(*values, **keywords)
+        except TypeError as error:
+            if error.__traceback__ and error.__traceback__.tb_next:  # The call itself was right.
+                raise
+            cause = f"{error}."
+            if key := next((key for key in keywords if key not in _KEYS), None):
+                cause = f"Arc has no field {quote(key)}. {suggestion(key, _REQUIRED + _OPTIONAL)}"
+            raise TypeError(
+                f'{cause} Write it like Arc("a", "b", transit_time=1, outflow_capacity=3).'
+            ) from None
+
+    return explained
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -74,6 +96,7 @@ class Arc:
     storage: Extended
     gap_time: Number
 
+    @_naming_the_remedy
     def __init__(
         self,
         tail: NameLike,
@@ -86,8 +109,8 @@ class Arc:
         storage: NumberLike = INFINITY,
         gap_time: NumberLike = ZERO,
     ) -> None:
-        capacities = outflow_capacity, inflow_capacity
-        new_arc(tail, head, id, transit_time, *capacities, storage, gap_time, blank=self)
+        outflow, inflow = outflow_capacity, inflow_capacity
+        new_arc(tail, head, id, transit_time, outflow, inflow, storage, gap_time, blank=self)
 
     def replace(self, **changes: RateLike | NameLike | None) -> Arc:
         """A copy with the fields in ``changes`` changed, as in ``arc.replace(storage=10)``."""
