@@ -116,3 +116,51 @@ def test_an_error_says_that_the_workbook_has_other_sheets(read, tmp_path):
     (tmp_path / "trips.xlsx").write_bytes(book)
     with pytest.raises(ef.InputError, match=r"only 'Sheet1' was read.*to the front"):
         read("arcs.csv", CSV, demand=tmp_path / "trips.xlsx")
+
+
+def test_only_sheets_that_hold_something_are_worth_a_note(read):
+    assert not read("arcs.xlsx", workbook(ROWS, []), **TRIP).notes
+    [note] = read("arcs.xlsx", workbook(ROWS, [], [[], [None, 0]]), **TRIP).notes
+    assert note.endswith("only 'Sheet1' was read. To read another, move it to the front.")
+
+
+def test_no_table_of_nodes_is_chosen_in_silence(read, tmp_path):
+    nodes = [["node_id", "x_coord", "y_coord"], [1, 0, 0], [2, 1, 0], [3, 2, 0]]
+    (tmp_path / "node.xlsx").write_bytes(workbook(nodes, nodes))
+    network = read("arcs.csv", CSV, positions=tmp_path / "node.xlsx", **TRIP)
+    assert "from 'node.xlsx'. Of the workbook's sheets, only 'Sheet1'" in network.notes[0]
+    (tmp_path / "link.csv").write_text(
+        "from_node_id,to_node_id,length,free_speed,capacity,lanes\n1,3,1,60,900,1\n"
+    )
+    assert "node.xlsx: Of the workbook's sheets" in " ".join(ef.read(tmp_path, **TRIP).notes)
+    (tmp_path / "node.xlsx").write_bytes(workbook([["Our town"]], nodes))
+    with pytest.raises(ef.InputError, match="to the front"):
+        read("arcs.csv", CSV, positions=tmp_path / "node.xlsx", **TRIP)
+
+
+def test_routes_come_from_a_workbook_with_one_sheet(read, tmp_path):
+    network, rows = read("arcs.csv", CSV, **TRIP), [["nodes", "inflow"], ["1 2 3", 0.5]]
+    (path := tmp_path / "routes.xlsx").write_bytes(workbook(rows))
+    assert ef.read_routes(path, network) == [ef.Route(["1->2", "2->3"], "1/2")]
+    path.write_bytes(workbook(rows, rows))
+    with pytest.raises(ef.InputError, match=r"several sheets.*sheet_name"):
+        ef.read_routes(path, network)
+
+
+@pytest.mark.parametrize(
+    "way",
+    [{"nodes": ["1 2 3"]}, {"nodes": [[1, 2, 3]]}, {"arcs": [("1->2", "2->3")]}],
+)
+@pytest.mark.parametrize(
+    "flow",
+    [{"amount": [2.5], "start": [None], "end": [2]}, {"inflow": [[(0, 1.25), (2, 0)]]}],
+)
+def test_routes_come_from_a_frame(read, way, flow):
+    routes = ef.read_routes(pandas.DataFrame(way | flow), read("arcs.csv", CSV, **TRIP))
+    assert routes == [ef.Route(["1->2", "2->3"], [(0, "5/4"), (2, 0)])]
+
+
+def test_a_fault_in_a_frame_of_routes_has_a_place(read):
+    frame = pandas.DataFrame({"nodes": ["1 3"], "inflow": [1]})
+    with pytest.raises(ef.InputError, match=r"routes: Cell A2 .*No arc leads from '1' to '3'"):
+        ef.read_routes(frame, read("arcs.csv", CSV, **TRIP))

@@ -3,14 +3,22 @@
 import re
 from collections.abc import Container, Iterable, Mapping
 from itertools import pairwise
-from typing import Final
+from typing import Any, Final
 
 from exactflow._errors import InputError, counted, quote
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
 from exactflow._formats.text.cells import NumberStyle, cell_text, is_spreadsheet_error
 from exactflow._formats.text.digits import DigitBudget
-from exactflow._formats.text.files import PathLike, decode, naming, read_bytes
+from exactflow._formats.text.files import PathLike, naming, read_noted_text
+from exactflow._formats.text.grids import (
+    SupportsColumns,
+    frame_text,
+    is_frame,
+    naming_sheet,
+    sheet_notes,
+)
 from exactflow._formats.text.headers import Headers, header_notes, listed, simplified
+from exactflow._formats.text.packing import MAX_FILE_BYTES
 from exactflow._formats.text.schedules import split_schedule
 from exactflow._formats.text.sheet import Row, check_widths, read_sheet
 from exactflow._model.arc import Arc
@@ -27,14 +35,14 @@ _LIST = re.compile(r"[\[(](.*)[\])]", re.DOTALL)
 
 
 def read_routes(
-    path: PathLike,
+    path: PathLike | SupportsColumns,
     arcs: Network | Iterable[Arc],
     *,
     names: Mapping[str, str | None] | None = None,
     decimal_mark: str | None = None,
     encoding: str | None = None,
 ) -> list[Route]:
-    r"""Read routes from a CSV table, as ``load_routes`` takes them.
+    r"""Read routes from a table, as ``load_routes`` takes them.
 
     A row gives its way in the column ``arcs`` or ``nodes``, and its flow in ``inflow`` or
     ``amount``. The columns ``start`` and ``end`` say when that sets out. Rows with the same way
@@ -42,8 +50,8 @@ def read_routes(
 
     Parameters
     ----------
-    path : str or path
-        The table.
+    path : str, path or pandas.DataFrame
+        The table: a CSV file, a workbook with one sheet, or a DataFrame.
     arcs : Network, or iterable of Arc
         The arcs that the routes take.
     names : mapping, optional
@@ -67,6 +75,11 @@ def read_routes(
     [Route(['e1', 'e2'], inflow=[('0', '3'), ('10', '0')])]
     """
     table = RouteTable(path, names, decimal_mark, encoding)
+    if sheet_notes(table.notes):  # A list of routes has no notes in which to say so.
+        raise InputError(
+            f"{path}: The workbook has several sheets. Remove the others, or give the one with the "
+            "routes as a DataFrame: pandas.read_excel(path, sheet_name=...)."
+        )
     return table.routes(arcs.arcs if isinstance(arcs, Network) else arcs)
 
 
@@ -74,12 +87,15 @@ class RouteTable:
     """The file is read once. Its ways get their meaning from the arcs."""
 
     def __init__(
-        self, path: PathLike, names: object, decimal_mark: object, encoding: str | None
+        self, path: Any, names: object, decimal_mark: object, encoding: str | None
     ) -> None:
-        self._path, self._budget = path, DigitBudget()
-        data = read_bytes(path)
-        with naming(path):
-            text, self.notes = decode(data, encoding)
+        self._budget = DigitBudget()
+        self.notes: list[str] = []
+        if is_frame(path):
+            self._path, text = "routes", frame_text(path, MAX_FILE_BYTES)
+        else:
+            self._path, (text, self.notes) = path, read_noted_text(path, encoding)
+        with naming(self._path), naming_sheet(self.notes):
             headers = Headers(ROUTE_FIELDS, names)
             sheet = read_sheet(text, headers, "arcs,inflow,start,end")
             self._columns = headers.find(sheet.header, "column")
@@ -102,7 +118,7 @@ class RouteTable:
             between.setdefault((arc.tail, arc.head), []).append(arc.id)
         known = by_id if self._way == "arcs" else {node for ends in between for node in ends}
         inflows: dict[tuple[str, ...], list[Rate]] = {}
-        with naming(self._path):
+        with naming(self._path), naming_sheet(self.notes):
             for row, inflow in self._rows:
                 cell, where = self._cell(row, self._way)
                 text = cell_text(cell, where)

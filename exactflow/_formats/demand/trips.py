@@ -10,7 +10,7 @@ from exactflow._formats.demand.amounts import TripTable
 from exactflow._formats.demand.profile import Clock, to_profile
 from exactflow._formats.demand.sheets import read_trip_frame, read_trip_sheet
 from exactflow._formats.demand.tntp import looks_like_trips, read_trips
-from exactflow._formats.text.files import decode, ending, naming, path_text, read_bytes
+from exactflow._formats.text.files import ending, naming, path_text, read_noted_text
 from exactflow._formats.text.grids import is_frame, naming_sheet
 from exactflow._model.fields import Rate, as_schedule, to_amount, to_name
 from exactflow._model.trips import Trip
@@ -25,14 +25,12 @@ def read_trip_table(options: Mapping[str, Any]) -> TripTable:
     if is_frame(demand):
         with naming("demand"):
             return _with_trips(read_trip_frame(demand, names, decimal_mark))
-    data = read_bytes(demand)
-    with naming(demand):
-        text, notes = decode(data, options.get("encoding"))
-        with naming_sheet(notes):
-            if ending(demand) == ".tntp" or looks_like_trips(text):
-                table = read_trips(text)
-            else:
-                table = read_trip_sheet(text, names, decimal_mark)
+    text, notes = read_noted_text(demand, options.get("encoding"))
+    with naming(demand), naming_sheet(notes):
+        if ending(demand) == ".tntp" or looks_like_trips(text):
+            table = read_trips(text)
+        else:
+            table = read_trip_sheet(text, names, decimal_mark)
         table.notes[:0] = notes
         return _with_trips(table)
 

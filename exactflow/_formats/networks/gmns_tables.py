@@ -13,7 +13,8 @@ from exactflow._exact.rational import mpq
 from exactflow._formats.networks.draft import PROBLEM_FIELDS, Draft
 from exactflow._formats.networks.streets import Street
 from exactflow._formats.text.cells import NumberStyle, cell_text, is_marked
-from exactflow._formats.text.files import file_beside, naming, read_text
+from exactflow._formats.text.files import file_beside, naming, read_noted_text
+from exactflow._formats.text.grids import naming_sheet, sheet_notes
 from exactflow._formats.text.headers import Headers, header_notes, listed
 from exactflow._formats.text.sheet import Row, check_widths, read_sheet
 from exactflow._model.fields import to_amount
@@ -214,6 +215,7 @@ class Neighbours:
         if (path := self._path(name)) is None:
             yield None
             return
-        text = read_text(path, self._draft.options.get("encoding"))
-        with naming(os.path.basename(path)):
+        text, notes = read_noted_text(path, self._draft.options.get("encoding"))
+        self._draft.notes += [f"{os.path.basename(path)}: {note}" for note in sheet_notes(notes)]
+        with naming(os.path.basename(path)), naming_sheet(notes):
             yield GmnsTable(text, columns, numbers, self._draft)

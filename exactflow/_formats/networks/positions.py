@@ -15,8 +15,9 @@ from exactflow._formats.text.files import (
     lines_of,
     naming,
     path_text,
-    read_text,
+    read_noted_text,
 )
+from exactflow._formats.text.grids import naming_sheet, sheet_notes
 from exactflow._formats.text.headers import Headers
 from exactflow._formats.text.sheet import check_widths, read_sheet
 from exactflow._model.network import Network
@@ -27,8 +28,8 @@ _FIELDS: Final = ("node", "x", "y")
 def with_positions(
     network: Network, path: PathLike, encoding: str | None, decimal: object
 ) -> Network:
-    text, draft = read_text(path, encoding), Draft({})
-    with naming(path):
+    (text, notes), draft = read_noted_text(path, encoding), Draft({})
+    with naming(path), naming_sheet(notes):
         if ending(path) in (".csv", ".tsv", ".xlsx"):
             _read_table(text, draft, decimal)
         else:
@@ -38,7 +39,9 @@ def with_positions(
         if not found:
             raise InputError("It places none of the network's nodes. Give the file that does.")
     name, nodes = quote(os.path.basename(path)), counted(len(network.nodes), "node")
-    note = f"Positions of {len(found):,} of {nodes} are from {name}."
+    note = " ".join(
+        [f"Positions of {len(found):,} of {nodes} are from {name}.", *sheet_notes(notes)]
+    )
     return network.replace(positions={**network.positions, **found}, notes=(note, *network.notes))
 
 

@@ -9,7 +9,8 @@ from exactflow._errors import InputError
 from exactflow._exact.numbers import Number, parse_number
 from exactflow._formats.text.cells import NumberStyle, is_spreadsheet_error
 from exactflow._formats.text.digits import DigitBudget
-from exactflow._formats.text.files import PathLike, decode, naming, read_bytes
+from exactflow._formats.text.files import PathLike, naming, read_noted_text
+from exactflow._formats.text.grids import naming_sheet
 from exactflow._formats.text.headers import Headers
 from exactflow._formats.text.sheet import Row, Sheet, check_widths, read_sheet, split_rows
 
@@ -39,9 +40,9 @@ def read_arrivals(
     path: PathLike, names: object, decimal_mark: object, encoding: str | None
 ) -> tuple[list[ListedArrival], list[str]]:
     """The rows, and notes on what had to be assumed."""
-    headers, data = _ArrivalHeaders(names), read_bytes(path)
-    with naming(path):
-        text, notes = decode(data, encoding)
+    headers = _ArrivalHeaders(names)
+    text, notes = read_noted_text(path, encoding)
+    with naming(path), naming_sheet(notes):
         DigitBudget().charge(text)
         sheet = _sheet(text, headers, notes)
         sheet = sheet._replace(rows=[row for row in sheet.rows if not is_comment(row)])

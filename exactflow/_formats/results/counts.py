@@ -14,8 +14,8 @@ from exactflow._flow.quantities import Quantities
 from exactflow._formats.results.arrivals import is_comment, number_in, program_sheet
 from exactflow._formats.text.cells import NumberStyle, cell_text, csv_text, text_cell
 from exactflow._formats.text.digits import DigitBudget
-from exactflow._formats.text.files import decode, naming, read_bytes
-from exactflow._formats.text.grids import frame_text, is_frame, is_workbook, workbook_text
+from exactflow._formats.text.files import naming, read_noted_text, read_text
+from exactflow._formats.text.grids import frame_text, is_frame, naming_sheet
 from exactflow._formats.text.headers import Headers, header_notes, listed, simplified
 from exactflow._formats.text.sheet import Row, Sheet, check_widths
 from exactflow._model.fields import to_amount
@@ -138,7 +138,7 @@ def holds_counts(path: str, encoding: str | None) -> bool:
     if os.path.isfile(path):
         with suppress(InputError):
             headers = _CountHeaders(None)
-            header = program_sheet(_text(read_bytes(path), encoding)[0], headers, _EXAMPLE).header
+            header = program_sheet(read_text(path, encoding), headers, _EXAMPLE).header
             found, words = headers.find(header, "column"), set(map(simplified, header))
             has_counts = bool(found.keys() & _COUNTS.keys() or words.intersection(_VAGUE))
             return "arc" in found and has_counts and words.isdisjoint(_OF_ARRIVALS)
@@ -153,15 +153,10 @@ def read_counts(
     if not isinstance(table, str | os.PathLike):
         text = frame_text(table, _MAX_FRAME_BYTES) if is_frame(table) else _records_text(table)
         return _counts_in(text, network, headers, decimal_mark)
-    data = read_bytes(table)
-    with naming(table):
-        text, notes = _text(data, encoding)
+    text, notes = read_noted_text(table, encoding)
+    with naming(table), naming_sheet(notes):
         counts, more = _counts_in(text, network, headers, decimal_mark)
     return counts, notes + more
-
-
-def _text(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    return workbook_text(data) if is_workbook(data) else decode(data, encoding)
 
 
 def _records_text(records: object) -> str:

@@ -97,9 +97,14 @@ def reading() -> Iterator[None]:
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
     """A file's text: unpacked, decoded, and with "\\n" for every line end."""
+    return read_noted_text(path, encoding)[0]
+
+
+def read_noted_text(path: PathLike, encoding: str | None) -> tuple[str, list[str]]:
+    """`read_text`, with the notes of `decode`."""
     data = read_bytes(path)
     with naming(path):
-        return decode(data, encoding)[0]
+        return decode(data, encoding)
 
 
 def read_bytes(path: PathLike) -> bytes:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from itertools import islice
 from numbers import Rational, Real
 from typing import Any, Final, Protocol
 
@@ -15,6 +16,7 @@ from exactflow._formats.text.sheet import Row
 
 # A spreadsheet shows this many digits, and saves no more in a CSV file.
 _SHEET_DIGITS: Final = 15
+_SHEET_ROWS: Final = 2**20
 _OF_SHEETS: Final = "Of the workbook's sheets"
 
 
@@ -45,7 +47,7 @@ def frame_text(frame: Any, limit: int) -> str:
 
 
 def workbook_text(data: bytes) -> tuple[str, list[str]]:
-    """The first sheet that holds anything, and a note if there are others."""
+    """The first sheet that holds anything, and a note if another does too."""
     import zipfile
 
     try:
@@ -61,17 +63,25 @@ def workbook_text(data: bytes) -> tuple[str, list[str]]:
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
                 for data_only in (True, False)
             )
-            for sheet in values.worksheets:
+            for position, sheet in enumerate(values.worksheets, 1):
                 text = _text(_sheet_rows(sheet, formulas[sheet.title]), limit)
                 if text.strip():
-                    others = len(values.worksheets) > 1
-                    note = f"{_OF_SHEETS}, only {quote(sheet.title)} was read."
-                    return text, [note] if others else []
+                    note = (
+                        f"{_OF_SHEETS}, only {quote(sheet.title)} was read. To read another, move "
+                        "it to the front."
+                    )
+                    has_others = any(map(_holds_anything, formulas.worksheets[position:]))
+                    return text, [note] if has_others else []
     except InputError:
         raise
     except Exception:  # openpyxl lets through whatever its parsers raise.
         raise InputError("The workbook is damaged. Save it again, or as CSV.") from None
     raise InputError("The workbook is empty. Check that it was saved.")
+
+
+def sheet_notes(notes: Iterable[str]) -> list[str]:
+    """Those that say that other sheets were left unread."""
+    return [note for note in notes if note.startswith(_OF_SHEETS)]
 
 
 @contextmanager
@@ -80,9 +90,15 @@ def naming_sheet(notes: Iterable[str]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if note := next((note for note in notes if note.startswith(_OF_SHEETS)), None):
-            raise InputError(f"{error} {note} To read another, move it to the front.") from None
+        if unread := sheet_notes(notes):
+            raise InputError(f"{error} {unread[0]}") from None
         raise
+
+
+def _holds_anything(sheet: Any) -> bool:
+    sheet.reset_dimensions()
+    rows = islice(sheet.iter_rows(values_only=True), _SHEET_ROWS)
+    return any(value is not None for row in rows for value in row)
 
 
 def _sheet_rows(sheet: Any, with_formulas: Any) -> Iterator[list[str]]:
