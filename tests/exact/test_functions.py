@@ -79,10 +79,10 @@ def test_sparse_elimination_agrees_with_sympy(data, size):
     rank = Matrix(dense)[:, 1:].rank()
     assert (found is None) == (rank < size - 1)
     if found:
-        assert found.is_regular == (rank == size) == (found.values[0] == 1)
-        assert any(found.values)
+        assert found[0] == (1 if rank == size else 0)
+        assert any(found)
         for row in dense:
-            assert sum(a * x for a, x in zip(row, found.values, strict=True)) == 0
+            assert sum(a * x for a, x in zip(row, found, strict=True)) == 0
 
 
 def test_a_piece_prints_plain_fractions():

@@ -9,16 +9,16 @@ node. The flow on free-flowing arcs then follows from flow conservation.
 from typing import Final, NamedTuple
 
 from exactflow._exact.linear.sparse import CONSTANT_TERM, Row, add_term, solve_square
-from exactflow._exact.numbers import ONE, ZERO
+from exactflow._exact.numbers import ONE, ZERO, Number
+from exactflow._thin.find_one.forest import Forest
 from exactflow._thin.graph import SOURCE, ThinGraph, ThinPoint, ThinSolution
 
 IDLE: Final = 0
 FREE_FLOWING: Final = 1
 SATURATED: Final = 2
 
-_NO_GROUP: Final = 0
-_SOURCE_GROUP: Final = 1
-_NO_ARC: Final = -1
+_MINUS_ONE: Final = -ONE
+
 
 
 class ThinPattern(NamedTuple):
@@ -29,26 +29,6 @@ class ThinPattern(NamedTuple):
 
     states: list[int]
     binding: dict[int, int]
-
-
-class PatternSolution(NamedTuple):
-    """The only solution of a pattern's equations, or the one direction that they leave free."""
-
-    point: ThinPoint
-    is_regular: bool
-
-
-class _SlopeGroups(NamedTuple):
-    """Numbered from 1, which is the source's. Each is spanned by a tree of free-flowing arcs.
-
-    `tree` lists each node but the roots, with its arc, after its parent. `closing_arcs` are the
-    free-flowing arcs that close a cycle.
-    """
-
-    size: int
-    of_node: list[int]
-    tree: list[tuple[int, int]]
-    closing_arcs: list[int]
 
 
 def pattern_of(graph: ThinGraph, solution: ThinSolution) -> ThinPattern:
@@ -65,108 +45,70 @@ def pattern_of(graph: ThinGraph, solution: ThinSolution) -> ThinPattern:
     return pattern
 
 
-def solve_pattern(graph: ThinGraph, pattern: ThinPattern) -> PatternSolution | None:
-    """Solve the pattern's equations. None if they leave more than one direction free."""
+def solve_pattern(graph: ThinGraph, pattern: ThinPattern) -> tuple[ThinPoint, bool] | None:
+    """The only solution of the pattern's equations and True, or their one free direction and False.
+
+    None if they leave more than one direction free.
+    """
     tails, heads, capacities = graph.tails, graph.heads, graph.outflow_capacities
     states, binding = pattern
-    groups = _join_free_flowing_arcs(graph, pattern)
-    group, throttled_unknown = groups.of_node, groups.of_node.copy()
-    for unknown, node in enumerate(binding, groups.size + 1):
-        throttled_unknown[node] = unknown
+    free_flowing, outside = [], []
+    binding_arcs = set(binding.values())
+    for arc, state in enumerate(states):
+        if state == FREE_FLOWING and arc not in binding_arcs:
+            free_flowing.append(arc)
+        elif state != IDLE:
+            outside.append(arc)
+    forest = Forest(graph, free_flowing)
+    outside += forest.closing_arcs
 
-    # Outside the trees, an arc's flow is a coefficient times one unknown.
-    forms = {
-        arc: (throttled_unknown[heads[arc]], capacities[arc])
-        for arc, state in enumerate(states)
-        if state == SATURATED
-    }
-    free_flowing_arcs = list(groups.closing_arcs)
-    for unknown, arc in enumerate(free_flowing_arcs, groups.size + len(binding) + 1):
-        forms[arc] = (unknown, ONE)
-    rows: list[Row] = [{throttled_unknown[SOURCE]: ONE, CONSTANT_TERM: -ONE}]  # (TF1)
+    # The unknowns are numbered from 1: first the groups, then the bound nodes, then closing arcs.
+    slope_unknown, count = forest.group, forest.group_count
+    throttled_unknown = slope_unknown.copy()
+    for node in binding:
+        throttled_unknown[node] = count = count + 1
+    rows: list[Row] = [{throttled_unknown[SOURCE]: ONE, CONSTANT_TERM: _MINUS_ONE}]  # (TF1)
+    # Outside the forest, an arc's flow is one unknown times a coefficient.
+    terms: dict[int, tuple[int, Number]] = {}
     for node, arc in binding.items():
         bound = graph.inflow_bounds[arc]
         assert bound is not None
         if states[arc] == FREE_FLOWING:
-            forms[arc] = (group[node], bound)
-            free_flowing_arcs.append(arc)
+            terms[arc] = slope_unknown[node], bound
         else:
-            rows.append({group[node]: -bound})
+            rows.append({slope_unknown[node]: -bound} if bound else {})
             if states[arc] == SATURATED:
-                add_term(rows[-1], *forms[arc])
-    for arc in free_flowing_arcs:
-        rows.append({group[heads[arc]]: ONE})
-        add_term(rows[-1], group[tails[arc]], -ONE)
-
-    # The balance of the source's group follows from the others, and is left out.
-    balances: list[Row] = [{} for _ in range(groups.size + 1)]
+                add_term(rows[-1], throttled_unknown[heads[arc]], capacities[arc])
+    balances: list[Row] = [{} for _ in range(forest.group_count + 1)]
     for sink, demand in graph.demands.items():
-        add_term(balances[group[sink]], CONSTANT_TERM, -demand)
-    for arc, (unknown, coefficient) in forms.items():
-        into, out_of = group[heads[arc]], group[tails[arc]]
+        add_term(balances[slope_unknown[sink]], CONSTANT_TERM, -demand)
+    for arc in outside:
+        into, out_of = slope_unknown[heads[arc]], slope_unknown[tails[arc]]
+        if states[arc] == SATURATED:
+            terms[arc] = throttled_unknown[heads[arc]], capacities[arc]
+        else:
+            rows.append({into: ONE, out_of: _MINUS_ONE} if into != out_of else {})
+            if arc not in terms:
+                count += 1
+                terms[arc] = count, ONE
         if into != out_of:
+            unknown, coefficient = terms[arc]
             add_term(balances[into], unknown, coefficient)
-            if out_of != _SOURCE_GROUP:
-                add_term(balances[out_of], unknown, -coefficient)
-    solution = solve_square(rows + balances[_SOURCE_GROUP + 1 :])
-    if solution is None:
+            add_term(balances[out_of], unknown, -coefficient)
+    # The balance of the source's group, which is the first, follows from the others.
+    values = solve_square(rows + balances[2:])
+    if values is None:
         return None
 
-    values = solution.values
-    flow = [ZERO] * len(states)
-    # A root's surplus is never needed.
-    surplus = {node: ZERO for node, _ in groups.tree}
-    for sink, demand in graph.demands.items():
-        if sink in surplus:
-            surplus[sink] = -demand * values[CONSTANT_TERM]
-    for arc, (unknown, coefficient) in forms.items():
-        flow[arc] = amount = coefficient * values[unknown]
-        if heads[arc] in surplus:
-            surplus[heads[arc]] += amount
-        if tails[arc] in surplus:
-            surplus[tails[arc]] -= amount
-    for node, arc in reversed(groups.tree):
-        if node == tails[arc]:
-            parent, flow[arc] = heads[arc], surplus[node]
-        else:
-            parent, flow[arc] = tails[arc], -surplus[node]
-        if parent in surplus:
-            surplus[parent] += surplus[node]
-    slope = [values[unknown] for unknown in group]
+    is_regular = values[CONSTANT_TERM] is ONE
+    given = {
+        arc: coefficient * values[unknown]
+        for arc, (unknown, coefficient) in terms.items()
+        if values[unknown] is not ZERO
+    }
+    slope = [values[unknown] for unknown in slope_unknown]
     throttled = slope.copy()
     for node in binding:
         throttled[node] = values[throttled_unknown[node]]
-    return PatternSolution(ThinPoint(flow, slope, throttled), solution.is_regular)
-
-
-def _join_free_flowing_arcs(graph: ThinGraph, pattern: ThinPattern) -> _SlopeGroups:
-    """Span each group by a tree. An arc that binds its tail has a known flow, and is left out."""
-    tails, heads = graph.tails, graph.heads
-    binding = set(pattern.binding.values())
-    links: list[list[tuple[int, int]]] = [[] for _ in range(graph.node_count)]
-    for arc, state in enumerate(pattern.states):
-        if state == FREE_FLOWING and arc not in binding:
-            links[tails[arc]].append((heads[arc], arc))
-            links[heads[arc]].append((tails[arc], arc))
-    group = [_NO_GROUP] * graph.node_count
-    tree: list[tuple[int, int]] = []
-    closing: list[int] = []
-    count = 0
-    for root in range(graph.node_count):
-        if group[root] != _NO_GROUP:
-            continue
-        count += 1
-        group[root] = count
-        if not links[root]:
-            continue
-        frontier = [(root, _NO_ARC)]
-        for node, came_by in frontier:
-            for link in links[node]:
-                other, arc = link
-                if group[other] == _NO_GROUP:
-                    group[other] = count
-                    frontier.append(link)
-                elif arc != came_by and arc not in closing:
-                    closing.append(arc)
-        tree += frontier[1:]
-    return _SlopeGroups(count, group, tree, closing)
+    flow = forest.conserving_flow(given, graph.demands if is_regular else {})
+    return ThinPoint(flow, slope, throttled), is_regular

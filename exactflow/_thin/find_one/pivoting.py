@@ -69,9 +69,11 @@ class Pivoting:
     def follow(self, deadline: Deadline) -> ThinSolution | None:
         """The thin flow at the path's end. None on a singular pattern, a ray or a cycle."""
         solved = solve_pattern(self._graph, self._pattern)
-        if solved is None or not solved.is_regular:
+        if solved is None:
             return None
-        start = solved.point
+        start, is_regular = solved
+        if not is_regular:
+            return None
         broken = self._negative_conditions(start)
         if not broken:
             return complete_solution(self._graph, start)
@@ -92,9 +94,11 @@ class Pivoting:
             self.pivots += 1
             released = self._pivot(blocking)
             solved = solve_pattern(self._graph, self._pattern)
-            if solved is None or not (rate := self._measure(released, solved.point, ZERO)):
+            if solved is None:
                 return None
             vector, is_regular = solved
+            if not (rate := self._measure(released, vector, ZERO)):
+                return None
             if is_regular and rate > 0:
                 broken = self._negative_conditions(vector)
                 if not broken:
@@ -165,6 +169,9 @@ class Pivoting:
         for arc, (state, amount, tail, head, bound) in enumerate(
             zip(states, flow, graph.tails, graph.heads, graph.inflow_bounds, strict=True)
         ):
+            if amount is ZERO and slope[tail] is slope[head] is throttled[head] is ZERO:
+                # Most of a free direction is like this.
+                continue
             if state == FREE_FLOWING:
                 if amount < ZERO:
                     found.append((_FLOW, arc))
@@ -205,7 +212,7 @@ class Pivoting:
 def _between(start: ThinPoint, end: ThinPoint, share: Number) -> ThinPoint:
     return ThinPoint(
         *(
-            [x if x == y else x + share * (y - x) for x, y in zip(first, second, strict=True)]
+            [x if x is y or x == y else x + share * (y - x) for x, y in zip(first, second, strict=True)]
             for first, second in zip(start, end, strict=True)
         )
     )
@@ -214,7 +221,7 @@ def _between(start: ThinPoint, end: ThinPoint, share: Number) -> ThinPoint:
 def _moved(point: ThinPoint, step: Number, direction: ThinPoint) -> ThinPoint:
     return ThinPoint(
         *(
-            [x + step * y if y else x for x, y in zip(first, second, strict=True)]
+            [x if y is ZERO else x + step * y for x, y in zip(first, second, strict=True)]
             for first, second in zip(point, direction, strict=True)
         )
     )
@@ -225,4 +232,4 @@ def _difference(one: ThinPoint, other: ThinPoint) -> ThinPoint:
 
 
 def _opposite(vector: ThinPoint) -> ThinPoint:
-    return ThinPoint(*([-x for x in part] for part in vector))
+    return ThinPoint(*([x if x is ZERO else -x for x in part] for part in vector))
