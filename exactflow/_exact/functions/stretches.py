@@ -42,7 +42,7 @@ class Constant:
 
     def read(self, start: Number, end: Extended, time: Number) -> tuple[Number, Extended, Number]:
         """At `time`: the value, the end of its step, and the area since `start`."""
-        return self.value, end, self.value * (time - start)
+        return self.value, end, (time - start) * self.value
 
     def integral_at_end(self, start: Number, end: Number, base: Number) -> Number:
         return base + self.value * (end - start) if self.value else base

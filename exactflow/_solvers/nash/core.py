@@ -1,7 +1,8 @@
 """The active arcs from which a sink is reached: the only ones that can carry flow."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from itertools import count
+from typing import Final, NamedTuple
 
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
 from exactflow._model.assumptions import reached
@@ -12,6 +13,8 @@ from exactflow._solvers.nash.numbered import NumberedNetwork, NumberedOrigin
 from exactflow._thin.cycles import tree_from
 from exactflow._thin.graph import SOURCE, ThinGraph
 
+_ARCS_IN_KEPT_CORES: Final = 2_000
+
 
 class Posed(NamedTuple):
     """A thin flow problem, with the network's numbers for its nodes and arcs."""
@@ -19,6 +22,21 @@ class Posed(NamedTuple):
     graph: ThinGraph
     nodes: list[int]
     arcs: list[int]
+
+
+class _NumberedCore:
+    """What all problems on the same active arcs share. A schedule has its first value here."""
+
+    def __init__(self, network: NumberedNetwork, nodes: list[int], arcs: list[int]) -> None:
+        self.nodes, self.arcs = nodes, arcs
+        number = dict(zip(nodes, count()))
+        self.places = dict(zip(arcs, count()))
+        self.sinks = {number[node]: inflow for node, inflow in network.sinks.items()}
+        tails, heads = network.tails, network.heads
+        self.tails = [number[tails[arc]] for arc in arcs]
+        self.heads = [number[heads[arc]] for arc in arcs]
+        self.outflow_capacities = list(map(network.first_outflow_capacities.__getitem__, arcs))
+        self.inflow_bounds = list(map(network.first_inflow_bounds.__getitem__, arcs))
 
 
 class ActiveCore:
@@ -29,8 +47,7 @@ class ActiveCore:
         self._labels = labels
         self.resetting: set[int] = set()
         self._returns = network.zero_time_returns()
-        self._ordered_arcs: set[int] | None = None
-        self._order: tuple[list[int], list[int]] = [], []
+        self._numbered: dict[frozenset[int], _NumberedCore] = {}
         labels.promote(network.sinks)
         self.admit([arc for sink in network.sinks for arc in network.entering[sink]], ZERO)
 
@@ -104,37 +121,37 @@ class ActiveCore:
 
     def _problem(self, particle: Number, gap_rates: Mapping[int, Number]) -> Posed:
         network, labels = self._network, self._labels
-        tails, heads = network.tails, network.heads
-        if labels.active != self._ordered_arcs:
-            self._ordered_arcs, self._order = labels.active.copy(), self._in_topological_order()
-        nodes, arcs = self._order
-        number = {node: index for index, node in enumerate(nodes)}
-        capacities, bounds = [], []
-        for arc in arcs:
-            given = network.arcs[arc]
-            inflow_capacity, outflow_capacity = given.inflow_capacity, given.outflow_capacity
+        core = self._numbered_core()
+        capacities, bounds = core.outflow_capacities.copy(), core.inflow_bounds.copy()
+        for arc in labels.active & (network.scheduled | gap_rates.keys()):
+            given, place = network.arcs[arc], core.places[arc]
+            inflow_capacity = given.inflow_capacity
             if isinstance(inflow_capacity, tuple):
-                inflow_capacity, _ = rate_at(inflow_capacity, labels.at(tails[arc], particle))
-            if isinstance(outflow_capacity, tuple):
-                outflow_capacity, _ = rate_at(outflow_capacity, labels.at(heads[arc], particle))
-            bound = inflow_capacity
-            if arc in gap_rates:
-                bound = inflow_bound(inflow_capacity, gap_rates[arc])
-            capacities.append(outflow_capacity)
-            bounds.append(None if bound is INFINITY else bound)
-        graph = ThinGraph(
-            node_count=len(nodes),
-            demands={number[v]: rate_at(rate, particle)[0] for v, rate in network.sinks.items()},
-            tails=[number[tails[arc]] for arc in arcs],
-            heads=[number[heads[arc]] for arc in arcs],
-            outflow_capacities=capacities,
-            inflow_bounds=bounds,
-            resetting=[arc in self.resetting for arc in arcs],
-        )
-        for local, origin in enumerate(self._origins_in_core()):
+                entry_time = labels.at(network.tails[arc], particle)
+                inflow_capacity, _ = rate_at(inflow_capacity, entry_time)
+            if isinstance(given.outflow_capacity, tuple):
+                exit_time = labels.at(network.heads[arc], particle)
+                capacities[place], _ = rate_at(given.outflow_capacity, exit_time)
+            bound = inflow_bound(inflow_capacity, gap_rates.get(arc))
+            bounds[place] = None if bound is INFINITY else bound
+        resetting = [arc in self.resetting for arc in core.arcs]
+        for place, origin in enumerate(self._origins_in_core()):
             if inflow := origin.inflow_at(labels.at(origin.departure, particle)):
-                graph.outflow_capacities[local], graph.resetting[local] = inflow, True
-        return Posed(graph, nodes, arcs)
+                capacities[place], resetting[place] = inflow, True
+        demands = {sink: rate_at(inflow, particle)[0] for sink, inflow in core.sinks.items()}
+        graph = ThinGraph(
+            len(core.nodes), demands, core.tails, core.heads, capacities, bounds, resetting
+        )
+        return Posed(graph, core.nodes, core.arcs)
+
+    def _numbered_core(self) -> _NumberedCore:
+        """Long runs come back to the same active arcs again and again, so these are kept."""
+        active = frozenset(self._labels.active)
+        if active not in self._numbered:
+            if len(self._numbered) * len(active) > _ARCS_IN_KEPT_CORES:
+                self._numbered.clear()
+            self._numbered[active] = _NumberedCore(self._network, *self._in_topological_order())
+        return self._numbered[active]
 
     def _origins_in_core(self) -> list[NumberedOrigin]:
         return [o for o in self._network.origins if o.entry_arc in self._labels.active]

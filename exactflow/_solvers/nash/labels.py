@@ -12,6 +12,7 @@ from heapq import heappop, heappush
 from typing import Final, NamedTuple, TypeAlias
 
 from exactflow._exact.numbers import ONE, ZERO, Number
+from exactflow._exact.unreduced import reduced
 from exactflow._solvers.nash.numbered import NumberedNetwork
 
 UNREACHED: Final = -1
@@ -123,13 +124,13 @@ class LinearLabels:
 
     def at(self, node: int, particle: Number) -> Number:
         leader = self.leader[node]
-        label = self.intercept[leader] + self.slope[leader] * particle
+        label = self.intercept[leader] + particle * self.slope[leader]
         return label if leader == node else label + self.offset[node]
 
     def by_name(self, particle: Number) -> dict[str, Number]:
         """The labels of all nodes that an origin reaches."""
         return {
-            name: self.at(node, particle)
+            name: reduced(self.at(node, particle))
             for node, name in enumerate(self._network.node_names)
             if self.leader[node] != UNREACHED
         }
@@ -149,6 +150,10 @@ class LinearLabels:
         self.slope[node], self.intercept[node] = slope, intercept
         self.watched.note_new_line(node)
         self.touched.add(node)
+
+    def turn(self, node: int, slope: Number, particle: Number) -> None:
+        """Give a core node another slope from this particle on."""
+        self.set_line(node, slope, self.intercept[node] + particle * (self.slope[node] - slope))
 
     def set_active(self, arc: int, is_active: bool) -> None:
         (self.active.add if is_active else self.active.discard)(arc)

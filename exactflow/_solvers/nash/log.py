@@ -1,6 +1,6 @@
 """The phases found so far, each kept as what it changed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
@@ -108,18 +108,20 @@ class PhaseLog:
     def open_phase(self) -> None:
         state, current = self._state, self._current
         labels = state.labels
+        factors, new_factors = current.spillback_factors, state.spillback_factors
         moved = [n for n in labels.touched if current.leaders.get(n) != labels.leader[n]]
         phase = LoggedPhase(
             start=state.particle,
-            flow=_changes(current.flow, state.flow),
-            slopes=_changes(current.slopes, labels.slope),
+            flow=_changes(current.flow, state.flow, state.touched_arcs),
+            slopes=_changes(current.slopes, labels.slope, labels.touched),
             leaders=Changes(
                 before={node: current.leaders[node] for node in moved if node in current.leaders},
                 after={node: labels.leader[node] for node in moved},
             ),
-            spillback_factors=_changes(current.spillback_factors, state.spillback_factors),
+            spillback_factors=_changes(factors, new_factors, factors.keys() | new_factors.keys()),
         )
         labels.touched.clear()
+        state.touched_arcs.clear()
         current.apply(phase)
         self.phases.append(phase)
 
@@ -140,7 +142,8 @@ class PhaseLog:
         while len(self.phases) > phase_count:
             phase = self.phases.pop()
             self._current.undo(phase)
-            self._state.labels.touched.update(phase.leaders.after)
+            self._state.labels.touched.update(phase.leaders.after, phase.slopes.keys())
+            self._state.touched_arcs.update(phase.flow.keys())
         self.first_after_repeat = phase_count
 
     def claims(self) -> Claims:
@@ -197,13 +200,17 @@ class _Naming:
         )
 
 
-def _changes(old: dict[int, Number], new: dict[int, Number]) -> Changes[Number]:
-    before = {key: old[key] for key in old.keys() - new.keys()}
-    after = {}
-    for key, value in new.items():
-        old_value = old.get(key)
-        if old_value is None:
-            after[key] = value
-        elif old_value is not value and old_value != value:
-            before[key], after[key] = old_value, value
+def _changes(
+    old: dict[int, Number], new: dict[int, Number], keys: Iterable[int]
+) -> Changes[Number]:
+    """The tables are the same but for some of the `keys`."""
+    before, after = {}, {}
+    for key in keys:
+        if key not in old:
+            if key in new:
+                after[key] = new[key]
+        elif key not in new:
+            before[key] = old[key]
+        elif old[key] != new[key]:
+            before[key], after[key] = old[key], new[key]
     return Changes(before, after)

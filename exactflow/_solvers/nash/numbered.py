@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from exactflow._exact.numbers import ZERO, Number
+from exactflow._exact.numbers import INFINITY, ZERO, Number
 from exactflow._model.fields import Rate, rate_at
 from exactflow._model.network import Network, demand_of, topology_of
 from exactflow._solvers.nash.entries import Entries
@@ -56,11 +56,22 @@ class NumberedNetwork:
         self.inflow_schedules = [entry for entry in inflows if isinstance(entry[1], tuple)]
         usable_ids = {arc.id for arc in (*topology_of(network).usable_arcs, *added)}
         self.usable = [arc.id in usable_ids for arc in self.arcs]
-        self.scheduled = {
-            index
-            for index, arc in enumerate(self.arcs)
-            if isinstance(arc.outflow_capacity, tuple) or isinstance(arc.inflow_capacity, tuple)
-        }
+        self.scheduled: set[int] = set()
+        self.storage_arcs: set[int] = set()
+        self.first_outflow_capacities: list[Number] = []
+        self.first_inflow_bounds: list[Number | None] = []
+        for index, given in enumerate(self.arcs):
+            outflow_capacity, inflow_capacity = given.outflow_capacity, given.inflow_capacity
+            if isinstance(outflow_capacity, tuple) or isinstance(inflow_capacity, tuple):
+                self.scheduled.add(index)
+                outflow_capacity, _ = rate_at(outflow_capacity, ZERO)
+                inflow_capacity, _ = rate_at(inflow_capacity, ZERO)
+            self.first_outflow_capacities.append(outflow_capacity)
+            self.first_inflow_bounds.append(
+                None if inflow_capacity is INFINITY else inflow_capacity
+            )
+            if given.storage is not INFINITY:
+                self.storage_arcs.add(index)
         self.entering: list[list[int]] = [[] for _ in number]
         self.leaving: list[list[int]] = [[] for _ in number]
         only_origin = None if self.origins else number[network.source]

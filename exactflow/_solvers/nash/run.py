@@ -8,6 +8,7 @@ from typing import Final
 from exactflow._errors import LimitReached, counted
 from exactflow._exact.limits import INTERRUPTED, Deadline
 from exactflow._exact.numbers import INFINITY, Extended, Number, short_text, size_in_bits
+from exactflow._exact.unreduced import reduced
 from exactflow._model.claims import Outcome
 from exactflow._model.fields import UnboundedSchedule, as_unbounded_schedule
 from exactflow._model.network import Network, topology_of
@@ -105,6 +106,7 @@ class _NashRun:
             if end is INFINITY or (horizon is not INFINITY and end > horizon):
                 log.reach(end if end is INFINITY else horizon)
                 return
+            end = reduced(end)
             log.reach(end)
             state.advance(end, events)
         if log.has_open_phase:

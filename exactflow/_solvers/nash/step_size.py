@@ -187,15 +187,14 @@ class StepSize:
         return sorted(arc for pair in pairs for arc in self._labels.watched.quickest(pair))
 
     def greatest(self, particle: Number, storages: Mapping[int, ArcStorage]) -> StepEnd:
-        """φ + α for the greatest feasible α. `storages` have flow, and do not stay full."""
+        """φ + α for the greatest feasible α. `storages` are those that may fill."""
         end = StepEnd(self._end_of_thin_flow.particle, self._end_of_thin_flow.events)
         activation = self.next_activation()
         latest = end.particle
         if activation is not INFINITY and (latest is INFINITY or activation < latest):
             latest = activation
-        tails, slope = self._network.tails, self._labels.slope
         for arc, storage in storages.items():
-            if storage.may_fill_by(latest) and not storage.never_gains_load(slope[tails[arc]]):
+            if storage.may_fill_by(latest):
                 fills = self._bound_by_storage(arc, storage, particle, latest)
                 if fills is not INFINITY and (latest is INFINITY or fills <= latest):
                     end.offer(fills, "arc fills", arc)

@@ -44,10 +44,10 @@ class ArcStorage:
 
     def entered(self, particle: Number) -> Number:
         """F⁺ at the tail's label."""
-        return self._entered_intercept + self.flow * particle
+        return self._entered_intercept + particle * self.flow
 
     def change_flow(self, particle: Number, flow: Number) -> None:
-        self._entered_intercept += (self.flow - flow) * particle
+        self._entered_intercept += particle * (self.flow - flow)
         self.flow, self._earliest_filling = flow, None
 
     def restart_from(self, entered: Number) -> None:
@@ -96,7 +96,7 @@ class ArcStorage:
     def free_storage(self, particle: Number) -> Number:
         """σ − d at the particle of the last reading."""
         if self._earliest_filling is not None:
-            return self.flow * (self._earliest_filling - particle)
+            return (self._earliest_filling - particle) * self.flow
         return self._full_at_entered - self.entered(particle)
 
     def may_fill_by(self, particle: Extended) -> bool:
@@ -143,7 +143,7 @@ class ArcStorage:
             if piece.end is INFINITY or piece.end >= last_time:
                 return
             if piece.slope:
-                free_storage += piece.slope * (piece.end - time)
+                free_storage += (piece.end - time) * piece.slope
             time = piece.end
             following = self._record_at(time, record)
             pieces_in_record = pieces_in_record + 1 if following == record else 0

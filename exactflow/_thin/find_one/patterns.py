@@ -20,7 +20,6 @@ SATURATED: Final = 2
 _MINUS_ONE: Final = -ONE
 
 
-
 class ThinPattern(NamedTuple):
     """The state of each arc, and for each bound node the leaving arc that binds it.
 

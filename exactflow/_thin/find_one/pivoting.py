@@ -212,7 +212,10 @@ class Pivoting:
 def _between(start: ThinPoint, end: ThinPoint, share: Number) -> ThinPoint:
     return ThinPoint(
         *(
-            [x if x is y or x == y else x + share * (y - x) for x, y in zip(first, second, strict=True)]
+            [
+                x if x is y or x == y else x + share * (y - x)
+                for x, y in zip(first, second, strict=True)
+            ]
             for first, second in zip(start, end, strict=True)
         )
     )
