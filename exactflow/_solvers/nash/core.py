@@ -190,7 +190,7 @@ class ActiveCore:
         graph, nodes, arcs = posed
         kept, labels, demand_arcs = [], self._labels, self._network.demand_arcs
         for local, (arc, tail, head) in enumerate(zip(arcs, graph.tails, graph.heads, strict=True)):
-            if slope[tail] == slope[head] or arc in self.resetting or arc in demand_arcs:
+            if arc in self.resetting or slope[tail] == slope[head] or arc in demand_arcs:
                 kept.append(local)
             elif slope[tail] < slope[head]:
                 kept.append(local)

@@ -7,7 +7,7 @@ feasible α, and `advance` moves on to that particle.
 from collections.abc import Callable, Iterable, Mapping
 from typing import Protocol
 
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number
+from exactflow._exact.numbers import ONE, ZERO, Number
 from exactflow._exact.unreduced import quick_to_add
 from exactflow._solvers.nash.core import ActiveCore, Posed
 from exactflow._solvers.nash.labels import LinearLabels
@@ -137,8 +137,9 @@ class Extension:
         if not network.storage_arcs:
             return
         for arc in changed & network.storage_arcs:
-            storage = self.storages.get(arc) or self._add_storage(arc)
-            storage.change_flow(particle, flow.get(arc, ZERO))
+            if arc not in self.storages:
+                self.storages[arc] = ArcStorage(network.arcs[arc])
+            self.storages[arc].change_flow(particle, flow.get(arc, ZERO))
         changed.update([arc for node in turning for arc in network.entering[node] if arc in flow])
         self._record_outflows(changed & network.storage_arcs)
         changed.update([arc for node in turning for arc in network.leaving[node] if arc in flow])
@@ -155,7 +156,8 @@ class Extension:
 
     def _sort_storages(self, changed: set[int]) -> None:
         """A full arc whose inflow is below its gap rate stops being full at once. It can refill."""
-        slope, tails, flow = self.labels.slope, self.network.tails, self.flow
+        slope, flow = self.labels.slope, self.flow
+        tails, heads = self.network.tails, self.network.heads
         were_full = self._staying_full
         self._staying_full = {
             arc: self.storages[arc]
@@ -163,15 +165,12 @@ class Extension:
             if arc in flow and flow[arc] == gap_rate * slope[tails[arc]]
         }
         for arc in changed | (were_full.keys() ^ self._staying_full.keys()):
-            storage = self.storages[arc]
-            if (
-                arc in flow
-                and arc not in self._staying_full
-                and not storage.never_gains_load(slope[tails[arc]])
-            ):
-                self._filling[arc] = storage
-            else:
-                self._filling.pop(arc, None)
+            self._filling.pop(arc, None)
+            if arc in flow and arc not in self._staying_full:
+                storage, tail_slope = self.storages[arc], slope[tails[arc]]
+                storage.can_fill = storage.can_fill or tail_slope < slope[heads[arc]]
+                if storage.can_fill and not storage.never_gains_load(tail_slope):
+                    self._filling[arc] = storage
 
     def _pace_origins_outside_core(self, posed: Posed, solution: ThinSolution) -> None:
         """An origin with demand waits until its flow is due. One without runs on ahead.
@@ -190,9 +189,3 @@ class Extension:
                 slope = ZERO if origin.inflow_at(time) else slope_without_demand
                 if slope != labels.slope[origin.departure]:
                     labels.turn(origin.departure, slope, particle)
-
-    def _add_storage(self, arc: int) -> ArcStorage:
-        given = self.network.arcs[arc]
-        assert given.storage is not INFINITY
-        self.storages[arc] = ArcStorage(given.storage, given.gap_time)
-        return self.storages[arc]

@@ -13,6 +13,8 @@ from exactflow._exact.functions.record import RateRecord
 from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction, closed_steps
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
+from exactflow._model.arc import Arc
+from exactflow._model.fields import greatest
 
 _RECORDS_AT_A_GLANCE: Final = 8
 
@@ -26,10 +28,17 @@ class GapReading(NamedTuple):
 
 
 class ArcStorage:
-    """`flow` is the arc's x′. The last recorded gap rate holds until further notice."""
+    """`flow` is the arc's x′. The last recorded gap rate holds until further notice.
 
-    def __init__(self, storage: Number, gap_time: Number) -> None:
+    Until an arc first has a queue, its load is at most ν⁺(τ + η). `can_fill` is False while that
+    is known to keep it below σ.
+    """
+
+    def __init__(self, arc: Arc) -> None:
+        storage, gap_time, peak = arc.storage, arc.gap_time, greatest(arc.inflow_capacity)
+        assert storage is not INFINITY
         self.flow = ZERO
+        self.can_fill = peak is INFINITY or storage <= peak * (arc.transit_time + gap_time)
         self._storage = storage
         self._gap_time = gap_time
         self._entered_intercept = ZERO
