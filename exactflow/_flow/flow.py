@@ -194,6 +194,16 @@ class FlowOverTime(Quantities):
         return RouteTimes(self._forms)
 
 
+def flow_from(network: Network, rates: Rates) -> FlowOverTime:
+    """A flow whose rates the library has made itself, on the network's arcs and for all time."""
+    flow = FlowOverTime.__new__(FlowOverTime)
+    last = to_amount(rates.last_particle, "last_particle", positive=False, unbounded=True)
+    if rates.last_departures:
+        _to_last_departures(network, rates.last_departures)
+    vars(flow).update(network=network, horizon=INFINITY, last_particle=last, _rates=rates)
+    return flow
+
+
 def derivation_of(flow: FlowOverTime) -> Derivation:
     """The library's way in. It is no method, since those of a public class are released."""
     return flow._forms  # noqa: SLF001
@@ -204,7 +214,7 @@ def route_times_of(flow: FlowOverTime) -> RouteTimes:
 
 
 def rates_of(flow: FlowOverTime) -> Rates:
-    return derivation_of(flow).rates
+    return flow._rates  # noqa: SLF001
 
 
 def _to_last_departures(network: Network, given: object) -> dict[str, Number]:

@@ -3,7 +3,9 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from typing import Generic, TypeVar
+from functools import cached_property
+from operator import lt
+from typing import Generic, TypeAlias, TypeVar
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.functions.rounds import Rounds
@@ -13,6 +15,8 @@ from exactflow._model.arc import Arc
 from exactflow._model.claims import Claims, Repeat
 
 _Value = TypeVar("_Value")
+_Clock: TypeAlias = dict[int, tuple[Number, Number]]
+"""For each phase that gives a node's slope anew: its label, if nothing repeats, and that slope."""
 
 
 class ByPhase(Generic[_Value]):
@@ -53,13 +57,26 @@ class History:
         for repeat, block in self.blocks.items():
             self.ends[block[-1]] = repeat.start + repeat.length
         self._flows = _by_phase(phase.flow for phase in phases)
-        self._factors = _by_phase(phase.spillback_factor for phase in phases)
         self._own_slopes = _by_phase(phase.label_slope for phase in phases)
-        self._leaders = _by_phase({**p.follows, **{n: n for n in p.label_slope}} for p in phases)
-        self._departure_slopes = _by_phase(phase.departure_slope for phase in phases)
+        self._follows = _by_phase(phase.follows for phase in phases)
         self._slopes: dict[str, ByPhase[Number]] = {}
         self._labels: dict[str, PiecewiseLinear] = {}
-        self._label_values: dict[str, dict[int, Number]] = defaultdict(dict)
+        self._leaders: dict[str, ByPhase[str]] = {}
+        self._clocks: dict[str, _Clock] = {}
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        """Whether nothing repeats and the phases are in order, which in a file they need not be."""
+        starts = self.starts
+        return not self.blocks and starts[:1] == [ZERO] and all(map(lt, starts, self.ends))
+
+    @cached_property
+    def _factors(self) -> dict[str, ByPhase[Number]]:
+        return _by_phase(phase.spillback_factor for phase in self.claims.phases)
+
+    @cached_property
+    def _departure_slopes(self) -> dict[str, ByPhase[Number]]:
+        return _by_phase(phase.departure_slope for phase in self.claims.phases)
 
     def _block(self, repeat: Repeat) -> range:
         first = bisect_left(self.starts, repeat.start)
@@ -82,13 +99,13 @@ class History:
         return self._factors[node].at(phase, ONE) if node in self._factors else ONE
 
     def slope(self, node: str, phase: int) -> Number:
-        return self._own_slopes[self._leaders[node].at(phase, node)].at(phase, ZERO)
+        return self._own_slopes[self._leaders_of(node).at(phase, node)].at(phase, ZERO)
 
     def label_at(self, node: str, particle: Number) -> Number:
         """Goes through the node's leaders, so that asking for all nodes stays cheap."""
         if node in self._labels or node in self._own_slopes or not self.starts or self.blocks:
             return self.label(node)(particle)
-        label, changes = self.claims.initial_labels[node], self._leaders[node]
+        label, changes = self.claims.initial_labels[node], self._leaders_of(node)
         ends = [*(self.starts[phase] for phase in changes.phases[1:]), particle]
         for phase, end, leader in zip(changes.phases, ends, changes.values, strict=True):
             if self.starts[phase] < particle:
@@ -127,38 +144,75 @@ class History:
         """x' / l' on the clock of one of the arc's ends, and 0 outside the particles known."""
         if node not in self.claims.initial_labels:
             raise InputError(f"Arc {quote(arc.id)} has flow, but {quote(node)} has no label.")
-        flows, slopes = self._flows[arc.id], self._slopes_of(node)
-        rates: ByPhase[Number] = ByPhase()
-        flow = ZERO
+        flows, clock, starts = self._flows[arc.id], self._clock_of(node), self.starts
         changes = dict(zip(flows.phases, flows.values, strict=True))
-        for phase in sorted({*flows.phases, *slopes.phases}):
-            flow = changes.get(phase, flow)
-            slope = slopes.at(phase, ZERO) if flow else ZERO
-            rate = flow / slope if slope else ZERO
-            if not rates.values or rate != rates.values[-1]:
-                rates.add(phase, rate)
-        label, known = self.label(node), self._label_values[node]
+        rates: dict[int, Number] = {}
+        steps: list[tuple[Number, Number | Rounds]] = [(ZERO, ZERO)]
+        flow = label = slope = since = last = ZERO
+        for phase in sorted(changes | clock):
+            flow, start = changes.get(phase, flow), starts[phase]
+            if phase in clock:
+                (label, slope), since = clock[phase], start
+            rate = flow / slope if flow and slope else ZERO
+            if not rates or rate != last:
+                rates[phase] = last = rate
+                steps.append((label if start is since else label + slope * (start - since), rate))
+        if not (self._is_plain and 0 in clock):
+            steps[1:] = self._steps_on_label(node, rates)
+        elif self.claims.horizon is not INFINITY:
+            steps.append((label + slope * (self.claims.horizon - since), ZERO))
+        return StepFunction(steps)
 
-        def clock(phase: int) -> Number:
-            if phase not in known:
-                known[phase] = label.piece_from(self.starts[phase]).value
-            return known[phase]
-
-        steps = self.steps_of(rates, clock, lambda i: self.length(i) * slopes.at(i, ZERO))
+    def _steps_on_label(
+        self, node: str, rates: Mapping[int, Number]
+    ) -> list[tuple[Number, Number | Rounds]]:
+        """Where phases repeat, a label is not the sum over the listed ones."""
+        label, slopes = self.label(node), self._slopes_of(node)
+        changes: ByPhase[Number] = ByPhase()
+        for phase, rate in rates.items():
+            changes.add(phase, rate)
+        steps = self.steps_of(
+            changes, lambda i: label(self.starts[i]), lambda i: self.length(i) * slopes.at(i, ZERO)
+        )
         if self.claims.horizon is not INFINITY:
             steps.append((label(self.claims.horizon), ZERO))
-        return StepFunction([(ZERO, ZERO), *steps])
+        return steps
 
     def length(self, phase: int) -> Number:
         end = self.ends[phase]
         assert end is not INFINITY
         return end - self.starts[phase]
 
+    def _clock_of(self, node: str) -> _Clock:
+        if node not in self._clocks:
+            clock = self._clocks[node] = {}
+            slopes = self._slopes_of(node)
+            label, slope, since = self.claims.initial_labels[node], ZERO, ZERO
+            for phase, next_slope in zip(slopes.phases, slopes.values, strict=True):
+                start = self.starts[phase]
+                if slope:
+                    label += slope * (start - since)
+                slope, since = next_slope, start
+                clock[phase] = label, slope
+        return self._clocks[node]
+
+    def _leaders_of(self, node: str) -> ByPhase[str]:
+        if node not in self._leaders:
+            follows, own = self._follows.get(node) or ByPhase(), self._own_slopes.get(node)
+            changes = dict(zip(follows.phases, follows.values, strict=True))
+            changes |= dict.fromkeys(own.phases if own else (), node)
+            self._leaders[node] = ByPhase()
+            for phase in sorted(changes):
+                self._leaders[node].add(phase, changes[phase])
+        return self._leaders[node]
+
     def _slopes_of(self, node: str) -> ByPhase[Number]:
         if node in self._slopes:
             return self._slopes[node]
+        if node not in self._follows:
+            return self._own_slopes.get(node) or ByPhase()
         changes: ByPhase[Number] = ByPhase()
-        leaders = self._leaders.get(node) or ByPhase()
+        leaders = self._leaders_of(node)
         untils = [*leaders.phases[1:], len(self.starts)]
         for phase, until, leader in zip(leaders.phases, untils, leaders.values, strict=False):
             own = self._own_slopes.get(leader) or ByPhase()

@@ -5,16 +5,17 @@ from functools import cached_property
 
 from exactflow._errors import InputError, quote
 from exactflow._exact.functions.form import Cut, Form
-from exactflow._exact.functions.steps import PiecewiseLinear
+from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
 from exactflow._flow.arc_flow import ArcQuantity
 from exactflow._flow.derivation import total_of
-from exactflow._flow.flow import FlowOverTime, derivation_of
+from exactflow._flow.flow import FlowOverTime, derivation_of, flow_from
 from exactflow._model.arc import Arc
 from exactflow._model.claims import Claims, Outcome
 from exactflow._model.fields import as_function
 from exactflow._model.history import History
 from exactflow._model.network import Network, demand_of
+from exactflow._model.rates import Rates
 from exactflow._results.trip_arrival import TripArrival
 
 
@@ -45,13 +46,11 @@ class NashRecord:
     @cached_property
     def flow(self) -> FlowOverTime:
         rate = self.history.rate
-        return FlowOverTime(
-            self.network,
-            inflow={arc.id: rate(arc, arc.tail) for arc in self.used_arcs},
-            outflow={arc.id: rate(arc, arc.head) for arc in self.used_arcs},
-            last_particle=self.claims.horizon,
-            last_departures=self._last_departures(),
-        )
+        inflow = {arc.id: rate(arc, arc.tail) for arc in self.used_arcs}
+        outflow = {arc.id: rate(arc, arc.head) for arc in self.used_arcs}
+        horizon, departures = self.claims.horizon, self._last_departures()
+        rates = Rates(_with_flow(inflow), _with_flow(outflow), INFINITY, horizon, departures)
+        return flow_from(self.network, rates)
 
     def _last_departures(self) -> dict[str, Number]:
         origins, horizon = demand_of(self.network).origins, self.claims.horizon
@@ -114,3 +113,7 @@ class NashRecord:
     def _exits_known_until(self, arc: Arc, delay: Number) -> Extended:
         unhindered = self.known_until(arc.tail, arc.transit_time + delay)
         return max(unhindered, self.known_until(arc.head, delay))
+
+
+def _with_flow(rates: dict[str, StepFunction]) -> dict[str, StepFunction]:
+    return {name: rate for name, rate in rates.items() if any(rate.values)}

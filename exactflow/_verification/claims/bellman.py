@@ -17,7 +17,7 @@ changed.
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 
-from exactflow._exact.numbers import INFINITY, Extended, Number, short_text
+from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
 from exactflow._model.arc import Arc
 from exactflow._verification.claims.labels import ClaimedLabels
 from exactflow._verification.verdict import Rejected
@@ -86,8 +86,7 @@ class BellmanCheck:
 
     def begin_phase(self, switched: Iterable[Arc], moved: list[str], resloped: list[str]) -> None:
         """Take in the arcs whose flow starts or stops, and nodes with a new leader or slope."""
-        labels = self.labels
-        leader, slopes = labels.leader, labels.slopes
+        labels, slopes = self.labels, self.labels.slopes
         for arc in switched:
             if arc.id in self.carrying:
                 self.draining.pop(arc.id, None)
@@ -95,22 +94,13 @@ class BellmanCheck:
             else:
                 self.draining[arc.id] = arc
                 self._watch(arc)
-        for arc in [arc for arc in self.draining.values() if labels.slope(arc.head)]:
-            del self.draining[arc.id]
-            self._require(arc)
-            self._place(arc)
-        regrouped = {
-            arc.id: arc
-            for node in moved
-            for arcs in (self.entering[node], self.leaving[node])
-            for arc in arcs
-            if leader[arc.tail] != leader[arc.head] or arc.id in self._border_of
-        }
-        for name, arc in regrouped.items():
-            if name not in self.carrying and name not in self.draining:
-                self._release(arc)
+        for arc in list(self.draining.values()):
+            if labels.slope(arc.head):
+                del self.draining[arc.id]
+                self._require(arc)
                 self._place(arc)
-                self._watch(arc)
+        if moved:
+            self._regroup(moved)
         for node in resloped:
             for border in self._borders_at.get(node, ()):
                 is_rising = slopes[border.head] > slopes[border.tail]
@@ -126,6 +116,8 @@ class BellmanCheck:
 
     def check_attained(self, end: Extended, lasts: Callable[[Arc], bool] | None = None) -> None:
         """That arcs active until `end` lead to every node. `lasts` asks more of a draining arc."""
+        if not (self._orphans or self._watched):
+            return
 
         def is_active(arc: Arc) -> bool:
             if arc.id in self.carrying:
@@ -149,6 +141,21 @@ class BellmanCheck:
                 f"with it{'' if lasts is None else ' in all rounds'}."
             )
             raise Rejected("Bellman equations", self.labels.particle, message, node=node)
+
+    def _regroup(self, moved: list[str]) -> None:
+        leader = self.labels.leader
+        regrouped = {
+            arc.id: arc
+            for node in moved
+            for arcs in (self.entering[node], self.leaving[node])
+            for arc in arcs
+            if leader[arc.tail] != leader[arc.head] or arc.id in self._border_of
+        }
+        for name, arc in regrouped.items():
+            if name not in self.carrying and name not in self.draining:
+                self._release(arc)
+                self._place(arc)
+                self._watch(arc)
 
     def _adopt(self, orphans: dict[str, None], is_active: Callable[[Arc], bool]) -> None:
         """Give the orphans new parents, and leave in `orphans` those that find none.
@@ -210,7 +217,7 @@ class BellmanCheck:
             del self._borders_at[border.tail][border], self._borders_at[border.head][border]
 
     def _require(self, arc: Arc) -> None:
-        if self.slack(arc) < 0:
+        if self.slack(arc) < ZERO:
             raise self._shortcut(arc, self.labels.particle)
 
     def _compare(self, border: _Border, for_ever: bool = False) -> None:

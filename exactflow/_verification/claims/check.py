@@ -86,7 +86,7 @@ class _ClaimsRun:
         self.destinations = ends.destinations if len(ends.destinations) > 1 else {}
         self.due: dict[str, Number] = {}
         labels = ClaimedLabels(claims.initial_labels, next(iter(ends.origins)))
-        self.sweep = PhaseSweep(network, entries, labels)
+        self.sweep = PhaseSweep(network, entries, labels, used.values())
 
     def through(self, stretches: list[PhaseStretch]) -> PhaseSweep:
         sweep = self.sweep

@@ -30,7 +30,7 @@ class ClaimedEntries:
             # An arc needs a capacity above 0. Without supply, this one is never used.
             capacity = entry.capacity or ONE
             self.arcs[origin] = Arc(
-                name, origin, id=name, transit_time=0, outflow_capacity=capacity
+                name, origin, id=name, transit_time=ZERO, outflow_capacity=capacity
             )
         self.origin_of = {arc.id: origin for origin, arc in self.arcs.items()}
 
@@ -42,11 +42,12 @@ class ClaimedEntries:
             slopes = self._departure_slopes(phase, is_first=not phases)
             if flow or slopes:
                 flow, slopes = {**phase.flow, **flow}, {**phase.label_slope, **slopes}
-                phases.append(replace(phase, flow=flow, label_slope=slopes))
+                rest = phase.follows, phase.spillback_factor, phase.ended_by
+                phases.append(PhaseChange(phase.start, flow, slopes, *rest))
             else:
                 phases.append(phase)
         labels = {**claims.initial_labels, **dict.fromkeys(self.origin_of, ZERO)}
-        return replace(claims, initial_labels=labels, phases=tuple(phases))
+        return Claims(labels, tuple(phases), claims.repeats, claims.horizon)
 
     def in_users_names(self, violation: Violation) -> Violation:
         origin = self.origin_of.get(violation.arc or "") or self.origin_of.get(violation.node or "")
@@ -58,13 +59,16 @@ class ClaimedEntries:
     def _entry_flows(self, phases: Sequence[PhaseChange]) -> Iterator[dict[str, Number]]:
         """An entry arc carries what flow conservation at its origin calls for."""
         signs: dict[str, list[tuple[str, int]]] = defaultdict(list)
-        for origin, entry in self.arcs.items():
-            for arc in self._network.leaving(origin):
-                signs[arc.id].append((entry.id, 1))
-            for arc in self._network.entering(origin):
-                signs[arc.id].append((entry.id, -1))
+        for arc in self._network.arcs:
+            if arc.tail in self.arcs:
+                signs[arc.id].append((self.arcs[arc.tail].id, 1))
+            if arc.head in self.arcs:
+                signs[arc.id].append((self.arcs[arc.head].id, -1))
         flow = dict.fromkeys([*signs, *self.origin_of], ZERO)
         for phase in phases:
+            if signs.keys().isdisjoint(phase.flow):
+                yield {}
+                continue
             rises: dict[str, Number] = defaultdict(lambda: ZERO)
             for name in phase.flow:
                 if name in signs:
@@ -102,5 +106,5 @@ class ClaimedEntries:
 
 
 def _free_names(network: Network) -> Iterator[str]:
-    nodes, arcs = set(network.nodes), topology_of(network).arcs_by_id
+    nodes, arcs = topology_of(network).nodes, topology_of(network).arcs_by_id
     return (name for number in count() if (name := f"*{number}") not in nodes and name not in arcs)

@@ -3,6 +3,7 @@
 If the two agree, then F⁺(label of u) = x = F⁻(label of v) on each arc uv, for every particle.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
@@ -20,11 +21,11 @@ class ImpliedRates:
 
     def __init__(self, side: str) -> None:
         self.side = side
-        self.steps: dict[str, list[tuple[Number, Number | Rounds]]] = {}
+        self.steps: dict[str, list[tuple[Number, Number | Rounds]]] = defaultdict(
+            lambda: [(ZERO, ZERO)]
+        )
 
     def add(self, arc: str, time: Number, rate: Number | Rounds) -> None:
-        if arc not in self.steps:
-            self.steps[arc] = [(ZERO, ZERO)]
         self.steps[arc].append((time, rate))
 
     def compare(self, given: Mapping[str, StepFunction]) -> Iterator[Iterator[WindowResult]]:

@@ -1,6 +1,5 @@
 """The labels that a solution claims, at one particle after another."""
 
-from collections import Counter
 from collections.abc import Mapping
 
 from exactflow._errors import quote
@@ -19,7 +18,7 @@ class ClaimedLabels:
         self.leader = dict.fromkeys(initial, first)
         self.slopes = {first: ONE}
         self.offset: dict[str, Number] = {}
-        self._members = Counter({first: len(initial)})
+        self._members = dict.fromkeys(initial, 0) | {first: len(initial)}
         self.reset(ZERO, initial)
 
     def reset(self, particle: Number, values: Mapping[str, Number]) -> None:
@@ -64,6 +63,8 @@ class ClaimedLabels:
         """Take a phase's slopes. Returns the nodes with a new leader, and with a new slope."""
         leader, slopes = self.leader, self.slopes
         self._check_names(change)
+        if not change.follows and slopes.keys() >= change.label_slope.keys():
+            return [], self._take_slopes(change.label_slope)
         wanted = {node: node for node in change.label_slope} | dict(change.follows)
         earlier = {node: slopes[leader[node]] for node in wanted}
         moved = [node for node, followed in wanted.items() if leader[node] != followed]
@@ -93,6 +94,15 @@ class ClaimedLabels:
                 raise self._malformed(node if self._members[node] else followed, message)
         return moved, [node for node, slope in earlier.items() if slopes[leader[node]] != slope]
 
+    def _take_slopes(self, of_leaders: Mapping[str, Number]) -> list[str]:
+        resloped = []
+        for node, slope in of_leaders.items():
+            if slope != self.slopes[node]:
+                self.of_leader(node)
+                self.slopes[node] = slope
+                resloped.append(node)
+        return resloped
+
     def _check_names(self, change: PhaseChange) -> None:
         for node in (*change.label_slope, *change.follows, *change.follows.values()):
             if node not in self.leader:
@@ -101,7 +111,7 @@ class ClaimedLabels:
             if node in change.label_slope or node == followed:
                 raise self._malformed(node, f"The node leads, and also follows {quote(followed)}.")
         for node, slope in change.label_slope.items():
-            if slope < 0:
+            if slope < ZERO:
                 message = f"The label has slope {short_text(slope)}, and no true label falls."
                 raise Rejected("Bellman equations", self.particle, message, node=node)
 

@@ -41,6 +41,7 @@ def stretches_of(claims: Claims, last_particle: Extended) -> list[PhaseStretch]:
             raise _malformed(first.start, f"A phase starts here, not at {short_text(reached)}.")
         block, index = [first], index + 1
         repeat = repeats.pop() if repeats and repeats[-1].start == first.start else None
+        ends: list[Extended] = []
         if repeat is None:
             end = reached = phases[index].start if index < len(phases) else claims.horizon
         else:
@@ -48,10 +49,11 @@ def stretches_of(claims: Claims, last_particle: Extended) -> list[PhaseStretch]:
             end, reached = repeat.start + repeat.length, repeat.end
             while index < len(phases) and phases[index].start < end:
                 block.append(phases[index])
+                ends.append(phases[index].start)
                 index += 1
-        ends: list[Extended] = [*[phase.start for phase in block[1:]], end]
-        for phase, phase_end in zip(block, ends, strict=True):
-            if phase.start >= phase_end:
+        ends.append(end)
+        for place, phase in enumerate(block):
+            if ends[place] is not INFINITY and phase.start >= ends[place]:
                 raise _malformed(phase.start, "The phase does not end after it starts.")
         stretches.append(PhaseStretch(block, ends, repeat))
     if repeats:

@@ -11,6 +11,7 @@ from exactflow._verification.claims.bellman import BellmanCheck
 from exactflow._verification.claims.entries import ClaimedEntries
 from exactflow._verification.claims.implied import ImpliedRates
 from exactflow._verification.claims.labels import ClaimedLabels
+from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.verdict import Rejected, Violation, contrast
 
 
@@ -21,8 +22,15 @@ class PhaseSweep:
     and flows turn out to be true.
     """
 
-    def __init__(self, network: Network, entries: ClaimedEntries, labels: ClaimedLabels) -> None:
+    def __init__(
+        self,
+        network: Network,
+        entries: ClaimedEntries,
+        labels: ClaimedLabels,
+        used: Iterable[UsedArc],
+    ) -> None:
         self.labels = labels
+        self._may_throttle = {each.arc.tail for each in used if each.has_bound}
         self.flow: dict[str, Number] = {}
         self.factors: dict[str, Number] = {}
         arcs = [*network.arcs, *entries.arcs.values()]
@@ -31,7 +39,9 @@ class PhaseSweep:
         self.carrying_out_of: dict[str, dict[str, Arc]] = {}
         self.inflow, self.outflow = ImpliedRates("inflow"), ImpliedRates("outflow")
         self.doubts: dict[str, Violation] = {}
-        self._scheduled = [a.head for a in network.arcs if isinstance(a.outflow_capacity, tuple)]
+        self._scheduled = {
+            a.head: None for a in network.arcs if isinstance(a.outflow_capacity, tuple)
+        }
         self._has_queue: dict[str, bool] = {}
         self._known_arcs = topology_of(network).arcs_by_id
         self._is_fresh = True
@@ -60,16 +70,20 @@ class PhaseSweep:
         if self._is_fresh:
             resloped = list(self.labels.slopes)
         self._is_fresh = False
-        at_tail, at_head = dict(changed), dict(changed)
+        at_tail, at_head = changed, changed.copy()
         for node in resloped:
-            at_tail.update(self.carrying_out_of.get(node, ()))
-            at_head.update(self.carrying_into.get(node, ()))
-        self._check_nodes_with_flow([*moved, *resloped], switched)
+            if node in self.carrying_out_of:
+                at_tail |= self.carrying_out_of[node]
+            if node in self.carrying_into:
+                at_head |= self.carrying_into[node]
+        self._check_nodes_with_flow(moved + resloped, switched)
         self.bellman.begin_phase(switched, moved, resloped)
         self.bellman.check_attained(end, lasts)
         if record:
-            self._record(self.inflow, [(name, arc.tail) for name, arc in at_tail.items()])
-            self._record(self.outflow, [(name, arc.head) for name, arc in at_head.items()])
+            for name, arc in at_tail.items():
+                self._record(self.inflow, name, arc.tail)
+            for name, arc in at_head.items():
+                self._record(self.outflow, name, arc.head)
         self._check_factors(change, at_tail | at_head)
 
     def close(self) -> None:
@@ -91,7 +105,7 @@ class PhaseSweep:
         """An arc with flow into the node that has a queue just after the node's label."""
         for name, arc in self.carrying_into.get(node, {}).items():
             if name not in self._has_queue:
-                self._has_queue[name] = self.bellman.slack(arc) < 0
+                self._has_queue[name] = self.bellman.slack(arc) < ZERO
             if self._has_queue[name]:
                 return arc
         return None
@@ -102,7 +116,7 @@ class PhaseSweep:
         switched: list[Arc] = []
         for name, amount in change.flow.items():
             arc, before = self.bellman.arcs.get(name), self.flow.get(name, ZERO)
-            if amount < 0 or (arc is None and (amount or name not in self._known_arcs)):
+            if amount < ZERO or (arc is None and (amount or name not in self._known_arcs)):
                 message = f"The arc cannot carry the flow {short_text(amount)}."
                 raise Rejected("well-formed claims", self.labels.particle, message, arc=name)
             if arc is None or amount == before:
@@ -124,43 +138,49 @@ class PhaseSweep:
 
     def _check_nodes_with_flow(self, nodes: list[str], switched: list[Arc]) -> None:
         slopes = self.labels.slopes
-        for node in (*nodes, *[end for arc in switched for end in (arc.tail, arc.head)]):
+        for arc in switched:
+            nodes += arc.tail, arc.head
+        for node in nodes:
             if not slopes.get(node) and (
                 self.carrying_into.get(node) or self.carrying_out_of.get(node)
             ):
                 message = "The node has flow, but no positive slope of its own."
                 raise Rejected("well-formed claims", self.labels.particle, message, node=node)
 
-    def _record(self, implied: ImpliedRates, ends: Iterable[tuple[str, str]]) -> None:
-        labels, flow, steps = self.labels, self.flow, implied.steps
-        for name, node in ends:
-            rate = flow[name] / labels.slopes[node] if name in flow else ZERO
-            if name not in steps or steps[name][-1][1] != rate:
-                implied.add(name, labels.at(node), rate)
+    def _record(self, implied: ImpliedRates, name: str, node: str) -> None:
+        rate = self.flow[name] / self.labels.slopes[node] if name in self.flow else ZERO
+        steps = implied.steps[name]
+        if len(steps) == 1 or steps[-1][1] != rate:
+            steps.append((self.labels.at(node), rate))
 
     def _check_factors(self, change: PhaseChange, touched: dict[str, Arc]) -> None:
-        """In a feasible flow, an arc with a queue lets out the factor times its capacity."""
+        """In a feasible flow, an arc with a queue lets out the factor times its capacity.
+
+        By the no slack condition, the factor is 1 unless some flow leaves by an arc with a bound.
+        """
         labels = self.labels
+        heads: dict[str, None] = {}
         for name, arc in touched.items():
+            heads[arc.head] = None
             if name in self.flow and labels.slopes[arc.tail] != labels.slopes[arc.head]:
                 self._has_queue[name] = True
             else:
                 self._has_queue.pop(name, None)
         self.factors.update(change.spillback_factor)
-        heads = [arc.head for arc in touched.values()]
-        for node in dict.fromkeys((*heads, *change.spillback_factor, *self._scheduled)):
+        for node in {**heads, **change.spillback_factor, **self._scheduled}:
             if node not in labels.leader:
                 if node in change.spillback_factor:
                     message = "No origin reaches such a node."
                     raise Rejected("well-formed claims", labels.particle, message, node=node)
                 continue
             true = ONE
-            if queued := self.queued_arc(node):
+            if node in self._may_throttle and (queued := self.queued_arc(node)):
                 capacity = queued.outflow_capacity
                 if isinstance(capacity, tuple):
                     capacity = rate_at(capacity, labels.at(node))[0]
                 true = self.flow[queued.id] / (labels.slopes[node] * capacity)
-            if true != (claimed := self.factors.get(node, ONE)):
+            claimed = self.factors.get(node, ONE)
+            if true is not claimed and true != claimed:
                 message = "The spillback factor is claimed as {}, but it is {}."
                 message = message.format(*contrast(claimed, true))
                 self.doubt(Violation("claimed factor", None, node, labels.particle, message))

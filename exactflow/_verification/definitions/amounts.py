@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
-from exactflow._verification.rounds.reading import DelayedRate, Steps, TimeWindow, merged
+from exactflow._verification.rounds.reading import ALL_TIME, DelayedRate, Steps, TimeWindow, merged
 from exactflow._verification.rounds.stored import integral_bounds, stored_steps
 from exactflow._verification.rounds.trial import Undecided
 
@@ -31,6 +31,8 @@ class Amount(NamedTuple):
         return self.initial + self.gain.cumulative(time) - self.loss.cumulative(time)
 
     def states(self, window: TimeWindow) -> Steps[AmountState]:
+        if window is ALL_TIME:
+            return follow(self.initial, self.gain.all_steps(), self.loss.all_steps(), INFINITY)
         gain, loss = self.gain.steps(window), self.loss.steps(window)
         value = self.at(window.start) if window.start else self.initial
         return follow(value, gain, loss, window.end)

@@ -37,8 +37,10 @@ class UsedArc:
         self.has_repeats = bool(inflow.accumulation_points or outflow.accumulation_points)
         self.has_bound = arc.storage is not INFINITY or arc.inflow_capacity is not INFINITY
         self.queue = queue(arc, inflow, outflow)
-        self.is_never_queued = not self.has_repeats and (
-            self.queue.gain.all_steps() == stored_steps(outflow)
+        self.is_never_queued = (
+            not self.has_repeats
+            and inflow.values[-1] == outflow.values[-1]
+            and self.queue.gain.all_steps() == stored_steps(outflow)
         )
         self.free_storage: Amount | None = None
         if arc.storage is not INFINITY:
@@ -47,7 +49,7 @@ class UsedArc:
 
 def used_arcs(network: Network, rates: Rates) -> dict[str, UsedArc]:
     """By id, in the network's order. Raises `Rejected` for rates that are no flow at all."""
-    if rates.horizon < 0 or rates.last_particle < 0:
+    if rates.horizon < ZERO or rates.last_particle < ZERO:
         raise Rejected("well-formed rates", ZERO, "The flow ends before time 0.")
     listed = {
         arc.id: arc for arc in network.arcs if arc.id in rates.inflow or arc.id in rates.outflow

@@ -1,7 +1,7 @@
 """What the trips ask for: the flow that sets out from each origin, and for each destination."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from exactflow._exact.functions.steps import StepFunction
@@ -46,7 +46,8 @@ def trip_ends(network: Network) -> TripEnds:
         capacity = max(stored_steps(supply)[1])
         is_needed = len(supplies) > 1 or any(
             arc.storage is not INFINITY or least(arc.inflow_capacity) < capacity
-            for arc in network.leaving(node)
+            for arc in network.arcs
+            if arc.tail == node
         )
         origins[node] = EntryArc(supply, capacity, is_needed=is_needed)
     return TripEnds(origins, {node: total_inflow(some) for node, some in bound_for.items()})
@@ -57,7 +58,7 @@ def restricted(ends: TripEnds, rates: Rates) -> TripEnds:
     origins = {}
     for node, entry in ends.origins.items():
         last = rates.last_departure(node)
-        if last < 0:
+        if last < ZERO:
             raise Rejected("well-formed rates", ZERO, "The flow ends before time 0.", node=node)
         origins[node] = (
             entry if last is INFINITY else entry._replace(supply=_until(entry.supply, last))
@@ -70,7 +71,9 @@ def _until(supply: StepFunction, end: Number) -> StepFunction:
     return StepFunction([*[step for step in steps if step[0] < end], (end, ZERO)])
 
 
-def total_inflow(schedules: Iterable[Schedule]) -> StepFunction:
+def total_inflow(schedules: Sequence[Schedule]) -> StepFunction:
+    if len(schedules) == 1:
+        return StepFunction(schedules[0])
     jumps: dict[Number, Number] = defaultdict(lambda: ZERO, {ZERO: ZERO})
     for schedule in schedules:
         before = ZERO

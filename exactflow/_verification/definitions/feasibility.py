@@ -26,7 +26,12 @@ from exactflow._verification.definitions.conditions import (
     push_rate,
 )
 from exactflow._verification.definitions.demand import EntryArc, TripEnds
-from exactflow._verification.definitions.states import ArcStates, check_states, entry_exit
+from exactflow._verification.definitions.states import (
+    ArcStates,
+    check_states,
+    entry_exit,
+    states_for_all_time,
+)
 from exactflow._verification.rounds.reading import (
     NO_FLOW,
     DelayedRate,
@@ -34,6 +39,7 @@ from exactflow._verification.rounds.reading import (
     TimeWindow,
     merged,
     merged_groups,
+    steps_in,
 )
 from exactflow._verification.rounds.trial import in_round_zero
 from exactflow._verification.rounds.windows import WindowResult, first_violations
@@ -57,16 +63,23 @@ def feasibility_violations(
         node: _NodeCheck(node, entry, node in ends.destinations)
         for node, entry in ends.origins.items()
     }
-    has_routes = any(entry.admitted for entry in ends.origins.values())
+    needs_windows = horizon is not INFINITY
     for each in used:
-        for node in each.arc.tail, each.arc.head:
+        tail, head = each.arc.tail, each.arc.head
+        for node in tail, head:
             if node not in nodes:
-                nodes[node] = _NodeCheck(node, is_sink=node in ends.destinations)
-        nodes[each.arc.tail].leaving.append(each)
+                nodes[node] = _NodeCheck(node, _NO_ENTRY, node in ends.destinations)
+        nodes[tail].leaving.append(each)
         if each.has_bound:
-            nodes[each.arc.tail].bounded.append(each)
-        nodes[each.arc.head].entering.append(each)
-    found = first_violations(node.run(horizon) for node in nodes.values())
+            nodes[tail].bounded.append(each)
+        nodes[head].entering.append(each)
+        needs_windows |= each.has_repeats
+    has_routes = any(entry.admitted for entry in ends.origins.values())
+    if needs_windows or has_routes:
+        found = first_violations(node.run(horizon) for node in nodes.values())
+    else:
+        found = [violation for node in nodes.values() for violation in node.run_at_once()]
+        found.sort(key=lambda violation: violation.time)
     # Past a violation, queues and loads mean nothing.
     until = found[0].time if found else horizon
     ever_full = {name for node in nodes.values() for name in node.ever_full}
@@ -82,10 +95,9 @@ def feasibility_violations(
 class _NodeCheck:
     """The conditions that speak of one node: all but those on cycles."""
 
-    def __init__(self, node: str, entry: EntryArc = _NO_ENTRY, is_sink: bool = False) -> None:
+    def __init__(self, node: str, entry: EntryArc, is_sink: bool) -> None:
         self.node, self.is_sink = node, is_sink
-        self.supply, self.entry_capacity = DelayedRate(entry.supply), entry.capacity
-        self.admitted, self.has_entry_arc = entry.admitted, entry.is_needed
+        self.supply, self.entry_capacity, self.admitted, self.has_entry_arc = entry
         self.entering: list[UsedArc] = []
         self.leaving: list[UsedArc] = []
         self.bounded: list[UsedArc] = []
@@ -94,26 +106,28 @@ class _NodeCheck:
     def run(self, horizon: Extended) -> Iterator[WindowResult]:
         # An arc without bounds always has f⁺ < b⁺, so only its rate is read.
         inflows = [used.inflow for used in self.leaving if not used.has_bound]
-        checked = check_states(self.entering, self.bounded, horizon, self._check, also=inflows)
-        for found, reached in checked:
-            yield WindowResult([replace(violation, node=self.node) for violation in found], reached)
+        return check_states(self.entering, self.bounded, horizon, self._check, also=inflows)
+
+    def run_at_once(self) -> list[Violation]:
+        """For rates without a repeat and a horizon."""
+        return self._check(states_for_all_time(self.entering, self.bounded))
 
     def _check(self, states: ArcStates) -> list[Violation]:
         report_progress(lambda: f"the conditions at node {quote(self.node)}")
         window, exits, entrances = states
-        outflows = [DelayedRate(used.outflow).steps(window) for used in self.entering]
-        inflows = [DelayedRate(used.inflow).steps(window) for used in self.leaving]
+        outflows = [steps_in(window, used.outflow) for used in self.entering]
+        inflows = [steps_in(window, used.inflow) for used in self.leaving]
         found: list[Violation] = []
         at_entrances: list[Violation] = []
         if self.admitted is not None:
-            admitted, supply = DelayedRate(self.admitted).steps(window), self.supply.steps(window)
+            admitted, supply = steps_in(window, self.admitted), steps_in(window, self.supply)
             found += self._conservation(outflows, inflows, admitted)
             entry = entry_exit(ZERO, supply, [], [admitted], self.entry_capacity, window.end)
             at_entrances += _first_breach(entry_conservation, entry)
             exits = [*exits, entry]
         # By the no slack condition, nothing waits to get in where no arc with flow has a bound.
         elif not (self.has_entry_arc and self.entry_capacity and self.bounded):
-            found += self._conservation(outflows, inflows, self.supply.steps(window))
+            found += self._conservation(outflows, inflows, steps_in(window, self.supply))
         else:
             entry = self._entry(outflows, inflows, window)
             at_entrances += _first_breach(entry_conservation, entry)
@@ -126,15 +140,15 @@ class _NodeCheck:
         if any(e.outflow != push_rate(e) for _, some in exits for e in some):
             until = min((violation.time for violation in at_entrances), default=INFINITY)
             found += _allocation(exits, entrances, until)
-        return found + at_entrances
+        return [replace(violation, node=self.node) for violation in found + at_entrances]
 
     def _conservation(
         self, outflows: list[Steps[Number]], inflows: list[Steps[Number]], supply: Steps[Number]
     ) -> list[Violation]:
-        only_passes_on = outflows == inflows and not any(supply[1])
-        if only_passes_on or (self.is_sink and not inflows):
+        received = [*outflows, supply] if any(supply[1]) else outflows
+        if received == inflows or (self.is_sink and not inflows):
             return []
-        for time, arriving, leaving in merged_groups([*outflows, supply], inflows):
+        for time, arriving, leaving in merged_groups(received, inflows):
             if breach := flow_conservation(arriving, leaving, self.is_sink):
                 return [_violation(breach, time)]
         return []
@@ -145,12 +159,12 @@ class _NodeCheck:
         inflows: list[Steps[Number]],
         window: TimeWindow,
     ) -> Steps[ExitState]:
-        waiting = self.supply.cumulative(window.start)
+        waiting = DelayedRate(self.supply).cumulative(window.start)
         for used in self.entering:
             waiting += DelayedRate(used.outflow).cumulative(window.start)
         for used in self.leaving:
             waiting -= DelayedRate(used.inflow).cumulative(window.start)
-        supply = self.supply.steps(window)
+        supply = steps_in(window, self.supply)
         return entry_exit(waiting, supply, outflows, inflows, self.entry_capacity, window.end)
 
 
@@ -198,5 +212,8 @@ def _violation(breach: Breach, time: Number, node: str | None = None) -> Violati
 
 
 def _cycle_groups(used: list[UsedArc]) -> list[list[UsedArc]]:
+    # An arc of a cycle starts where one ends.
+    if {each.arc.tail for each in used}.isdisjoint([each.arc.head for each in used]):
+        return []
     by_id = {each.arc.id: each for each in used}
     return [[by_id[arc.id] for arc in group] for group in cycle_groups([e.arc for e in used])]

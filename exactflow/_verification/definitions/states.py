@@ -10,11 +10,13 @@ from exactflow._verification.definitions.amounts import Amount, AmountState, fol
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.definitions.conditions import EntranceState, ExitState
 from exactflow._verification.rounds.reading import (
+    ALL_TIME,
     DelayedRate,
     Steps,
     TimeWindow,
     merged,
     merged_groups,
+    steps_in,
 )
 from exactflow._verification.rounds.windows import WindowResult, check_windows
 from exactflow._verification.verdict import Violation
@@ -63,6 +65,13 @@ def check_states(
                     return
 
 
+def states_for_all_time(exits_of: Sequence[UsedArc], entrances_of: Sequence[UsedArc]) -> ArcStates:
+    """Of arcs without repeats, which need no windows."""
+    exits = [_exit(used, used.queue, ALL_TIME) for used in exits_of]
+    entrances = [_entrance(used, used.free_storage, ALL_TIME) for used in entrances_of]
+    return ArcStates(ALL_TIME, exits, entrances)
+
+
 class _StateReader:
     """`followed` has each arc's queue or free storage, or None if that is surely positive."""
 
@@ -91,8 +100,11 @@ class _StateReader:
 
 
 def _exit(used: UsedArc, queue: Amount | None, window: TimeWindow) -> Steps[ExitState]:
-    arc = used.arc
-    starts, states, capacities = _states(queue, used.outflow, arc.outflow_capacity, window)
+    arc, capacity = used.arc, used.arc.outflow_capacity
+    if used.is_never_queued and not isinstance(capacity, tuple):
+        times, rates = steps_in(window, used.outflow)
+        return times, [ExitState(arc, rate, capacity, False, rate) for rate in rates]
+    starts, states, capacities = _states(queue, used.outflow, capacity, window)
     return starts, [
         ExitState(arc, outflow, capacity, has_queue, arriving)
         for (has_queue, arriving, outflow), capacity in zip(states, capacities, strict=True)
@@ -115,7 +127,7 @@ def _states(
 ) -> tuple[Sequence[Number], Sequence[AmountState], Sequence[Any]]:
     """The times at which the amount's state or the capacity changes, and both from each on."""
     if amount is None:
-        starts, states = while_positive(DelayedRate(loss).steps(window))
+        starts, states = while_positive(steps_in(window, loss))
     else:
         starts, states = amount.states(window)
     if not isinstance(capacity, tuple):

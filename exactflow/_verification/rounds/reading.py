@@ -11,17 +11,28 @@ from exactflow._verification.rounds.stored import rate_from, step_at, stored_ste
 
 NO_FLOW: Final = StepFunction([(ZERO, ZERO)])
 
+_TIME: Final = itemgetter(0)
 _Value = TypeVar("_Value")
 Steps: TypeAlias = tuple[Sequence[Number], Sequence[_Value]]
 """Starts and values inside a window. The first start is the window's."""
 
 
-class TimeWindow(NamedTuple):
-    """The times from `start` to just before `end`. Steps of repeats are charged to `budget`."""
+class TimeWindow:
+    """The times from `start` to just before `end`. Steps of repeats are charged to `budget`.
 
-    start: Number
-    end: Extended
-    budget: StepBudget
+    `walked` keeps the steps that were read, since several conditions look at the same rates.
+    """
+
+    __slots__ = ("budget", "end", "start", "walked")
+
+    def __init__(self, start: Number, end: Extended, budget: StepBudget) -> None:
+        self.start, self.end, self.budget = start, end, budget
+        self.walked: dict[tuple[int, Number], tuple[StepFunction, Steps[Number]]] = {}
+
+
+NO_REPEATS: Final = StepBudget(())
+ALL_TIME: Final = TimeWindow(ZERO, INFINITY, NO_REPEATS)
+"""The one window for rates that have no repeat and no horizon."""
 
 
 class DelayedRate(NamedTuple):
@@ -32,15 +43,19 @@ class DelayedRate(NamedTuple):
 
     def cumulative(self, time: Number) -> Number:
         """F(θ − delay)."""
-        time = time - self.delay
-        if time <= 0:
+        if self.delay:
+            time = time - self.delay
+        if time <= ZERO:
             return ZERO
         return step_at(self.function, time).area_at(time)
 
     def steps(self, window: TimeWindow) -> Steps[Number]:
-        if window.start or window.end is not INFINITY or self.function.accumulation_points:
-            return self._walk(window)
-        return self.all_steps()
+        if not (window.start or window.end is not INFINITY or self.function.accumulation_points):
+            return self.all_steps()
+        # Hashing a long function is slow. It is kept with its steps, so its id stays its own.
+        if (key := (id(self.function), self.delay)) not in window.walked:
+            window.walked[key] = self.function, self._walk(window)
+        return window.walked[key][1]
 
     def all_steps(self) -> Steps[Number]:
         """From time 0 on, for a rate without repeats."""
@@ -58,8 +73,8 @@ class DelayedRate(NamedTuple):
         time: Extended = window.start
         while time is not INFINITY and time < window.end:
             starts.append(time)
-            own_time = time - delay
-            if own_time < 0:
+            own_time = time - delay if delay else time
+            if delay and own_time < ZERO:
                 values.append(ZERO)
                 time = delay
                 continue
@@ -67,19 +82,22 @@ class DelayedRate(NamedTuple):
             if is_repeated:
                 window.budget.spend(time)
             values.append(rate)
-            time = until if until is INFINITY else until + delay
+            time = until + delay if delay and until is not INFINITY else until
         return starts, values
+
+
+def steps_in(window: TimeWindow, function: StepFunction) -> Steps[Number]:
+    return stored_steps(function) if window is ALL_TIME else DelayedRate(function).steps(window)
 
 
 def merged(columns: Sequence[Steps[Any]]) -> Iterator[tuple[Number, list[Any]]]:
     """Each time at which a column changes, with the values of all. The list is reused."""
-    row = [values[0] for _, values in columns]
-    changes = [
-        (starts[index], column, values[index])
-        for column, (starts, values) in enumerate(columns)
-        for index in range(1, len(starts))
-    ]
-    changes.sort(key=itemgetter(0))
+    row, changes = [], []
+    for column, (starts, values) in enumerate(columns):
+        row.append(values[0])
+        for index in range(1, len(starts)):
+            changes.append((starts[index], column, values[index]))
+    changes.sort(key=_TIME)
     current = columns[0][0][0]
     for time, column, value in changes:
         if time is not current and time != current:

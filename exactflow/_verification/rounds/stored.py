@@ -10,7 +10,7 @@ of the function in every round, and one comparison tells the trial how long it i
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from operator import attrgetter
-from typing import Final, NamedTuple, TypeAlias, cast
+from typing import Final, NamedTuple, TypeAlias
 
 from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction
@@ -49,13 +49,14 @@ class RateRepeat(NamedTuple):
 def repeats_of(function: StepFunction) -> list[RateRepeat]:
     if not function.accumulation_points:
         return []
-    return [RateRepeat(repeat.start, repeat.rounds) for repeat in function.repeats()]
+    entries = zip(function.starts, function.values, strict=True)
+    return [RateRepeat(start, value) for start, value in entries if isinstance(value, Rounds)]
 
 
 def stored_steps(function: StepFunction) -> tuple[list[Number], list[Number]]:
     """The starts and the rates of the steps, with only the first round of each repeat."""
     if not function.accumulation_points:
-        return function.starts, cast("list[Number]", function.values)
+        return function.starts, function.values  # type: ignore[return-value]
     entries = zip(function.starts, function.stretches, strict=True)
     steps = [step for start, stretch in entries for step in stretch.stored_steps(start)]
     return [start for start, _ in steps], [rate for _, rate in steps]

@@ -85,13 +85,13 @@ class AffineNumber(FieldElement):
         """`self - other` in round 0. The trial learns how long its sign stays the same."""
         if other is INFINITY:
             return -ONE
-        difference: Number = self - other
-        if not isinstance(difference, AffineNumber):
-            return difference
-        root = -difference.value / difference.drift
-        if root >= 0 and (root or ONE) < self.trial.bound:
+        if isinstance(other, AffineNumber):
+            value, drift = self.value - other.value, self.drift - other.drift
+        else:
+            value, drift = self.value - other, self.drift
+        if drift and (root := -value / drift) >= ZERO and (root or ONE) < self.trial.bound:
             self.trial.bound = root or ONE
-        return difference.value
+        return value
 
     def __bool__(self) -> bool:
         return bool(self._excess(ZERO))

@@ -6,7 +6,7 @@ from typing import Final, NamedTuple, TypeAlias
 
 from exactflow._exact.numbers import INFINITY, ONE, Extended, Number
 from exactflow._verification.rounds.limits import StepBudget, common_period, common_power
-from exactflow._verification.rounds.reading import DelayedRate, TimeWindow
+from exactflow._verification.rounds.reading import NO_REPEATS, DelayedRate, TimeWindow
 from exactflow._verification.rounds.stored import RateRepeat, repeats_of
 from exactflow._verification.rounds.trial import RoundTrial, Undecided
 from exactflow._verification.verdict import Violation
@@ -14,7 +14,6 @@ from exactflow._verification.verdict import Violation
 WindowCheck: TypeAlias = Callable[[TimeWindow], list[Violation]]
 
 _WINDOWS_TO_EXPLAIN: Final = 10
-_NO_REPEATS: Final = StepBudget(())
 
 
 class WindowResult(NamedTuple):
@@ -34,9 +33,6 @@ def check_windows(
     does not rest on the choice of that round: a bad one only speaks for no round but itself.
     A skip stops at `end` and at the start of the next repeat, where the round is chosen anew.
     """
-    if not rates and time is not INFINITY and end is INFINITY:
-        yield _check_next_window([], TimeWindow(time, end, _NO_REPEATS), check)
-        return
     repeats = [
         RateRepeat(start + rate.delay, rounds)
         for rate in rates
@@ -44,7 +40,7 @@ def check_windows(
     ]
     repeats.sort(key=lambda repeat: repeat.start)
     starts = [repeat.start for repeat in repeats]
-    budget = StepBudget(rate.function for rate in rates) if repeats else _NO_REPEATS
+    budget = StepBudget(rate.function for rate in rates) if repeats else NO_REPEATS
     running: list[RateRepeat] = []
     begun = 0
     while time is not INFINITY and time < end:
@@ -90,7 +86,7 @@ def _check_next_window(
     running: list[RateRepeat], rest: TimeWindow, check: WindowCheck
 ) -> WindowResult:
     """The check of the round at the start of `rest`, or of all of it if no round fits."""
-    time, stop, budget = rest
+    time, stop, budget = rest.start, rest.end, rest.budget
     if running:
         length, ratio = _common_round(running, time)
         if time + length <= stop:
