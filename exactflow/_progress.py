@@ -6,14 +6,19 @@ A file or a pipe gets nothing, and neither does anyone during the first seconds.
 import os
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from contextvars import ContextVar, Token
-from typing import Any, Final
+from functools import partial
+from itertools import chain
+from typing import Any, Final, TypeVar
 
 _NANOSECONDS_OF_SILENCE: Final = 2 * 10**9
 _NANOSECONDS_BETWEEN_LINES: Final = 10**9 // 4
 _USUAL_COLUMNS: Final = 80
+_BATCH: Final = 1000
+
+_Entry = TypeVar("_Entry")
 
 
 class _TerminalLine:
@@ -102,3 +107,14 @@ def report_progress(state: Callable[[], str]) -> None:
     """Cheap enough for every phase: `state` is called only a few times in a second."""
     if (line := _current.get()) is not None:
         line.update(state)
+
+
+def with_progress(entries: Sequence[_Entry], noun: str) -> Iterator[_Entry]:
+    """The entries. Between batches of them, the line of progress learns how many were taken."""
+
+    def batch(start: int) -> Sequence[_Entry]:
+        if start:
+            report_progress(partial("{:,} of {:,} {}".format, start, len(entries), noun))
+        return entries[start : start + _BATCH]
+
+    return chain.from_iterable(map(batch, range(0, len(entries), _BATCH)))

@@ -1,12 +1,10 @@
 """Reading the fields of a user's document: names, mappings, lists and schedules."""
 
 from bisect import bisect_right
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import partial
-from itertools import chain
+from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral
 from types import FunctionType
-from typing import Any, Final, Literal, SupportsIndex, TypeAlias, TypeVar, cast, overload
+from typing import Any, Final, Literal, SupportsIndex, TypeAlias, cast, overload
 
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.functions.steps import StepFunction
@@ -20,11 +18,8 @@ from exactflow._exact.numbers import (
     to_extended,
     to_number,
 )
-from exactflow._progress import report_progress
 
 MAX_NAME_LENGTH: Final = 1000
-_BATCH: Final = 1000
-_Entry = TypeVar("_Entry")
 
 Schedule: TypeAlias = tuple[tuple[Number, Number], ...]
 UnboundedSchedule: TypeAlias = tuple[tuple[Number, Extended], ...]
@@ -68,17 +63,6 @@ def to_list(value: object, where: str) -> Sequence[Any]:
     if not isinstance(value, list | tuple):
         raise InputError(f"{where} is {quote(value)}. Give a list: [first, second].")
     return value
-
-
-def with_progress(entries: Sequence[_Entry], noun: str) -> Iterator[_Entry]:
-    """The entries. Between batches of them, the line of progress learns how many were taken."""
-
-    def batch(start: int) -> Sequence[_Entry]:
-        if start:
-            report_progress(partial("{:,} of {:,} {}".format, start, len(entries), noun))
-        return entries[start : start + _BATCH]
-
-    return chain.from_iterable(map(batch, range(0, len(entries), _BATCH)))
 
 
 def to_fields(

@@ -23,11 +23,11 @@ from exactflow._model.fields import (
     to_mapping,
     to_name,
     to_rate,
-    with_progress,
 )
 from exactflow._model.naming import with_ids
 from exactflow._model.topology import Topology
 from exactflow._model.trips import Demand, Trip, to_trips, trip_document, trip_from_document
+from exactflow._progress import with_progress
 
 FORMAT: Final = "exactflow-network"
 # A network with one trip is written as version 1, which earlier releases read.

@@ -6,8 +6,9 @@ from typing import Any, Final, get_args
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.numbers import INFINITY, Number, plain_number, to_extended, to_number
 from exactflow._model.claims import EVENT_KINDS, Claims, Event, Outcome, PhaseChange, Repeat, Status
-from exactflow._model.fields import check_format, to_fields, to_list, to_mapping, with_progress
+from exactflow._model.fields import check_format, to_fields, to_list, to_mapping
 from exactflow._model.network import Network, demand_of, needs_entry_arcs, topology_of
+from exactflow._progress import with_progress
 
 FORMAT: Final = "exactflow-solution"
 VERSION: Final = 2

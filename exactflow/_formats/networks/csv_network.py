@@ -19,8 +19,9 @@ from exactflow._formats.text.headers import (
 from exactflow._formats.text.schedules import schedule_text, split_schedule
 from exactflow._formats.text.sheet import Row, Sheet, check_widths, read_sheet
 from exactflow._model.arc import NUMBER_FIELDS
-from exactflow._model.fields import UnboundedSchedule, check_format, with_progress
+from exactflow._model.fields import UnboundedSchedule, check_format
 from exactflow._model.network import FORMAT, VERSION, VERSION_WITH_TRIPS, Network
+from exactflow._progress import with_progress
 
 _NAMES: Final = ("id", "tail", "head")
 _POSITIONS: Final = ("tail_x", "tail_y", "head_x", "head_y")

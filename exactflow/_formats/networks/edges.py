@@ -13,8 +13,9 @@ from exactflow._formats.text.files import naming
 from exactflow._formats.text.headers import Headers, header_notes, ignored_meanings
 from exactflow._formats.text.json_text import parse_json
 from exactflow._model.arc import NUMBER_FIELDS
-from exactflow._model.fields import check_format, to_name, with_progress
+from exactflow._model.fields import check_format, to_name
 from exactflow._model.network import FORMAT, VERSION_WITH_TRIPS, Network
+from exactflow._progress import with_progress
 
 # networkx lists edges by their tails, so the order of the arcs is kept in an attribute.
 ORDER: Final = "arc_order"

@@ -13,8 +13,9 @@ from exactflow._formats.networks.gmns_tables import GmnsTable, Neighbours, Units
 from exactflow._formats.networks.streets import Street, add_streets
 from exactflow._formats.text.headers import listed
 from exactflow._formats.text.sheet import Row
-from exactflow._model.fields import to_amount, to_fields, with_progress
+from exactflow._model.fields import to_amount, to_fields
 from exactflow._model.network import Network
+from exactflow._progress import with_progress
 
 _ENDS: Final = ("from_node_id", "to_node_id")
 _NUMBERS: Final = ("length", "free_speed", "capacity", "lanes")

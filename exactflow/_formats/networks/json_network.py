@@ -6,8 +6,9 @@ from typing import Any
 from exactflow._errors import InputError, quote
 from exactflow._formats.networks.draft import PROBLEM_FIELDS, Draft
 from exactflow._model.arc import NUMBER_FIELDS, arc_from_document
-from exactflow._model.fields import check_format, to_fields, to_list, to_mapping, with_progress
+from exactflow._model.fields import check_format, to_fields, to_list, to_mapping
 from exactflow._model.network import FORMAT, VERSION_WITH_TRIPS, Network, plain_position
+from exactflow._progress import with_progress
 
 
 def read_document(document: object, draft: Draft) -> Network:

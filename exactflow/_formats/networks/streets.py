@@ -10,8 +10,8 @@ from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.text.units import SECONDS
 from exactflow._model.assumptions import storage_bounds, usable_arcs
-from exactflow._model.fields import with_progress
 from exactflow._model.trips import Demand
+from exactflow._progress import with_progress
 
 _KM_PER_HOUR: Final = mpq(1000, 3600)
 

@@ -24,8 +24,8 @@ from exactflow._formats.networks.zones import without_crossing
 from exactflow._formats.text.files import lines_of
 from exactflow._formats.text.units import SECONDS
 from exactflow._model.arc import new_arc
-from exactflow._model.fields import with_progress
 from exactflow._model.network import Network
+from exactflow._progress import with_progress
 
 _COLUMNS: Final = ("tail", "head", "capacity", "length", "free-flow time")
 _STANDARD_WIDTH: Final = 10

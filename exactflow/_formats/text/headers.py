@@ -68,7 +68,6 @@ class Headers:
     """Finds `fields` by their own names, their synonyms, or the user's option `names`."""
 
     def __init__(self, fields: Collection[str], names: object = None) -> None:
-        self._fields = fields
         self._given = to_fields({} if names is None else names, "names", (), fields)
         for field, name in self._given.items():
             if not isinstance(name, str | None):
