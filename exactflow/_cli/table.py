@@ -68,7 +68,7 @@ def _run(arguments: Namespace) -> int:
     by_trip = arguments.function == "trips" and not arguments.names
     if arguments.function is not None and not by_trip:
         result = _function(result, arguments.function, arguments.names)
-    elif not isinstance(result, NashFlow):
+    elif not (isinstance(result, NashFlow) or (by_trip and result.routes)):
         raise InputError(
             "A flow file has no phases or trip table. Name a function, like: queue e1, or counts."
         )

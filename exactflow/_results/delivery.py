@@ -1,7 +1,8 @@
 """What an equilibrium means for those who travel: amounts, travel times and delays."""
 
+from collections import defaultdict
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
@@ -10,7 +11,8 @@ from exactflow._errors import NotKnownError
 from exactflow._exact.functions.function import Function
 from exactflow._exact.functions.steps import IDENTITY
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number
-from exactflow._model.fields import as_schedule
+from exactflow._flow.flow import FlowOverTime, rates_of
+from exactflow._model.fields import Rate, as_schedule
 from exactflow._model.network import Network
 from exactflow._model.trips import Trip
 from exactflow._results.nash import NashFlow
@@ -35,48 +37,75 @@ class _Departures(NamedTuple):
     rate: Number
 
 
+class _Travellers:
+    """Those of a trip who have one travel time: all in a Nash flow, or those of one route."""
+
+    def __init__(self, departures: list[_Departures], arrival: Callable[[], Function]) -> None:
+        self.departures, self.end, self._arrival = departures, departures[-1].end, arrival
+
+    @cached_property
+    def travel_time(self) -> Function:
+        """Only until the last departure: the times of those who never set out cost far more."""
+        return self._arrival().until(self.end) - Function(IDENTITY)
+
+
 class TripFigures:
     """A figure is `None` if the flow is not known far enough, or the trip has no flow to give it.
 
     The mean and the last arrival exist only for a trip that ends.
     """
 
-    def __init__(self, nash: NashFlow, trip: Trip, free_flow_time: Number) -> None:
-        self.trip, self.free_flow_time = trip, free_flow_time
-        self.amount = amount_of(trip)
-        self._nash, self._departures = nash, _departures(trip)
+    def __init__(self, trip: Trip, free_flow_time: Number, travellers: list[_Travellers]) -> None:
+        self.trip, self.free_flow_time, self._travellers = trip, free_flow_time, travellers
+        self.amount = _amount([each for some in travellers for each in some.departures])
 
     @cached_property
     def mean_travel_time(self) -> Number | None:
         if (amount := self.amount) is INFINITY or not amount:
             return None
-        totals = (rate * self._travel_time.integral(a, b) for a, b, rate in self._departures)
+        totals = (
+            rate * some.travel_time.integral(start, end)
+            for some in self._travellers
+            for start, end, rate in some.departures
+        )
         return _if_known(lambda: sum(totals, ZERO) / amount)
 
     @cached_property
     def longest_travel_time(self) -> Extended | None:
-        if not self._departures or self._departures[-1].end > self._travel_time.horizon:
+        if not self.amount or any(s.end > s.travel_time.horizon for s in self._travellers):
             return None
-        greatest = (self._travel_time.supremum(a, b).value for a, b, _ in self._departures)
+        greatest = (
+            some.travel_time.supremum(start, end).value
+            for some in self._travellers
+            for start, end, _ in some.departures
+        )
         return _if_known(lambda: max(greatest))
 
     @cached_property
     def last_arrival(self) -> Number | None:
-        if not self._departures or (last := self._departures[-1].end) is INFINITY:
+        if self.amount is INFINITY or not self.amount:
             return None
-        return _if_known(lambda: last + self._travel_time(last))
-
-    @cached_property
-    def _travel_time(self) -> Function:
-        """Only until the last departure: the times of those who never set out cost far more."""
-        arrival = self._nash.arrival_time(self.trip.origin, self.trip.destination)
-        return arrival.until(self._departures[-1].end) - Function(IDENTITY)
+        arrivals = (s.end + s.travel_time(s.end) for s in self._travellers if s.end is not INFINITY)
+        return _if_known(lambda: max(arrivals))
 
 
-def trip_figures(nash: NashFlow) -> list[TripFigures]:
-    network = nash.network
+def trip_figures(flow: NashFlow | FlowOverTime) -> list[TripFigures]:
+    """A flow that is no `NashFlow` has routes, and its travel times are those of the routes."""
+    network = flow.network
+    travellers: dict[tuple[str, str], list[_Travellers]] = defaultdict(list)
+    if isinstance(flow, NashFlow):
+        for trip in network.trips:
+            ends = trip.origin, trip.destination
+            if departures := _departures(trip.inflow):
+                travellers[ends].append(_Travellers(departures, partial(flow.arrival_time, *ends)))
+    else:
+        for route in flow.routes:
+            ends = network.arc(route.arcs[0]).tail, network.arc(route.arcs[-1]).head
+            if departures := _departures(route.inflow, rates_of(flow).last_departure(ends[0])):
+                arrival = partial(flow.route_arrival_time, route)
+                travellers[ends].append(_Travellers(departures, arrival))
     pairs = zip(network.trips, free_flow_times(network), strict=True)
-    return [TripFigures(nash, trip, time) for trip, time in pairs]
+    return [TripFigures(t, time, travellers[t.origin, t.destination]) for t, time in pairs]
 
 
 def delivery_of(nash: NashFlow) -> Delivery | None:
@@ -96,8 +125,12 @@ def delivery_of(nash: NashFlow) -> Delivery | None:
 
 
 def amount_of(trip: Trip) -> Extended:
+    return _amount(_departures(trip.inflow))
+
+
+def _amount(departures: list[_Departures]) -> Extended:
     amount = ZERO
-    for start, end, rate in _departures(trip):
+    for start, end, rate in departures:
         if end is INFINITY:
             return INFINITY
         amount += rate * (end - start)
@@ -123,11 +156,12 @@ def _distances(network: Network, origin: str) -> dict[str, Number]:
     return found
 
 
-def _departures(trip: Trip) -> list[_Departures]:
-    schedule = as_schedule(trip.inflow)
+def _departures(inflow: Rate, last: Extended = INFINITY) -> list[_Departures]:
+    schedule = as_schedule(inflow)
     stretches = [_Departures(start, end, rate) for (start, rate), (end, _) in pairwise(schedule)]
     last_start, last_rate = schedule[-1]
-    return [s for s in (*stretches, _Departures(last_start, INFINITY, last_rate)) if s.rate]
+    stretches.append(_Departures(last_start, INFINITY, last_rate))
+    return [s._replace(end=min(s.end, last)) for s in stretches if s.rate and last > s.start]
 
 
 def _if_known(figure: Callable[[], _Figure]) -> _Figure | None:

@@ -103,6 +103,20 @@ def test_measures_where_a_node_is_both_an_origin_and_a_destination():
     assert flow.total_travel_time() == sum(by_route)
 
 
+def test_a_trips_figures_are_those_of_its_routes():
+    routes = [*DIVERGE_ROUTES, route("sy", until(4, 1))]
+
+    def figures(key, **limit):
+        flow = ef.load_routes(DIVERGE, routes, **limit)
+        return [row[key] for row in ef.records(flow, by_trip=True)]
+
+    assert figures("amount") == [20, 24] and figures("amount", last_particle=3) == [6, 9]
+    assert figures("mean_travel_time") == [7, mpq(104 + 4 * 5, 24)]
+    assert figures("longest_travel_time") == [12, 10] and figures("last_arrival") == [22, 20]
+    for key in "mean_travel_time", "longest_travel_time", "last_arrival":
+        assert figures(key, horizon=12) == [None, None]
+
+
 def test_a_flow_is_saved_with_its_routes(tmp_path):
     for flow in passing_through(), ef.load_routes(DIVERGE, DIVERGE_ROUTES[:1], horizon=7):
         flow.route_arrival_time(flow.routes[0])

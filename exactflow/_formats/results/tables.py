@@ -78,7 +78,7 @@ def records(
         The arcs and nodes that get columns in a table of phases. By default they are the
         origins, the destinations, and those that ever carry flow.
     by_trip : bool, default False
-        List the trips of a Nash flow in place of its phases.
+        List the trips of a Nash flow in place of its phases, or those of a flow with routes.
     interval : number, optional
         List what enters and leaves each of `arcs`, by default all, in intervals of clock time of
         this length. Without an `end`, they go on until the flow has ended, or to its horizon.
@@ -192,8 +192,10 @@ def _rows(
             raise InputError("Counts are taken on arcs. Leave out nodes and by_trip.")
         return _count_rows(thing, interval, start, end, arcs)
     if by_trip:
-        if not isinstance(thing, NashFlow):
-            raise InputError(f"{quote(thing)} has no table of trips. Give a Nash flow.")
+        if not (isinstance(thing, NashFlow) or (isinstance(thing, FlowOverTime) and thing.routes)):
+            raise InputError(
+                f"{quote(thing)} has no table of trips. Give a Nash flow, or a flow with routes."
+            )
         if any(choice is not None for choice in (start, end, arcs, nodes)):
             raise InputError("A table of trips is whole. Leave out start, end, arcs and nodes.")
         return _trip_rows(thing)
@@ -293,8 +295,8 @@ def _time_columns(nash: NashFlow) -> dict[str, Callable[[Number], Number]]:
     return {"arrival": nash.label(network.sink), **departures}
 
 
-def _trip_rows(nash: NashFlow) -> Iterator[_Row]:
-    for figures in trip_figures(nash):
+def _trip_rows(flow: NashFlow | FlowOverTime) -> Iterator[_Row]:
+    for figures in trip_figures(flow):
         row: _Row = {"origin": figures.trip.origin, "destination": figures.trip.destination}
         yield row | {name: _Exact(getattr(figures, name)) for name in _TRIP_FIGURES}
 
