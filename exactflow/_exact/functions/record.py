@@ -1,5 +1,7 @@
 """A step function that grows while a solver runs."""
 
+from bisect import bisect_left
+
 from exactflow._exact.functions.rounds import Rounds
 from exactflow._exact.functions.steps import StepFunction, closed_steps
 from exactflow._exact.functions.stretches import Constant, Stretch
@@ -52,5 +54,5 @@ class RateRecord(StepFunction):
 
     def finished(self, horizon: Extended) -> StepFunction:
         """The rate as far as `horizon`, or to the Zeno point of rounds that run across it."""
-        steps = zip(self.starts, self.values, strict=True)
-        return closed_steps([(ZERO, ZERO), *(step for step in steps if step[0] < horizon)])
+        count = len(self.starts) if horizon is INFINITY else bisect_left(self.starts, horizon)
+        return closed_steps([(ZERO, ZERO), *zip(self.starts[:count], self.values, strict=False)])

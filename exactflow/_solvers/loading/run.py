@@ -6,8 +6,6 @@ from heapq import heappop, heappush
 from typing import Generic, NamedTuple
 
 from exactflow._errors import LimitReached, quote
-from exactflow._exact.functions.record import RateRecord
-from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.limits import INTERRUPTED, Deadline
 from exactflow._exact.numbers import (
     INFINITY,
@@ -222,13 +220,9 @@ class Loading(ABC, Generic[SomeArc]):
         deadlock: Deadlock | None = None,
     ) -> LoadingOutcome:
         arcs = [arc for arc in self._arcs if arc.tail is not None]
-        inflow = {arc.arc.id: self._finished(arc.inflow, horizon) for arc in arcs}
-        outflow = {arc.arc.id: self._finished(arc.outflow, horizon) for arc in arcs}
+        inflow = {arc.arc.id: arc.inflow.finished(horizon) for arc in arcs}
+        outflow = {arc.arc.id: arc.outflow.finished(horizon) for arc in arcs}
         return LoadingOutcome(inflow, outflow, horizon, status, reason, deadlock, self._phase_count)
-
-    def _finished(self, rate: RateRecord, horizon: Extended) -> StepFunction:
-        # In a complete flow no step starts after now, and a number is quicker to compare with.
-        return rate.finished(self._time + 1 if horizon is INFINITY else horizon)
 
 
 def inflow_until(inflow: Rate, last_particle: Extended) -> list[tuple[Number, Number]]:
