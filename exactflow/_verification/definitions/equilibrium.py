@@ -16,7 +16,7 @@ from typing import Final
 
 from exactflow._errors import quote
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
-from exactflow._model.network import Network
+from exactflow._model.network import Network, topology_of
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.definitions.delivery import can_be_delivered, delivery, kept_flow
 from exactflow._verification.definitions.demand import TripEnds
@@ -222,8 +222,9 @@ def _leading_to(network: Network, goals: Iterable[str], avoiding: Collection[str
     """The nodes with a path to one of the goals that meets no node to be avoided."""
     frontier = [node for node in dict.fromkeys(goals) if node not in avoiding]
     reached = set(frontier)
+    incidence = topology_of(network).incidence
     for node in frontier:
-        for arc in network.entering(node):
+        for arc in incidence[node].entering:
             if arc.tail not in reached and arc.tail not in avoiding:
                 reached.add(arc.tail)
                 frontier.append(arc.tail)

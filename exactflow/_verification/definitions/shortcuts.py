@@ -100,13 +100,13 @@ class UnusedArcs:
                 self._add(tail, head, first + second)
 
     def _drop_detours(self) -> None:
-        """An arc attains no label if two others in a row are quicker."""
+        """No label needs an arc if two others in a row are as quick."""
         for tail, leaving in self.out_of.items():
             for between in sorted(leaving, key=leaving.__getitem__):
                 if between in leaving:
                     first, onward = leaving[between], self.out_of.get(between, {})
                     for head in onward.keys() & leaving.keys():
-                        if first + onward[head] < leaving[head]:
+                        if first + onward[head] <= leaving[head]:
                             del leaving[head], self._into[head][tail]
 
     def _add(self, tail: str, head: str, transit_time: Number) -> None:
