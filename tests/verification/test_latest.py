@@ -91,3 +91,13 @@ def test_flow_that_circles_for_ever_where_no_way_leads_on():
     )
     verdict = check(network_of({"at": 1, "bt": 1}, *arcs), flow)
     assert first(verdict) == ("Nash condition", "xx", "x", 1)
+
+
+def test_a_detour_that_begins_while_the_latest_time_jumps():
+    """Whoever takes the queue from time 1 to 3 arrives at 4. The rates alone keep step."""
+    trips = {"at": 1, "bt": [(0, 3), (1, 1)]}
+    net = network_of(trips, arc("at", 1, 9), arc("bt", 1, 1), arc("bt2", 3, 9))
+    flow = rates(
+        at=unhindered(1, {0: 1}), bt=({0: 3, 1: 0}, {1: 1, 4: 0}), bt2=unhindered(3, {1: 1})
+    )
+    assert first(check(net, flow)) == ("Nash condition", "bt2", "t", 1)

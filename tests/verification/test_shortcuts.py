@@ -9,7 +9,7 @@ import exactflow as ef
 from exactflow._verification import check
 from exactflow._verification.definitions import equilibrium
 from exactflow._verification.definitions.shortcuts import UnusedArcs
-from tests.verification.flows import arc, first, network, number, rates, unhindered
+from tests.verification.flows import arc, first, network, network_of, number, rates, unhindered
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -61,3 +61,15 @@ def test_an_arc_that_was_left_out_is_back_when_it_has_caught_up(pause, monkeypat
     flow = rates(sv=(inflow, outflow), vt=unhindered(1, outflow))
     verdict = check(network(list(inflow.items()), *arcs), flow)
     assert first(verdict) == ("Nash condition", "sv", "v", number("7/2" if pause else 3))
+
+
+def test_an_arc_that_catches_up_while_no_flow_sets_out(monkeypatch):
+    """The queue of the flow from x has gone when s starts again, and uv is then the quicker way."""
+    monkeypatch.setattr(equilibrium, "_PIECES_BEFORE_SHORTCUTS", 0)
+    monkeypatch.setattr(equilibrium.ArrivalCheck, "holds", lambda _: False)
+    from_s, served = {0: 0, 2: 1, 3: 0, 10: 1}, {1: 1, 7: 0}
+    arcs = [arc(*each, 9) for each in [("sx", 0), ("ut", 0), ("uv", 1), ("sv", 3), ("vt", 0)]]
+    net = network_of({"st": list(from_s.items()), "xt": [(0, 3), (2, 0)]}, arc("xu", 1, 1), *arcs)
+    sv = unhindered(3, from_s)
+    flow = rates(xu=({0: 3, 2: 0}, served), ut=(served, served), sv=sv, vt=(sv[1], sv[1]))
+    assert first(check(net, flow)) == ("Nash condition", "sv", "v", 10)
