@@ -6,6 +6,6 @@
 - `nash`: exit_time, bellman and nash_condition.
 - `delivery`: that flow ends at its own destination.
 
-`feasibility` and `equilibrium` take these through all of time. `shortcuts` spares the latter the
-nodes that no flow comes to.
+`feasibility` and `equilibrium` take these through all of time, the latter by way of `pieces`.
+`shortcuts` spares it the nodes that no flow comes to, and `latest` a sweep from each origin.
 """
