@@ -146,8 +146,8 @@ class RouteLoading(Loading[RouteArc]):
         outcome = super().run()
         admitted: dict[str, StepFunction] = {}
         for arc in self._entry_arcs:
-            rate = self._finished(arc.outflow, outcome.horizon)
-            if rate != self._finished(arc.inflow, outcome.horizon):
+            rate = arc.outflow.finished(outcome.horizon)
+            if rate != arc.inflow.finished(outcome.horizon):
                 admitted[arc.head] = rate
         return replace(outcome, admitted=admitted)
 
