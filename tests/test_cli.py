@@ -261,3 +261,25 @@ def test_a_repeated_key_is_refused(words, capsys):
 
 def test_an_option_may_be_repeated_with_the_same_value():
     assert main(["solve", "intro-wide", "--sink", "t", "--sink", "t"]) == 0
+
+
+ROAD = "<END OF METADATA>\n1 2 600 1 4 ;\n2 3 300 1 5 ;\n"
+
+
+@pytest.mark.parametrize("start", ["--origin", "--source"])
+def test_with_an_inflow_origin_and_destination_are_the_ends_of_the_trip(start, tmp_path, capsys):
+    (tmp_path / "road_net.tntp").write_text(ROAD)
+    options = [start, "2", "--destination", "3", "--inflow", "120"]
+    assert main(["convert", "road_net.tntp", *options, "-o", "road.json"]) == 0
+    assert ef.read("road.json").trips == (ef.Trip(2, 3, 2),)
+    assert "--destination is taken as --sink" in capsys.readouterr().err
+
+
+def test_an_origin_never_overrules_a_source():
+    assert main(["solve", "intro-wide", "--source", "s", "--origin", "v", "--inflow", "1"]) == 2
+
+
+@pytest.mark.parametrize("inflow", ["0: 60 | 1h: 0", "0:60; 1.5 hours:0", "[[0, 60], [90min, 0]]"])
+def test_a_unit_in_a_schedule_gets_its_remedy(inflow, capsys):
+    assert main(["solve", "intro-wide", "--inflow", inflow]) == 2
+    assert "only --profile takes units. Give a plain number" in capsys.readouterr().err

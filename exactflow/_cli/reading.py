@@ -3,7 +3,7 @@
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Final
 
 from exactflow._cli.options import time_limit
@@ -12,6 +12,8 @@ from exactflow._errors import InputError, quote, suggestion
 from exactflow._formats.networks.draft import TripsFor
 from exactflow._formats.networks.reader import read_with
 from exactflow._formats.text.files import check_writable
+from exactflow._formats.text.schedules import split_schedule
+from exactflow._formats.text.units import unit_named
 from exactflow._model.network import Network
 
 _PRINTED_NOTES: Final = 40
@@ -28,8 +30,8 @@ _OPTIONS: Final = {
     },
     "a table of trips": {
         "demand": ("FILE", "a TNTP trips file, or origin, destination, amount as a list or matrix"),
-        "origin": ("NODE", "keep only the trips that start here"),
-        "destination": ("NODE", "keep only the trips that end here"),
+        "origin": ("NODE", "keep only the trips that start here; with --inflow, the source"),
+        "destination": ("NODE", "keep only the trips that end here; with --inflow, the sink"),
         "scale": ("F", "multiply every trip's amount or inflow by F"),
         "profile": ("WHEN", "spread the amounts: over 1h, by '0: 1 | 20: 3 | 60: 0', or constant"),
     },
@@ -87,12 +89,37 @@ def network_from(arguments: Namespace, trips_for: TripsFor | None = None) -> Net
         options["names"] = names_from(options["names"])
     if options["defaults"]:
         options["defaults"] = _pairs(options["defaults"], "--defaults", "lanes=1")
+    if options["inflow"] is not None and options["demand"] is None:
+        _refuse_units(options["inflow"])
+        options |= _ends_of_the_trip(options)
     if options["demand"] and (output := getattr(arguments, "output", None)):
         check_writable(output, keeping=options["demand"])
     with time_limit(arguments).stage("reading"):
         network = read_with(file_or_entry(arguments.network), options, trips_for)
     print_notes(network.notes)
     return network
+
+
+def _ends_of_the_trip(options: Mapping[str, Any]) -> dict[str, str]:
+    """--inflow describes one trip, whose origin is the source and whose destination the sink."""
+    ends = {}
+    for end, synonym in (("source", "origin"), ("sink", "destination")):
+        if options[end] is None and options[synonym] is not None:
+            ends[end] = options[synonym]
+            print_notes([f"With --inflow there is one trip, so --{synonym} is taken as --{end}."])
+    return ends
+
+
+def _refuse_units(inflow: str) -> None:
+    """--profile takes times like 1h, so people try them in a schedule too."""
+    schedule = split_schedule(inflow, "--inflow")
+    for time, _ in [] if isinstance(schedule, str) else schedule:
+        if unit_named(time.lstrip("0123456789./ ")):
+            raise InputError(
+                f"--inflow has the time {quote(time)}, but only --profile takes units. Give a "
+                "plain number in the network's unit of time. That is the minute for TNTP and GMNS "
+                "and the second for MATSim, unless --time-unit names another."
+            )
 
 
 def file_or_entry(name: str) -> str | Network:
