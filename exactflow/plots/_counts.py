@@ -13,6 +13,7 @@ from exactflow._model.fields import NameLike
 from exactflow._views.drawing import colours
 from exactflow._views.drawing.curves import trace
 from exactflow._views.drawing.timeline import Window
+from exactflow._views.drawing.units import with_amount_unit, with_time_unit
 from exactflow._views.tables.content import number_text, shortened
 from exactflow.corpus._counts import ComparedCount, CountComparison, compared_counts
 from exactflow.plots._frame import Scale, heading, number_ticks, time_axis, to_axes
@@ -68,9 +69,10 @@ def counts(
     drawn = [count for count in on_arc if (count.listed.start is None) == is_cumulative]
     first = min(count.listed.start or ZERO for count in drawn)
     window = Window(first, max(count.listed.time for count in drawn) or ONE)
-    ax = to_axes(ax)
-    x = time_axis(ax, window, "time")
-    y = _amount_axis(ax, drawn, "amount" if is_cumulative else "amount in each interval")
+    ax, network = to_axes(ax), comparison.flow.network
+    x = time_axis(ax, window, with_time_unit("time", network))
+    amount = "amount" if is_cumulative else "amount in each interval"
+    y = _amount_axis(ax, drawn, with_amount_unit(amount, network))
     entries: list[Artist] = []
     for quantity, colour in _COLOURS.items():
         if not (listed := [count for count in drawn if count.listed.quantity == quantity]):

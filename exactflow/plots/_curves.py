@@ -20,6 +20,7 @@ from exactflow._views.drawing.timeline import (
     clock_window,
     to_flow,
 )
+from exactflow._views.drawing.units import with_amount_unit, with_time_unit
 from exactflow._views.tables.content import number_text, shortened
 from exactflow.plots._frame import (
     Scale,
@@ -76,9 +77,9 @@ def cumulative_flows(
     name, window = to_flow(flow).network.arc(arc).id, clock_window(flow, start, end)
     functions = {"entered": flow.cumulative_inflow(name), "left": flow.cumulative_outflow(name)}
     ax = to_axes(ax)
-    x = time_axis(ax, window, "time")
+    x = time_axis(ax, window, with_time_unit("time", flow.network))
     series = [Series(key, trace(function, *window)) for key, function in functions.items()]
-    _, entries, _ = draw_series(ax, x, series, "amount")
+    _, entries, _ = draw_series(ax, x, series, with_amount_unit("amount", flow.network))
     entries += _mark_clock(ax, x, window, list(functions.values()))
     heading(ax, f"Cumulative flows of {shortened(name, 40)}", entries)
     return ax
@@ -129,10 +130,12 @@ def load(
     data, window = to_flow(flow).network.arc(arc), clock_window(flow, start, end)
     functions = {"load": flow.load(data.id), "queue": flow.queue(data.id)}
     ax = to_axes(ax)
-    x = time_axis(ax, window, "time")
+    x = time_axis(ax, window, with_time_unit("time", flow.network))
     series = [Series(key, trace(function, *window)) for key, function in functions.items()]
     storage = [] if data.storage is INFINITY else [data.storage]
-    y, entries, _ = draw_series(ax, x, series, "amount", [ZERO, *storage])
+    y, entries, _ = draw_series(
+        ax, x, series, with_amount_unit("amount", flow.network), [ZERO, *storage]
+    )
     for level in storage:
         name = f"storage {number_text(level, 11)}"
         entries.append(ax.axhline(y(level), color=colours.INK, lw=0.9, ls=":", label=name))
@@ -146,5 +149,5 @@ def load(
 
 def _mark_clock(ax: Axes, x: Scale, window: Window, functions: Sequence[Function]) -> list[Artist]:
     points = [point for function in functions for point in function.accumulation_points]
-    horizon = min(function.horizon for function in functions)
-    return mark_zeno_points(ax, x, window, points) + mark_unknown(ax, x, window, horizon)
+    horizons = (function.horizon for function in functions)
+    return mark_zeno_points(ax, x, window, points) + mark_unknown(ax, x, window, *horizons)

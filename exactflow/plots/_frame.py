@@ -26,6 +26,7 @@ UNKNOWN: Final[dict[str, Any]] = {
 }
 ZENO: Final[dict[str, Any]] = {"color": colours.PURPLE, "linewidth": 1.2, "linestyle": "-."}
 
+_PARTLY_KNOWN: Final[dict[str, Any]] = UNKNOWN | {"facecolor": "none", "hatch": ".."}
 _GREATEST_PLAIN_EXPONENT: Final = 100
 _FINEST_SHARE: Final = 10**6
 _FAR_OUTSIDE: Final = 10**4
@@ -44,10 +45,10 @@ class Scale:
         exponent = exponent_of(length)
         self._exponent = exponent if abs(exponent) > _GREATEST_PLAIN_EXPONENT else 0
         self._unit = (10 * ONE) ** self._exponent
-        self._least, self._most = low - length * _FAR_OUTSIDE, high + length * _FAR_OUTSIDE
+        self.least, self.most = low - length * _FAR_OUTSIDE, high + length * _FAR_OUTSIDE
 
     def __call__(self, value: Number) -> float:
-        return float((min(max(value, self._least), self._most) - self._origin) / self._unit)
+        return float((min(max(value, self.least), self.most) - self._origin) / self._unit)
 
     def caption(self, quantity: str) -> str:
         origin = f" after {number_text(self._origin, 35)}" if self._origin else ""
@@ -79,12 +80,20 @@ def time_axis(ax: Axes, window: Window, quantity: str) -> Scale:
     return scale
 
 
-def mark_unknown(ax: Axes, x: Scale, window: Window, horizon: Extended) -> list[Artist]:
-    """Hatch what lies past the horizon. Returns the legend's entry, if there is need of one."""
-    if horizon is INFINITY or horizon >= window.end:
-        return []
-    ax.axvspan(x(max(horizon, window.start)), x(window.end), zorder=0.8, **UNKNOWN)
-    return [Patch(label="not known", **UNKNOWN)]
+def mark_unknown(ax: Axes, x: Scale, window: Window, *horizons: Extended) -> list[Artist]:
+    """Dot where some of the curves have ended, and hatch where all have. For the legend."""
+    ends = [
+        window.end if h is INFINITY else min(max(h, window.start), window.end) for h in horizons
+    ]
+    entries: list[Artist] = []
+    for first, last, label, style in (
+        (min(ends), max(ends), "partly known", _PARTLY_KNOWN),
+        (max(ends), window.end, "not known", UNKNOWN),
+    ):
+        if first < last:
+            ax.axvspan(x(first), x(last), zorder=0.8, **style)
+            entries.append(Patch(label=label, **style))
+    return entries
 
 
 def mark_zeno_points(

@@ -22,6 +22,7 @@ from exactflow._views.drawing.curves import Curve, Detail, trace
 from exactflow._views.drawing.jam import Spot, Traffic, full_spans
 from exactflow._views.drawing.paths import busiest_path, to_path
 from exactflow._views.drawing.timeline import AnyFlow, bare, clock_window, to_flow
+from exactflow._views.drawing.units import with_time_unit
 from exactflow._views.tables.content import shortened
 from exactflow.plots._frame import PLAIN, UNKNOWN, ZENO, Scale, heading, time_axis, to_axes
 
@@ -94,7 +95,7 @@ def time_space(
     window = clock_window(to_flow(flow), start, end)
     arcs = busiest_path(flow, window) if path is None else to_path(flow.network, path)
     ax = to_axes(ax, (7.5, 4.4))
-    x = time_axis(ax, window, "time")
+    x = time_axis(ax, window, with_time_unit("time", flow.network))
     # Heights follow the transit times, but an arc that takes no time must still be seen.
     least = sum((arc.transit_time for arc in arcs), ZERO) / len(arcs) / 2 or ONE
     ends = [ZERO, *accumulate(max(arc.transit_time, least) for arc in arcs)]

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Final
+from typing import Final, NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, Polygon
 
 from exactflow._errors import InputError
-from exactflow._exact.numbers import Number, NumberLike
+from exactflow._exact.numbers import INFINITY, Number, NumberLike
 from exactflow._model.fields import NameLike
 from exactflow._model.network import demand_of, topology_of
 from exactflow._results.nash import NashFlow, record_of
@@ -26,8 +26,10 @@ from exactflow._views.drawing.timeline import (
     to_nash,
     travel_curve,
 )
+from exactflow._views.drawing.units import with_time_unit
 from exactflow._views.tables.content import shortened
 from exactflow.plots._frame import (
+    UNKNOWN,
     Scale,
     heading,
     mark_unknown,
@@ -179,11 +181,46 @@ def _by_trip(nash: NashFlow, nodes: object, ax: object, window: Window, quantity
     if has_one_origin:
         return _by_particle(nash, axes, window, series[:most], quantity, series[most:])
     # Phases and Zeno points are of arrivals, and fall at another time of departure on each curve.
-    x = time_axis(axes, window, "time of departure")
-    _, entries, _ = draw_series(axes, x, series[:most], quantity, others=series[most:])
-    entries += mark_unknown(axes, x, window, max(function.horizon for function in functions))
+    x = time_axis(axes, window, with_time_unit("time of departure", network))
+    cuts = [h for f in functions if (h := f.horizon) is not INFINITY and h < window.end]
+    edge = _edge_of_knowledge(nash, quantity)
+    levels = [edge.at(cut) for cut in cuts if edge]
+    y, entries, _ = draw_series(
+        axes, x, series[:most], with_time_unit(quantity, network), levels, others=series[most:]
+    )
+    if edge and cuts:
+        entries.append(_hatch_above(axes, x, y, window, edge))
     heading(axes, f"{quantity.capitalize()}s to {shortened(network.sink)}", entries)
     return axes
+
+
+class _Edge(NamedTuple):
+    """The line on which the curves of a partial result with several origins end.
+
+    Such a result holds all who arrive before one time, whenever they set out.
+    """
+
+    last_arrival: Number
+    is_travel_time: bool
+
+    def at(self, departure: Number) -> Number:
+        return self.last_arrival - departure if self.is_travel_time else self.last_arrival
+
+
+def _edge_of_knowledge(nash: NashFlow, quantity: str) -> _Edge | None:
+    if nash.horizon is INFINITY:
+        return None
+    return _Edge(nash.label(nash.network.sink)(nash.horizon), quantity == "travel time")
+
+
+def _hatch_above(ax: Axes, x: Scale, y: Scale, window: Window, edge: _Edge) -> Artist:
+    # The scale bends the edge where it leaves the range of values.
+    bends = (edge.last_arrival - value for value in (y.most, y.least))
+    times = [window.start, *(t for t in bends if window.start < t < window.end), window.end]
+    corners = [(x(time), y(edge.at(time))) for time in times]
+    corners += [(x(window.end), y(y.most)), (x(window.start), y(y.most))]
+    ax.add_patch(Polygon(corners, zorder=0.8, **UNKNOWN))
+    return Patch(label="not known", **UNKNOWN)
 
 
 def _by_particle(
@@ -195,13 +232,13 @@ def _by_particle(
     others: Sequence[Series] = (),
 ) -> Axes:
     is_one = len(nash.network.trips) == 1
-    x = time_axis(ax, window, "particle (time of entry)" if is_one else "time of departure")
+    across = "particle (time of entry)" if is_one else "time of departure"
+    x = time_axis(ax, window, with_time_unit(across, nash.network))
     phases = phase_curve(nash, window)
     if len(phases.times) <= _MOST_PHASES_WITH_VALUES:
         series = [Series(name, curve.with_points(phases.times)) for name, curve in series]
-    _, entries, captions = draw_series(
-        ax, x, series, quantity, headroom=0.26 if nash.repeats else 0.18, others=others
-    )
+    upward, headroom = with_time_unit(quantity, nash.network), 0.26 if nash.repeats else 0.18
+    _, entries, captions = draw_series(ax, x, series, upward, headroom=headroom, others=others)
     entries += _mark_phases(ax, x, window, phases, captions)
     for repeat in nash.repeats:
         starts = [x(time) for time in round_starts(repeat, window)]

@@ -122,7 +122,10 @@ def test_a_partial_result_shows_where_knowledge_ends_at_each_node():
     nash = solved("intro-wide", horizon=3)
     ax = drawn(plots.load, nash, "e2")
     assert (points(ax, "load")[-1][0], points(ax, "queue")[-1][0]) == (4, 5)
-    assert "not known" in words(ax)
+    spans = {p.get_hatch(): p.get_window_extent().intervalx for p in ax.patches}
+    four, five = ax.transData.transform([(4, 0), (5, 0)])[:, 0]
+    assert (*spans[".."], spans["///"][0]) == pytest.approx((four, five, five))
+    assert words(ax)[-2:] == ["partly known", "not known"]
     ax = drawn(plots.time_space, nash)
     corners = {tuple(xy) for patch in ax.patches if patch.get_hatch() for xy in patch.get_xy()}
     assert {(3, 0), (4, 1), (6.5, 2)} <= corners
@@ -133,6 +136,15 @@ def test_numbers_beyond_floats_are_scaled():
     assert ax.get_xlabel() == "time, in units of 1e400"
     assert ax.get_ylabel() == "amount, in units of 1e-500"
     assert (6, 8) in points(ax, "load")
+
+
+def test_a_road_network_has_units_on_its_axes(tmp_path):
+    (path := tmp_path / "road_net.tntp").write_text("<END OF METADATA>\n1 2 600 1 4 ;\n")
+    nash = ef.solve(ef.read(path, source=1, sink=2, inflow=900))
+    ax = drawn(plots.load, nash, "1->2")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("time, in minutes", "amount, in vehicles")
+    assert drawn(plots.travel_times, nash).get_ylabel() == "travel time, in minutes"
+    assert drawn(plots.time_space, nash).get_xlabel() == "time, in minutes"
 
 
 def test_a_far_stretch_is_counted_from_its_start():

@@ -143,6 +143,30 @@ def test_of_many_trips_the_largest_are_named():
     assert [text.get_text() for text in legend] == names
 
 
+def is_hatched(ax, point):
+    return any(patch.get_path().contains_point(point) for patch in ax.patches if patch.get_hatch())
+
+
+def test_with_several_origins_all_who_arrive_after_the_horizon_are_hatched():
+    """All who arrive before 7 are known: from a until time 2, and from b until time 3."""
+    ax = plots.travel_times(two_origins("8/3"), ax=axes())
+    assert (curves(ax)["from a"][-1], curves(ax)["from b"][-1]) == ((2, 5), (3, 4))
+    assert all(is_hatched(ax, (t, 7.1 - t)) and not is_hatched(ax, (t, 6.9 - t)) for t in (2, 3, 6))
+    ax = plots.arrival_times(two_origins("8/3"), ax=axes())
+    assert all(is_hatched(ax, (t, 7.1)) and not is_hatched(ax, (t, 6.9)) for t in (2, 3, 6))
+    assert not plots.travel_times(two_origins("8/3"), ax=axes(), end=2).patches
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_each_curve_that_is_cut_off_ends_where_the_hatching_begins(seed):
+    nash = ef.solve(trip_network(seed, MODELS[seed % 4], "destination"), horizon=2)
+    origins = [trip.origin for trip in nash.network.trips]
+    ax = plots.travel_times(nash, origins, ax=axes(), end=1000)
+    for line in curves(ax).values():
+        assert not any(is_hatched(ax, (t + 1e-6, value - 1e-3)) for t, value in line)
+        assert all(is_hatched(ax, (t + 1e-6, value + 1e-3)) for t, value in line[-1:])
+
+
 def test_latex_and_notebooks_show_the_trips():
     assert r"s & y & $20$ & $2$ & $\frac{79}{20}$ & $5$ & $15$" in ef.to_latex(two_destinations())
     picture = ef.to_latex(two_origins().phases[3])

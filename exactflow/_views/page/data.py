@@ -4,9 +4,8 @@ A number is a place in "numbers" and a curve a place in "curves". Floats serve t
 positions, lengths as shares of an arc, and times as shares of the window.
 """
 
-import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, Final
 
 from exactflow._errors import InputError
@@ -35,6 +34,7 @@ from exactflow._views.drawing.timeline import (
     travel_curve,
     used_arcs,
 )
+from exactflow._views.drawing.units import time_unit
 from exactflow._views.page.store import Store, affordable_detail
 from exactflow._views.tables.content import arrival_clock, ending, number_text
 from exactflow._views.tables.remarks import remarks
@@ -46,8 +46,6 @@ _LEAST_SLIDER_STEPS: Final = 400
 _LONGEST_POINT_QUEUE: Final = ONE * 4 / 5
 _FAR_OUTSIDE: Final = 10**6
 _MOST_STEPS_OF_A_SCHEDULE: Final = 8
-# A network has no units, but the readers of road networks note which one they took.
-_NOTE_ON_THE_UNIT: Final = re.compile(r"\b(second|minute|hour|day)s \(option time_unit\)")
 _FACTS: Final = ("transit_time", "outflow_capacity", "inflow_capacity", "storage", "gap_time")
 
 
@@ -98,7 +96,7 @@ class _PageData:
             "length": str(self.window.length),
             "step": str(step),
             "peak": store.number(peak if peak > 0 else ONE),
-            "timeUnit": _time_unit(network.notes),
+            "timeUnit": time_unit(network),
             "longestQueue": store.number(
                 max((z for queue in self.queues.values() for z in queue.values), default=ZERO)
                 or ONE
@@ -320,11 +318,6 @@ class _PageData:
             jam["starts"] = [self._share(strip.start - self.window.start) for strip in strips]
             jam["speeds"] = [round(float(max(strip.speed, ZERO)), 2) for strip in strips]
         return {"jam": jam, "scale": self.store.number(scale)}
-
-
-def _time_unit(notes: Sequence[str]) -> str | None:
-    units = {match[1] for note in notes if (match := _NOTE_ON_THE_UNIT.search(note))}
-    return units.pop() if len(units) == 1 else None
 
 
 def _point(point: complex) -> list[float]:

@@ -117,7 +117,7 @@ class Panel {
     if (node.origin !== undefined)
       facts.push(["inflow that sets out here", asNumber(node.origin)]);
     if (node.destination !== undefined)
-      facts.push(["inflow bound for here", asNumber(node.destination)]);
+      facts.push(["inflow that heads here", asNumber(node.destination)]);
     if (node.label !== undefined) {
       for (const [name, curve] of [
         ["arrival time", node.label],
