@@ -79,6 +79,19 @@ def test_every_stage_is_broken_off(words, owner, name, said, stall, capsys):
     assert "Verified" not in output
 
 
+@pytest.mark.usefixtures("stall")
+def test_most_of_the_time_is_kept_for_saving_and_checking(monkeypatch):
+    given, usual = {}, ef.solve
+
+    def recording(network, **options):
+        given.update(options)
+        return usual(network, **options)
+
+    monkeypatch.setattr(ef, "solve", recording)
+    assert main(["solve", "zeno", "--time-limit", "100"]) == 0
+    assert given["time_limit"] == 25
+
+
 def test_the_real_timer_ends_a_stage_and_ctrl_c_stays_ctrl_c(monkeypatch):
     monkeypatch.setattr(time_limit, "_LEAST_SECONDS", 0)
     limit = time_limit.TimeLimit("1/20", time.monotonic_ns())
@@ -133,6 +146,16 @@ def test_a_terminal_gets_one_line_that_goes_away_and_a_pipe_nothing(monkeypatch,
     monkeypatch.setenv("EXACTFLOW_PROGRESS", "0")
     work()
     assert terminal.getvalue() == text
+
+
+@pytest.mark.usefixtures("_no_silence")
+def test_making_a_page_says_how_far_it_has_come(monkeypatch):
+    nash = ef.solve(ef.catalogue.network("zeno").replace(positions={}))
+    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
+    ef.to_html(nash)
+    for words in ("Making the page", "placing the nodes, pass 2", "node 5 of 5", "arc 6 of 6"):
+        assert words in terminal.getvalue()
+    assert terminal.getvalue().split("\r")[-2].isspace()
 
 
 @pytest.mark.usefixtures("_no_silence")

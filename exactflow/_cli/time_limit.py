@@ -13,8 +13,8 @@ from exactflow._exact.limits import Deadline
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, to_extended
 from exactflow._exact.rational import mpq
 
-# Saving and verifying a flow whose numbers grow take up to twice as long as computing it.
-SHARE_FOR_COMPUTING: Final = mpq(1, 3)
+# Saving and verifying a flow whose numbers grow can take three times as long as computing it.
+SHARE_FOR_COMPUTING: Final = mpq(1, 4)
 # However short the limit, a small network is read, and what was computed is shown.
 _LEAST_SECONDS: Final = 2
 _LONGEST_WAIT: Final = 10**6

@@ -6,8 +6,11 @@ networkx has layouts of this kind, but they need NumPy and SciPy, and the page n
 """
 
 from collections.abc import Collection, Mapping
+from functools import partial
 from random import Random
 from typing import Final, TypeAlias
+
+from exactflow._progress import report_progress
 
 _MOST_PAIRS: Final = 30_000
 _MOST_NEAR_NODES: Final = 12
@@ -90,6 +93,7 @@ def _descend(count: int, pairs: list[_Pair], seed: int) -> list[complex]:
     rounds = max(12, min(200, _MOVES // len(pairs)))
     first_step = float(max(hops for _, _, hops, _ in pairs) ** 2)
     for done in range(rounds):
+        report_progress(partial("placing the nodes, pass {} of {}".format, done + 1, rounds))
         step = first_step * (_LAST_STEP / first_step) ** (done / (rounds - 1))
         pairs.reverse()
         for one, other, hops, is_mutual in pairs:

@@ -5,8 +5,9 @@ positions, lengths as shares of an arc, and times as shares of the window.
 """
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any, Final
+from collections.abc import Collection, Iterator
+from functools import partial
+from typing import Any, Final, TypeVar
 
 from exactflow._errors import InputError
 from exactflow._exact.functions.function import Function
@@ -16,6 +17,7 @@ from exactflow._flow.flow import derivation_of, rates_of
 from exactflow._model.arc import Arc
 from exactflow._model.fields import UnboundedSchedule, as_function, as_schedule
 from exactflow._model.network import demand_of
+from exactflow._progress import report_progress
 from exactflow._results.nash import NashFlow, record_of
 from exactflow._views.drawing.curves import Curve, trace
 from exactflow._views.drawing.jam import Traffic, full_spans
@@ -48,6 +50,8 @@ _FAR_OUTSIDE: Final = 10**6
 _MOST_STEPS_OF_A_SCHEDULE: Final = 8
 _FACTS: Final = ("transit_time", "outflow_capacity", "inflow_capacity", "storage", "gap_time")
 
+_Entry = TypeVar("_Entry")
+
 
 def page_data(flow: AnyFlow, window: Window) -> dict[str, Any]:
     return _PageData(flow, window).document()
@@ -72,7 +76,7 @@ class _PageData:
             }
         self.label_curves: dict[StepFunction, tuple[int, int]] = {}
         self.detail = affordable_detail(list(self._needs()))
-        self.queues = {id: self._trace(flow.queue(id)) for id in self.used}
+        self.queues = {id: self._trace(flow.queue(id)) for id in _counting(self.used, "queue")}
         self.waiting = dict(self._entry_queues())
 
     def document(self) -> dict[str, Any]:
@@ -111,8 +115,11 @@ class _PageData:
                 Counter(frozenset((a.tail, a.head)) for a in network.arcs).values()
             ),
             "firstChoice": self.places[self._first_choice()],
-            "nodes": [self._node(node) for node in network.nodes],
-            "arcs": [self._arc(arc, longest / _LONGEST_POINT_QUEUE) for arc in network.arcs],
+            "nodes": [self._node(node) for node in _counting(network.nodes, "node")],
+            "arcs": [
+                self._arc(arc, longest / _LONGEST_POINT_QUEUE)
+                for arc in _counting(network.arcs, "arc")
+            ],
             "marks": list(self._marks()),
         }
         if isinstance(flow, NashFlow):
@@ -318,6 +325,13 @@ class _PageData:
             jam["starts"] = [self._share(strip.start - self.window.start) for strip in strips]
             jam["speeds"] = [round(float(max(strip.speed, ZERO)), 2) for strip in strips]
         return {"jam": jam, "scale": self.store.number(scale)}
+
+
+def _counting(entries: Collection[_Entry], noun: str) -> Iterator[_Entry]:
+    """Progress is reported for each entry, since the curves of a single one can take long."""
+    for count, entry in enumerate(entries, 1):
+        report_progress(partial("{} {:,} of {:,}".format, noun, count, len(entries)))
+        yield entry
 
 
 def _point(point: complex) -> list[float]:

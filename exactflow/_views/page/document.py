@@ -9,6 +9,7 @@ from typing import Final
 from exactflow._errors import InputError, quote
 from exactflow._exact.numbers import NumberLike
 from exactflow._flow.flow import FlowOverTime
+from exactflow._progress import ProgressLine
 from exactflow._results.nash import NashFlow
 from exactflow._views.drawing import colours
 from exactflow._views.drawing.timeline import clock_window, to_flow
@@ -65,7 +66,8 @@ def to_html(
         title = f"From {ends_text(flow.network)}"
     if not isinstance(title, str):
         raise InputError(f"title is {quote(title)}. Give text.")
-    data = json.dumps(page_data(flow, window), separators=(",", ":"), allow_nan=False)
+    with ProgressLine("Making the page"):
+        data = json.dumps(page_data(flow, window), separators=(",", ":"), allow_nan=False)
     palette = [f"--{name.lower()}: {getattr(colours, name)};" for name in colours.ON_THE_PAGE]
     palette.append(f"--speeds: {','.join(colours.SPEEDS)};")
     return Template(_asset("page.html")).substitute(
