@@ -1,6 +1,7 @@
 """Count how runs end on random networks, and verify every one.
 
-python -m tests.endless_search [--small N] [--grids N] [--sioux-falls N SiouxFalls_net.tntp]
+python -m tests.endless_search [--small N] [--grids N] [--large-grids N]
+                               [--sioux-falls N SiouxFalls_net.tntp] [--workers N]
 """
 
 import argparse
@@ -27,6 +28,7 @@ def ending(job):
     network = {
         "small": lambda: small_network(seed, model),
         "grids": lambda: two_way_grid(seed, model, 3 + seed // 3 % 3),
+        "large-grids": lambda: two_way_grid(seed, MODELS[2 + seed % 2], 6 + seed // 2 % 5),
         "sioux-falls": lambda: sioux_falls(seed, path),
     }[family]()
     nash = ef.solve(network, max_phases=MAX_PHASES)
@@ -36,15 +38,22 @@ def ending(job):
     return kind + (" after a Zeno point" if any(r.ratio < 1 for r in nash.repeats) else "")
 
 
-def main():
+def main(argv=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--small", type=int, default=0)
     parser.add_argument("--grids", type=int, default=0)
+    parser.add_argument("--large-grids", type=int, default=0)
+    parser.add_argument("--workers", type=int)
     parser.add_argument("--sioux-falls", nargs=2, default=(0, None), metavar=("N", "FILE"))
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     count, path = arguments.sioux_falls
-    families = {"small": arguments.small, "grids": arguments.grids, "sioux-falls": int(count)}
-    with ProcessPoolExecutor() as pool:
+    families = {
+        "small": arguments.small,
+        "grids": arguments.grids,
+        "large-grids": arguments.large_grids,
+        "sioux-falls": int(count),
+    }
+    with ProcessPoolExecutor(arguments.workers) as pool:
         for family, size in families.items():
             jobs = [(family, seed, path) for seed in range(size)]
             endings = list(pool.map(ending, jobs, chunksize=20))
