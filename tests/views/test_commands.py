@@ -85,6 +85,7 @@ def test_one_command_makes_the_pictures_that_the_manual_shows():
     runpy.run_path(str(DOCS / "pictures" / "make.py"))["main"](["--into", "."])
     kept = {path.name for path in (DOCS / "pictures").glob("*.png")}
     assert {path.name for path in Path().glob("*.png")} == kept - {
+        "readme.png",
         "sioux-falls.png",
         "peak-page.png",
         "uxsim.png",
