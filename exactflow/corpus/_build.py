@@ -18,17 +18,9 @@ from exactflow._formats.text.files import PathLike
 from exactflow._formats.text.json_text import json_text
 from exactflow._results.nash import NashFlow
 from exactflow._version import RELEASE
+from exactflow.corpus._corpus import Corpus, Entry, Settings, document_in
 from exactflow.corpus._folder import KINDS, MANIFEST, Folder, checksum, file_name
-from exactflow.corpus._manifest import (
-    Corpus,
-    Entry,
-    Manifest,
-    Settings,
-    check_total,
-    document_in,
-    manifest_text,
-    read_leniently,
-)
+from exactflow.corpus._manifest import Manifest, check_total, manifest_text, read_leniently
 from exactflow.corpus._plan import Plan, Recipe, free_flow_loading, to_plan
 from exactflow.corpus._running import Progress, Runner, Workers
 from exactflow.corpus._tasks import JobFailure, one_line

@@ -17,15 +17,9 @@ from exactflow._formats.text.files import PathLike, naming
 from exactflow._model.network import Network
 from exactflow._results.nash import NashFlow
 from exactflow._version import RELEASE
+from exactflow.corpus._corpus import Entry, Settings, document_in, listed
 from exactflow.corpus._folder import KINDS, MANIFEST, Folder, file_name
-from exactflow.corpus._manifest import (
-    Entry,
-    Manifest,
-    Settings,
-    document_in,
-    listed,
-    read_leniently,
-)
+from exactflow.corpus._manifest import Manifest, read_leniently
 from exactflow.corpus._plan import Problem, Recipe, free_flow_loading
 from exactflow.corpus._running import Progress, Runner, Workers
 from exactflow.corpus._tasks import JobFailure, one_line

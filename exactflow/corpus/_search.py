@@ -10,7 +10,7 @@ from exactflow._errors import InputError, quote
 from exactflow._exact.limits import to_count
 from exactflow._exact.numbers import NumberLike
 from exactflow._model.network import Network
-from exactflow.corpus._manifest import listed
+from exactflow.corpus._corpus import listed
 from exactflow.corpus._plan import Problem, Recipe, to_plan
 from exactflow.corpus._running import Progress, Runner, Workers
 from exactflow.corpus._tasks import JobFailure
