@@ -41,7 +41,7 @@ class LazyValues(Mapping[str, Number]):
         return len(self._names)
 
     def __repr__(self) -> str:
-        return repr(dict(self))
+        return "{" + ", ".join(f"{name!r}: {value}" for name, value in self.items()) + "}"
 
 
 @dataclass(frozen=True, repr=False)

@@ -100,3 +100,8 @@ def test_one_name_or_an_arc_does_where_names_are_asked_for():
 def test_a_problem_takes_the_same_selections_as_a_network():
     problem = solved("non-unique").phases[1].problem
     assert [problem.solve(select=s).label_slope["t"] for s in ("least", "greatest")] == [1, 3]
+
+
+def test_a_phase_prints_its_values_as_plain_fractions():
+    phase = ef.solve(ef.catalogue.network("intro-wide")).phases[0]
+    assert repr(phase.label_slope) == "{'s': 1, 'v': 1, 't': 3/2}"
