@@ -1,11 +1,15 @@
 """Checking a flow. This loads no solver."""
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.numbers import ZERO
+from exactflow._exact.numbers import INFINITY, ZERO
 from exactflow._flow.flow import FlowOverTime, rates_of
 from exactflow._model.network import Network, check_network
+from exactflow._model.rates import Rates
 from exactflow._results.nash import NashFlow, record_of
+from exactflow._results.record import NashRecord
 from exactflow._verification import Verdict, Violation, check
+from exactflow._verification.checker import scope_of
+from exactflow._verification.units import common_denominator, in_smaller_units
 
 
 def verify(
@@ -44,6 +48,8 @@ def verify(
         _check_same_arcs(flow.network, network)
     if isinstance(flow, FlowOverTime):
         return check(network, rates_of(flow), equilibrium=equilibrium)
+    if equilibrium and network is flow.network and (verdict := _passed_in_smaller_units(flow)):
+        return verdict
     try:
         rates = rates_of(flow.flow)
     except InputError as error:
@@ -54,6 +60,22 @@ def verify(
         return verdict
     # The claims make the check quick, but the rates can be an equilibrium with other labels.
     return check(network, rates, equilibrium=equilibrium)
+
+
+def _passed_in_smaller_units(nash: NashFlow) -> Verdict | None:
+    """The quick way for long numbers. What fails it is checked again, in the user's own units."""
+    network, outcome = nash.network, record_of(nash).outcome
+    if (k := common_denominator(outcome.claims)) is None:
+        return None
+    try:
+        rescaled, claims = in_smaller_units(network, outcome.claims, k)
+        rates = rates_of(NashRecord(rescaled, outcome._replace(claims=claims)).flow)
+    except InputError:
+        return None
+    if not check(rescaled, rates, claims):
+        return None
+    reach = Rates({}, {}, INFINITY, outcome.claims.horizon)
+    return Verdict((), scope_of(network, reach, outcome.claims, equilibrium=True))
 
 
 def _check_same_arcs(own: Network, other: Network) -> None:

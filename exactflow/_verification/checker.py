@@ -45,7 +45,7 @@ def check(
     """
     with ProgressLine("Verifying"):
         found = _violations(network, rates, claims, equilibrium)
-    return Verdict(tuple(found), _scope(network, rates, claims, equilibrium))
+    return Verdict(tuple(found), scope_of(network, rates, claims, equilibrium))
 
 
 def _violations(
@@ -112,7 +112,7 @@ def _delivery_violations(
     ]
 
 
-def _scope(network: Network, rates: Rates, claims: Claims | None, equilibrium: bool) -> str:
+def scope_of(network: Network, rates: Rates, claims: Claims | None, equilibrium: bool) -> str:
     subject = "a Nash flow" if equilibrium else "a feasible flow"
     if equilibrium and claims is not None:
         subject += " with the claimed phases"
