@@ -68,6 +68,8 @@ def test_ctrl_c_at_any_line_keeps_a_result_that_verifies(name):
         left = [lines]
 
         def interrupt(frame, event, argument, left=left):
+            if frame.f_globals.get("__name__", "").startswith("hypothesis"):
+                return None  # Its callback for the garbage collector would swallow the interrupt.
             left[0] -= 1
             if not left[0]:
                 raise KeyboardInterrupt
