@@ -45,6 +45,13 @@ def _by_phase(changes: Iterable[Mapping[str, _Value]]) -> dict[str, ByPhase[_Val
     return dict(series)
 
 
+def _left_out(node: str, key: str) -> InputError:
+    """A solution that was read is not yet verified, so its claims may have gaps."""
+    return InputError(
+        f"The solution's {key} has no entry for {quote(node)}. Add one, or solve the network again."
+    )
+
+
 class History:
     """`blocks` gives for each repeat the range of the phases in its first round."""
 
@@ -99,11 +106,17 @@ class History:
         return self._factors[node].at(phase, ONE) if node in self._factors else ONE
 
     def slope(self, node: str, phase: int) -> Number:
-        return self._own_slopes[self._leaders_of(node).at(phase, node)].at(phase, ZERO)
+        leader = self._leaders_of(node).at(phase, node)
+        if leader not in self._own_slopes:
+            raise _left_out(leader, "label_slope")
+        return self._own_slopes[leader].at(phase, ZERO)
 
     def label_at(self, node: str, particle: Number) -> Number:
         """Goes through the node's leaders, so that asking for all nodes stays cheap."""
-        if node in self._labels or node in self._own_slopes or not self.starts or self.blocks:
+        if node not in self.claims.initial_labels:
+            raise _left_out(node, "initial_labels")
+        only_follows = node in self._follows and node not in self._own_slopes
+        if node in self._labels or not only_follows or self.blocks:
             return self.label(node)(particle)
         label, changes = self.claims.initial_labels[node], self._leaders_of(node)
         ends = [*(self.starts[phase] for phase in changes.phases[1:]), particle]

@@ -79,6 +79,31 @@ def test_a_damaged_file_is_refused_or_rejected(junk):
         assert is_harmless or not ef.verify(nash).ok, path
 
 
+@pytest.mark.parametrize("follows", [{}, {"w": "x"}])
+def test_a_slope_that_a_file_leaves_out_is_named(follows):
+    network = catalogue.network("intro-wide")
+    spur = [ef.Arc(*ends, transit_time=1, outflow_capacity=1) for ends in ("vw", "wx")]
+    document = ef.solve(network.replace(arcs=[*network.arcs, *spur])).to_dict()
+    for phase in document["phases"]:
+        phase["follows"] = follows
+    nash = ef.NashFlow.from_dict(document)
+    assert ef.verify(nash).violations[0].condition == "well-formed claims"
+    assert "e2" in nash.phases[0].active
+    with pytest.raises(
+        ef.InputError, match=f"label_slope has no entry for '{follows.get('w', 'w')}'"
+    ):
+        nash.phases[0].label_slope["w"]
+
+
+def test_a_label_that_a_file_leaves_out_is_named():
+    document = ef.solve(catalogue.network("intro-wide")).to_dict()
+    del document["initial_labels"]["t"]
+    for phase in document["phases"]:
+        phase.get("label_slope", {}).pop("t", None)
+    with pytest.raises(ef.InputError, match="initial_labels has no entry for 't'"):
+        _ = ef.NashFlow.from_dict(document).phases[0].resetting
+
+
 def test_the_same_rates_can_be_judged_on_another_network():
     nash = ef.solve(catalogue.network("intro-wide"))
     e1, e2, e3 = nash.network.arcs
