@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from exactflow._display import Shown, fields_text
-from exactflow._errors import NotKnownError
+from exactflow._errors import InputError, NotKnownError, quote
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, short_text
 from exactflow._model.fields import as_schedule
 from exactflow._results.record import NashRecord
@@ -74,6 +74,12 @@ def long_run_of(nash: NashRecord) -> LongRun:
     for trip in network.trips:
         if inflow := as_schedule(trip.inflow)[-1][1]:
             duration = departure_rise(trip.origin)
+            if not (duration and rise(trip.destination)):
+                raise InputError(
+                    f"In this solution the clock of the trip from {quote(trip.origin)} to "
+                    f"{quote(trip.destination)} stands still for ever, so it is no Nash flow. "
+                    "See what exactflow.verify says of it."
+                )
             throughput += inflow * duration / rise(trip.destination)
             growths.append(rise(trip.destination) / duration - 1)
             entry_queue_grows |= rise(trip.origin) > duration

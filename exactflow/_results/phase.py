@@ -181,7 +181,10 @@ class Phase:
         return self._nash.history.label_at(node, self.start)
 
     def _labels(self) -> dict[str, Number]:
-        return {node: self._label(node) for node in self._nash.claims.initial_labels}
+        """Of the nodes that the solution labels, and of those behind them, which it must too."""
+        labelled = self._nash.claims.initial_labels
+        behind = [arc.head for arc in self._nash.network.arcs if arc.tail in labelled]
+        return {node: self._label(node) for node in dict.fromkeys([*labelled, *behind])}
 
 
 def index_of(phase: Phase) -> int:

@@ -95,13 +95,21 @@ def test_a_slope_that_a_file_leaves_out_is_named(follows):
         nash.phases[0].label_slope["w"]
 
 
-def test_a_label_that_a_file_leaves_out_is_named():
+def test_a_clock_that_stands_still_has_no_long_run():
+    document = ef.solve(catalogue.network("intro-wide")).to_dict()
+    document["phases"][-1]["label_slope"]["t"] = "0"
+    with pytest.raises(ef.InputError, match="from 's' to 't' stands still"):
+        str(ef.NashFlow.from_dict(document))
+
+
+@pytest.mark.parametrize("arc_class", ["resetting", "active"])
+def test_a_label_that_a_file_leaves_out_is_named(arc_class):
     document = ef.solve(catalogue.network("intro-wide")).to_dict()
     del document["initial_labels"]["t"]
     for phase in document["phases"]:
         phase.get("label_slope", {}).pop("t", None)
     with pytest.raises(ef.InputError, match="initial_labels has no entry for 't'"):
-        _ = ef.NashFlow.from_dict(document).phases[0].resetting
+        getattr(ef.NashFlow.from_dict(document).phases[0], arc_class)
 
 
 def test_the_same_rates_can_be_judged_on_another_network():
