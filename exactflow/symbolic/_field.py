@@ -235,7 +235,7 @@ def _arithmetic(
     """Each operation is done once: a network has many arcs and few values."""
 
     def operator(self: "ParametricNumber", other: Any) -> Any:
-        if type(other) is mpq and other == neutral:
+        if neutral is not None and type(other) is mpq and other == neutral:
             return self
         if (operand := _key(other)) is None:
             return NotImplemented

@@ -45,7 +45,7 @@ def solve_square(rows: list[Row]) -> list[Number] | None:
                 if pivot in other:
                     multiple = other.pop(pivot)
                     if value is not ZERO:
-                        add_term(other, CONSTANT_TERM, multiple * value)
+                        add_term(other, CONSTANT_TERM, value * multiple)
         elif row:
             postponed.append(_eliminate(row, constant, holders))
     rank = len(solved) + len(postponed)

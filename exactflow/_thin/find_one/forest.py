@@ -25,7 +25,7 @@ class Forest:
     one pass since arcs are sorted by head. That gives trees, and only those need a search.
     """
 
-    __slots__ = ("_graph", "_hanging", "_links", "closing_arcs", "group", "group_count")
+    __slots__ = ("_graph", "_hanging", "_links", "_tops", "closing_arcs", "group", "group_count")
 
     def __init__(self, graph: ThinGraph, arcs: Iterable[int]) -> None:
         self._graph = graph
@@ -45,13 +45,15 @@ class Forest:
             further_arcs.setdefault(root[tails[arc]], []).append(arc)
             further_arcs.setdefault(root[heads[arc]], []).append(arc)
         group_of_tree: dict[int, int] = {}
-        count = 0
+        # The root of each group's first tree. What it lacks is never needed.
+        self._tops: set[int] = set()
         for tree in root:
             if tree not in group_of_tree:
-                group_of_tree[tree] = count = count + 1
+                self._tops.add(tree)
+                group_of_tree[tree] = len(self._tops)
                 if tree in further_arcs:
                     self._link_trees(tree, root, further_arcs, group_of_tree)
-        self.group, self.group_count = [group_of_tree[tree] for tree in root], count
+        self.group, self.group_count = [group_of_tree[tree] for tree in root], len(self._tops)
 
     def _link_trees(
         self, first: int, root: list[int], arcs_at: dict[int, list[int]], group: dict[int, int]
@@ -78,8 +80,10 @@ class Forest:
             lack[sink] = demand
         for arc, amount in given.items():
             flow[arc] = amount
-            lack[tails[arc]] += amount
-            lack[heads[arc]] -= amount
+            if tails[arc] not in self._tops:
+                lack[tails[arc]] += amount
+            if heads[arc] not in self._tops:
+                lack[heads[arc]] -= amount
         self._bring_from_roots(lack, flow)
         if self._links:
             further_lack = [ZERO] * len(lack)

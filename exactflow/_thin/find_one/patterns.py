@@ -101,7 +101,7 @@ def solve_pattern(graph: ThinGraph, pattern: ThinPattern) -> tuple[ThinPoint, bo
 
     is_regular = values[CONSTANT_TERM] is ONE
     given = {
-        arc: coefficient * values[unknown]
+        arc: values[unknown] * coefficient
         for arc, (unknown, coefficient) in terms.items()
         if values[unknown] is not ZERO
     }

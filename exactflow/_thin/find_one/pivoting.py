@@ -9,6 +9,8 @@ At t = 0 a line passes through its pattern's own solution, so that is the only s
 and only the conditions that it breaks can block the way to it.
 """
 
+from collections.abc import Callable
+from functools import partial
 from operator import sub
 from typing import Final, NamedTuple, TypeAlias
 
@@ -89,6 +91,8 @@ class Pivoting:
     def _walk(
         self, point: ThinPoint, t: Number, blocking: _Condition, deadline: Deadline
     ) -> ThinPoint | None:
+        # Most pivots are the last, so the point at which one is made is worked out only if not.
+        next_point: Callable[[], ThinPoint] | None = None
         for _ in range(20 + 6 * len(self._graph.tails)):
             deadline.check()
             self.pivots += 1
@@ -99,10 +103,12 @@ class Pivoting:
             vector, is_regular = solved
             if not (rate := self._measure(released, vector, ZERO)):
                 return None
-            if is_regular and rate > 0:
-                broken = self._negative_conditions(vector)
-                if not broken:
-                    return vector
+            leads_to_end = is_regular and rate > 0
+            if leads_to_end and not (broken := self._negative_conditions(vector)):
+                return vector
+            if next_point is not None:
+                point, next_point = next_point(), None
+            if leads_to_end:
                 margins = [self._measure(condition, point, t) for condition in broken]
                 falls = [
                     margin - self._measure(condition, vector, ZERO)
@@ -115,7 +121,7 @@ class Pivoting:
                 share = min(shares)
                 blocking = broken[shares.index(share)]
                 if share:
-                    point, t = _between(point, vector, share), (1 - share) * t
+                    next_point, t = partial(_between, point, vector, share), (1 - share) * t
                 continue
             # The line leads away from t = 0, or keeps t as it is.
             if is_regular:
@@ -127,7 +133,7 @@ class Pivoting:
                 return None
             step, blocking = blocked
             if step:
-                point, t = _moved(point, step, direction), t + step * growth
+                next_point, t = partial(_moved, point, step, direction), t + step * growth
         return None
 
     def _first_block(
@@ -175,7 +181,7 @@ class Pivoting:
             if state == FREE_FLOWING:
                 if amount < ZERO:
                     found.append((_FLOW, arc))
-                if amount > capacities[arc] * throttled[head]:
+                if amount > throttled[head] * capacities[arc]:
                     found.append((_SPARE_OUTFLOW, arc))
             elif state == IDLE:
                 if slope[tail] < slope[head]:
@@ -183,7 +189,7 @@ class Pivoting:
             elif not resetting[arc] and slope[head] < slope[tail]:
                 found.append((_RISE, arc))
             if bound is not None and (
-                amount > bound * slope[tail] if amount else slope[tail] < ZERO
+                amount > slope[tail] * bound if amount else slope[tail] < ZERO
             ):
                 found.append((_SPARE_INFLOW, arc))
         return found
@@ -213,7 +219,7 @@ def _between(start: ThinPoint, end: ThinPoint, share: Number) -> ThinPoint:
     return ThinPoint(
         *(
             [
-                x if x is y or x == y else x + share * (y - x)
+                x if x is y or x == y else x + (y - x) * share
                 for x, y in zip(first, second, strict=True)
             ]
             for first, second in zip(start, end, strict=True)
