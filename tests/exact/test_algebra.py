@@ -1,6 +1,7 @@
 """Computing with functions, held against their values at single times."""
 
 import math
+import operator
 import pickle
 from decimal import Decimal
 from fractions import Fraction
@@ -263,3 +264,32 @@ def test_pytest_shows_where_a_comparison_fails(pytester):
 def test_the_absolute_value_turns_at_a_zero():
     distance = abs(ef.identity - 2)
     assert [tuple(piece) for piece in distance.pieces(0, 5)] == [(0, 2, 2, -1), (2, 5, 0, 1)]
+
+
+@pytest.mark.parametrize(
+    "pick",
+    [
+        lambda f, g: max(f, g),
+        lambda f, g: min([f, g]),
+        lambda f, g: max(*[f, 1]),
+        lambda f, g: max(1, f),
+        lambda f, g: sorted([f, g]),
+        lambda f, g: [f, g].sort(),
+        lambda f, g: max("fg", key={"f": f, "g": g}.get),
+        lambda f, g: max((f, "e1"), (g, "e2")),
+    ],
+)
+def test_pythons_own_orderings_are_refused(pick):
+    # Python changes the instructions of code that has run often.
+    for _ in range(100):
+        with pytest.raises(ef.InputError, match=r"exactflow\.maximum"):
+            pick(ef.identity, 2 - ef.identity)
+
+
+def test_strict_comparisons_are_still_true_or_false():
+    f, g = ef.identity, 2 - ef.identity
+    for _ in range(100):
+        assert [True if f < g else None, bool(f > g), not operator.lt(f, g)] == [None, False, True]
+        assert all(f < h for h in (f + 1, f + 2))
+        assert not any(list(map(operator.gt, [f, g], [g, f])))
+    assert max([f, g], key=lambda h: h(0)) is g

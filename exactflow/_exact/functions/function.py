@@ -12,7 +12,7 @@ from exactflow._errors import InputError, NotKnownError
 from exactflow._exact.functions import algebra, combinations
 from exactflow._exact.functions.extremes import extreme
 from exactflow._exact.functions.form import Form, Piece, merged
-from exactflow._exact.functions.inequalities import RELATIONS, Inequality, compare
+from exactflow._exact.functions.inequalities import RELATIONS, Inequality, compare, not_for_sorting
 from exactflow._exact.functions.integration import integral
 from exactflow._exact.functions.sampling import SupportsArray, sample
 from exactflow._exact.functions.scan import scan
@@ -263,13 +263,13 @@ class Function(Shown):
         return _compare(self, "<=", other)
 
     def __lt__(self, other: Function | NumberLike) -> Inequality:
-        return _compare(self, "<", other)
+        return not_for_sorting(_compare(self, "<", other))
 
     def __ge__(self, other: Function | NumberLike) -> Inequality:
         return _compare(self, ">=", other)
 
     def __gt__(self, other: Function | NumberLike) -> Inequality:
-        return _compare(self, ">", other)
+        return not_for_sorting(_compare(self, ">", other))
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Function):
@@ -306,7 +306,7 @@ identity: Final = Function(IDENTITY)
 def maximum(*functions: Function | NumberLike) -> Function:
     """The greatest of several functions at each time, known as far as all of them are.
 
-    Python's own ``max`` cannot do this: it returns one of its arguments.
+    Python's own ``max`` can only return one of its arguments, so functions refuse it.
 
     Parameters
     ----------

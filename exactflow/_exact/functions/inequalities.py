@@ -1,8 +1,11 @@
 """Whether one function lies below another, and where it does not."""
 
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
+from opcode import opname
 from typing import Final
 
+from exactflow._errors import InputError
 from exactflow._exact.functions.combinations import ABOVE, AT_LEAST, AT_MOST, BELOW, Order
 from exactflow._exact.functions.form import Form
 from exactflow._exact.functions.searches import first_occurrence
@@ -24,8 +27,15 @@ class Inequality:
 
     time: Number | None
     _account: str
+    _made_in_call: tuple[int, int] | None = None
 
     def __bool__(self) -> bool:
+        if self._made_in_call is not None and self._made_in_call == _running_call():
+            raise InputError(
+                "Python's max, min and sorted cannot order functions, since two of them may cross. "
+                "Use exactflow.maximum or exactflow.minimum, or give a key, such as "
+                "key=lambda f: f.supremum().value."
+            )
         return self.time is None
 
     def __eq__(self, other: object) -> bool:
@@ -47,6 +57,22 @@ def compare(left: Form, relation: str, right: Form) -> Inequality:
     time = found.time
     values = f"{short_text(left(time), 30)} {relation} {short_text(right(time), 30)}"
     return Inequality(time, f"fails at time {short_text(time, 30)}, where {values} is false")
+
+
+def not_for_sorting(outcome: Inequality) -> Inequality:
+    """The outcome of `<` or `>`, which refuses to serve Python's max, min and sorted.
+
+    Those take "not f > g" for "f ≤ g", and would give a false answer. They differ from a user's
+    `if` in that one call of built-in code both compares and asks for the truth value.
+    """
+    return replace(outcome, _made_in_call=_running_call(depth=3))
+
+
+def _running_call(depth: int = 2) -> tuple[int, int] | None:
+    """The code and the place of the call that the frame at this depth is making, if it is one."""
+    frame = sys._getframe(depth)  # noqa: SLF001
+    is_call = "CALL" in opname[frame.f_code.co_code[frame.f_lasti]]
+    return (id(frame.f_code), frame.f_lasti) if is_call else None
 
 
 def _reach(horizon: Extended) -> str:
