@@ -37,11 +37,72 @@ def said(network):
         "~\tinit_node\tterm_node\tfree_flow_time\tlength\tcapacity\t;",
         "~ Init node Term node Free Flow Time (min) Length Capacity (veh/h) ;",
         "from\tto\tfftt\tlength\tcapacity",
+        "~ source target time length capacity",
+        "~ i j t0 length cap",
+        "~ node1 node2 minutes length hourly_capacity",
+        "~ from to free_flow_time_min length_km capacity_vph",
+        "~ from to time/min length/km capacity/h",
+        "~ tail,head,time,length,capacity",
+        "~ Columns: tail | head | transit time | length | capacity",
+        "~ Init node Term node Free Flow Travel Time Link Length Link Capacity",
     ],
 )
 def test_a_header_in_another_order_is_followed(read, header):
     network = read("a.tntp", tntp(header, "1 2 4 900 120", "2 3 5 700 60"), **TRIP)
     assert [(a.transit_time, a.outflow_capacity) for a in network.arcs] == [(4, 2), (5, 1)]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "~ From To Link Capacity Link Length Free Flow Time B Power",
+        "~ Start node End node Capacity Length in km Free flow time in min B Power",
+        "~ from to capacity travel_time free_flow_time b power",
+        "~\tInit\tTerm\tCapacity Length\tFree Flow Time\tB\tPower",
+        "~ from to capacity segment length cost",
+        "~ Links from A to B, with capacity per hour and time in minutes",
+        "~ capacity in veh/h, time in min, from 2010 to 2020",
+        "~ Units: time min, length km, capacity veh/h",
+        "~ from to capacity length time\n~ from and to are nodes, time is free, capacity is total",
+    ],
+)
+def test_wordy_headers_and_comments_leave_the_usual_order(read, header):
+    [arc] = read("a.tntp", tntp(header, "1 3 120 900 4 0.15 3"), **TRIP).arcs
+    assert (arc.transit_time, arc.outflow_capacity) == (4, 2)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "column"),
+    [
+        ("~ from to cost length capacity", "1 3 4 900 120", "free-flow time"),
+        ("~ from to cost length capacity", "1 3 4 900 120 0.15 4", "free-flow time"),
+        ("~ von nach time length capacity", "1 3 4 900 120", "tail"),
+        ("~ from to q time length", "1 3 120 4 900", "capacity"),
+    ],
+)
+def test_another_order_with_an_unknown_name_is_refused(refusal, header, row, column):
+    assert f"which column holds the {column}" in refusal("a.tntp", tntp(header, row), **TRIP)
+
+
+@pytest.mark.parametrize(
+    ("names", "options", "words"),
+    [
+        ("capacity length fftt (h)", {}, "hour, but it was taken by the minute (option time_unit)"),
+        ("capacity length time_sec", {}, "time by the second"),
+        (
+            "capacity [veh/day] length time",
+            {},
+            "day, but it was taken by the hour (option capacity_period)",
+        ),
+        ("capacity per lane length time", {}, "counts for all lanes"),
+        ("capacity length fftt (h)", {"time_unit": "hour"}, None),
+        ("capacity (veh/h) length (m) time (min)", {}, None),
+    ],
+)
+def test_other_units_in_a_header_are_pointed_out(read, names, options, words):
+    network = read("a.tntp", tntp(f"~ from to {names}", "1 3 120 900 4"), **TRIP, **options)
+    notes = [note for note in network.notes if note.startswith("The header")]
+    assert [words in note for note in notes] == ([True] if words else [])
 
 
 def test_a_header_that_fits_neither_order_is_refused(refusal):

@@ -16,9 +16,10 @@ from exactflow._formats.networks.draft import Draft
 from exactflow._formats.networks.tntp_columns import (
     NEEDED,
     STANDARD,
+    Header,
     doubts,
-    is_standard,
-    named_columns,
+    headers_in,
+    stated_units,
 )
 from exactflow._formats.networks.zones import without_crossing
 from exactflow._formats.text.files import lines_of
@@ -61,9 +62,11 @@ class _StorageRule(NamedTuple):
 
 
 def read_tntp(text: str, draft: Draft) -> Network:
-    metadata, rows, places = _split(text, draft)
+    metadata, rows, headers = _split(text)
+    header = _header(headers, rows)
+    places = _places(header, rows, draft)
     rows = _aligned(rows)
-    per_unit = _units(draft)
+    per_unit = _units(draft, header)
     source = draft.source
     rule = _rule(draft)
     first_thru = _first_thru_node(metadata, draft)
@@ -87,19 +90,20 @@ def _tabbed(line: str) -> str:
     return "\t".join(word for cell in line.split("\t") for word in cell.split() or [""])
 
 
-def _split(text: str, draft: Draft) -> tuple[dict[str, str], list[_LinkRow], dict[str, int]]:
-    """The metadata, the links, and the place of each column."""
+def _split(text: str) -> tuple[dict[str, str], list[_LinkRow], list[Header]]:
+    """The metadata, the links, and what may be their header."""
     metadata: dict[str, str] = {}
     rows: list[_LinkRow] = []
-    header = None
+    headers: list[Header] = []
     for number, line in enumerate(lines_of(text), 1):
         content = line.partition("~")[0]
         if "<" in content and (match := _METADATA.match(content)):
             metadata[" ".join(match[1].upper().split())] = match[2].strip()
             continue
-        if not rows and (named := named_columns(line)):
-            header = number, *named
-            continue
+        if not rows and line.strip() and not content.lstrip()[:1].isdigit():
+            headers += (found := headers_in(line, number))
+            if any(header.is_whole for header in found):
+                continue
         content, _, rest = content.partition(";")
         if rest.strip("; \t\n"):
             raise InputError(
@@ -113,8 +117,36 @@ def _split(text: str, draft: Draft) -> tuple[dict[str, str], list[_LinkRow], dic
             )
         if content := content.strip():
             rows.append(_LinkRow(number, _tabbed(content)))
-    if rows and header and not is_standard(header[1]):
-        return metadata, rows, _other_order(rows, *header, draft)
+    return metadata, rows, headers
+
+
+def _header(headers: list[Header], rows: list[_LinkRow]) -> Header | None:
+    """The last that names all needed columns, in the reading that fits the links best."""
+    width = rows[-1].width if rows else 0
+    return max(
+        headers,
+        key=lambda h: (
+            h.is_whole,
+            h.is_whole and h.line,
+            h.is_standard,
+            len(h.names) == width,
+            len(h.places),
+        ),
+        default=None,
+    )
+
+
+def _places(header: Header | None, rows: list[_LinkRow], draft: Draft) -> dict[str, int]:
+    """The place of each column. A header that lacks its "~" is taken out of the rows."""
+    if rows and header and header.is_whole and not header.is_standard:
+        return _other_order(rows, header.line, header.places, len(header.names), draft)
+    if rows and header and not header.is_whole and header.contradicts_standard(rows[-1].width):
+        unnamed = [column for column in NEEDED if column not in header.places]
+        raise InputError(
+            f"The header in line {header.line} names another order than the usual "
+            f"{', '.join(_COLUMNS)}, but it is unclear which column holds the {unnamed[0]}. Use "
+            "those names, or remove the header if the order is the usual one."
+        )
     if rows and rows[0].text[0].isalpha() and rows[0].width >= len(_COLUMNS):
         _check_header(rows.pop(0))
     if not any(row.width >= len(_COLUMNS) for row in rows):
@@ -122,7 +154,7 @@ def _split(text: str, draft: Draft) -> tuple[dict[str, str], list[_LinkRow], dic
             f"No line has the fields of a link: {', '.join(_COLUMNS)}. Give the network file, "
             'whose name ends in "_net.tntp". A node file goes with the option positions.'
         )
-    return metadata, rows, STANDARD
+    return STANDARD
 
 
 def _other_order(
@@ -221,7 +253,7 @@ def _empty(where: str, column: str) -> InputError:
     return InputError(f"{where}: the {column} is empty. Fill it in, or remove the line.")
 
 
-def _units(draft: Draft) -> Number:
+def _units(draft: Draft, header: Header | None) -> Number:
     """The factor that turns the file's capacities into vehicles per unit of time."""
     unit = roads.chosen_unit(draft, "time_unit", "minute")
     period = roads.chosen_unit(draft, "capacity_period", "hour")
@@ -231,6 +263,8 @@ def _units(draft: Draft) -> Number:
     )
     factor = mpq(SECONDS[unit], SECONDS[period])
     roads.scale_inflow(draft, factor, unit)
+    if header:
+        draft.notes += stated_units(header, unit, period)
     return factor
 
 

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from typing import Final
+from itertools import pairwise
+from typing import Final, NamedTuple
 
 from exactflow._errors import InputError
 from exactflow._exact.numbers import Number, parse_number, short_text
@@ -18,36 +19,118 @@ STANDARD: Final = {
 }
 NEEDED: Final = ("tail", "head", "capacity", "free-flow time")
 
-_NAMES: Final = {
-    "tail": r"(?:init(?:ial)?|from|tail|start|a)(?:node)?(?:id)?",
-    "head": r"(?:term(?:inal)?|to|head|end)(?:node)?(?:id)?|bnode",
-    "capacity": r"(?:total|link)?cap(?:acity)?",
-    "length": r"(?:link)?len(?:gth)?|dist(?:ance)?",
-    "free-flow time": r"(?:freeflow|ff)?(?:travel)?time|fftt?|t0",
-    "speed": r"(?:ff|freeflow|free)?speed(?:limit)?",
+_UNITS: Final = {
+    "second": "s|secs?|seconds?",
+    "minute": "mins?|minutes?",
+    "hour": "h|hrs?|hours?|hourly|vph|vphpl",
+    "day": "day|daily|vpd",
 }
-_PHRASES = re.compile(r"(?<=\w) (?=node|flow|limit)|(?<=flow) |(?<=total) |(?<=travel) |(?<=\bff) ")
+_MEASURES: Final = "|".join([*_UNITS.values(), "k?m|mi|miles?|ft|feet|mph|kph|veh|vehicles|pcu"])
+_SUFFIX: Final = f"(?:{_MEASURES}|in|per|lane){{0,5}}"
+_KINDS: Final = "link|arc|edge|road|total|hourly|daily|practical|outflow"
+# Of several patterns for a column, the first that fits any name wins.
+_NAMES: Final = {
+    "tail": [r"(?:init(?:ial)?|from|tail|start|source|origin)(?:node)?(?:id)?|anode(?:id)?"],
+    "head": [r"(?:term(?:inal)?|to|head|end|target|dest(?:ination)?)(?:node)?(?:id)?|bnode(?:id)?"],
+    "capacity": [f"(?:{_KINDS})?cap(?:acity)?{_SUFFIX}"],
+    "length": [f"(?:{_KINDS})?(?:len(?:gth)?|dist(?:ance)?){_SUFFIX}"],
+    "free-flow time": [
+        f"(?:(?:free(?:flow)?|ff)(?:travel)?time|fftt?|t0){_SUFFIX}",
+        f"(?:{_KINDS})?(?:travel|transit)?time{_SUFFIX}|minutes|tau",
+    ],
+    "speed": [f"(?:ff|freeflow|free)?speed(?:limit)?{_SUFFIX}"],
+}
+# Alone, each of these may mean something else.
+_ENDS: Final = (("a", "b"), ("i", "j"), ("u", "v"), ("o", "d"), ("node1", "node2"))
+_REMARK = re.compile(r"\s*+(?:\([^()]*+\)|\[[^][]*+\])")
+_PHRASES = re.compile(
+    rf"(?<=\w) (?=node(?![0-9])|limit|(?:in|per) (?:{_MEASURES}|lane)\b)|(?<=\bin) |(?<=\bper) "
+    r"|(?<=flow) (?=time|travel|speed)|(?<=travel) |(?<=transit) |(?<=\bfree) |(?<=\bff) "
+    r"|(?<=node|link) (?=id\b)"
+)
+_KIND = re.compile(rf"\b({_KINDS}) (?=cap|len|time|travel|type)")
+_PROSE = re.compile(r"is|are|was|were|has|have|with|and|the|of|for|by|[0-9]++")
+_LABEL = re.compile(r"\A\W*+(?:columns|fields|format|header) *+:")
 _SAMPLED_LINKS: Final = 200
 _GREATEST_SPEED_AN_HOUR: Final = 200
 
 
-def named_columns(header: str) -> tuple[dict[str, int], int] | None:
-    """The places that a comment gives the columns, and their number. None if it is no header."""
-    text = re.sub(r"\([^()]*\)|\[[^][]*\]|[~;]", "", header[:2000].casefold()).strip()
-    cells = text.split("\t") if text.count("\t") >= 3 else _PHRASES.sub("", text).split()
-    words = [word for cell in cells if (word := "".join(filter(str.isalnum, cell)))]
-    places: dict[str, int] = {}
-    for place, word in enumerate(words):
-        for column, pattern in _NAMES.items():
-            if re.fullmatch(pattern, word):
-                places.setdefault(column, place)
-    if "head" not in places and words[:2] == ["a", "b"]:
-        places["head"] = 1
-    return (places, len(words)) if all(column in places for column in NEEDED) else None
+class Header(NamedTuple):
+    """A line above the links, parted into names in one way. `places` are those that are known."""
+
+    line: int
+    names: list[str]
+    places: dict[str, int]
+
+    @property
+    def is_whole(self) -> bool:
+        return all(column in self.places for column in NEEDED)
+
+    @property
+    def is_standard(self) -> bool:
+        return all(self.places.get(column) == STANDARD[column] for column in NEEDED)
+
+    def contradicts_standard(self, width: int) -> bool:
+        """An unknown name of several words moves the later ones right, but keeps their order."""
+        found = [(self.places[c], STANDARD[c]) for c in (*NEEDED, "length") if c in self.places]
+        has_ends = {"tail", "head"} <= self.places.keys()
+        if len(self.names) == width and (has_ends or min(self.places.values()) > 1):
+            return any(place != usual for place, usual in found)
+        usuals = [usual for _, usual in sorted(found)]
+        return has_ends and (usuals != sorted(usuals) or any(at < usual for at, usual in found))
 
 
-def is_standard(places: dict[str, int]) -> bool:
-    return all(places[column] == STANDARD[column] for column in NEEDED)
+def headers_in(line: str, number: int) -> list[Header]:
+    """Each way to read a line as a header. People mix tabs and spaces, and a comment is none."""
+    text = _LABEL.sub("", re.sub("[~;]", " ", line[:2000].casefold()))
+    text = _REMARK.sub(lambda remark: f"({'_'.join(_words(remark[0]))})", text)
+    phrases = _PHRASES.sub("_", _KIND.sub(r"\1_", text))
+    partings = [re.split(r"[\s,|]", phrases)]
+    partings += [text.split(mark) for mark in "\t,|" if text.count(mark) >= 3]
+    headers = []
+    for cells in partings:
+        names = [cell.strip() for cell in cells if _words(_REMARK.sub("", cell))]
+        words = ["".join(_words(_REMARK.sub("", name))) for name in names]
+        places = _places(words)
+        has_ends = "tail" in places and places.get("head") == places["tail"] + 1
+        if len(places) > 1 and (has_ends or not any(map(_PROSE.fullmatch, words))):
+            headers.append(Header(number, names, places))
+    return headers
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text)
+
+
+def _places(words: list[str]) -> dict[str, int]:
+    places = {}
+    for column, patterns in _NAMES.items():
+        for pattern in reversed(patterns):
+            if fits := [at for at, word in enumerate(words) if re.fullmatch(pattern, word)]:
+                places[column] = STANDARD[column] if STANDARD[column] in fits else fits[0]
+    for place, pair in enumerate(pairwise(words)):
+        if pair in _ENDS and "tail" not in places and "head" not in places:
+            places["tail"], places["head"] = place, place + 1
+    return places
+
+
+def stated_units(header: Header, time_unit: str, capacity_period: str) -> list[str]:
+    """Notes on the units in a header's names, where they are not those that were taken."""
+    notes = []
+    for column, option, taken in (
+        ("free-flow time", "time_unit", time_unit),
+        ("capacity", "capacity_period", capacity_period),
+    ):
+        words = _words(header.names[header.places[column]]) if column in header.places else []
+        start = f"The header in line {header.line} gives the {column}"
+        notes += [
+            f"{start} by the {unit}, but it was taken by the {taken} (option {option})."
+            for unit, pattern in _UNITS.items()
+            if unit != taken and any(re.fullmatch(pattern, word) for word in words)
+        ]
+        if {"lane", "ln", "vphpl"}.intersection(words):
+            notes.append(f"{start} per lane, but it counts for all lanes. Multiply it by them.")
+    return notes
 
 
 def doubts(
