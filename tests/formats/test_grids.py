@@ -1,9 +1,13 @@
 """Workbooks, DataFrames and zstd."""
 
+import gzip
 import io
+import re
 import sys
+import tarfile
 import zipfile
 from datetime import date
+from decimal import Decimal
 
 import openpyxl
 import pandas
@@ -164,3 +168,83 @@ def test_a_fault_in_a_frame_of_routes_has_a_place(read):
     frame = pandas.DataFrame({"nodes": ["1 3"], "inflow": [1]})
     with pytest.raises(ef.InputError, match=r"routes: Cell A2 .*No arc leads from '1' to '3'"):
         ef.read_routes(frame, read("arcs.csv", CSV, **TRIP))
+
+
+def edited(content, changes):
+    source = zipfile.ZipFile(io.BytesIO(content))
+    with zipfile.ZipFile(result := io.BytesIO(), "w") as archive:
+        for name in source.namelist():
+            part = source.read(name)
+            for old, new in changes.items():
+                part = re.sub(old, new, part)
+            archive.writestr(name, part)
+    return result.getvalue()
+
+
+def test_a_formulas_placeholder_is_not_taken_for_its_result(read, refusal):
+    content = workbook([ROWS[0], [1, 2, 0, 2], [2, 3, "=10/2", 2]])
+    zero, flag = {rb"<v ?/>|<v></v>": b"<v>0</v>"}, {b'fullCalcOnLoad="1"': b""}
+    assert "Cell C3 (line 3) has a formula" in refusal("a.xlsx", edited(content, zero), **TRIP)
+    assert read("a.xlsx", edited(content, zero | flag), **TRIP).arcs[1].transit_time == 0
+    five = edited(content, dict.fromkeys(zero, b"<v>5</v>"))
+    assert [arc.transit_time for arc in read("a.xlsx", five, **TRIP).arcs] == [0, 5]
+
+
+def test_a_number_that_is_merged_over_rows_is_refused(read, refusal):
+    def merged(cells):
+        ranges = b'</sheetData><mergeCells><mergeCell ref="%s"/></mergeCells>' % cells
+        rows = [["Our town"], [], ROWS[0], [1, 2, 1, 2, 50], [2, 3, 1, 2]]
+        return edited(workbook(rows), {b"</sheetData>": ranges})
+
+    assert "Cell E4 (line 4) is merged" in refusal("a.xlsx", merged(b"E4:E5"), **TRIP)
+    for harmless in b"A1:E2", b"E4:F4":
+        assert read("a.xlsx", merged(harmless), **TRIP).arcs[0].storage == 50
+
+
+def test_a_decimal_comma_leaves_true_numbers_alone(read, tmp_path):
+    rows, comma = [ROWS[0][:4], [1, 3, 1.125, "1.800"]], {"decimal_mark": ","}
+    frame = pandas.DataFrame(rows[1:], columns=rows[0])
+    for network in (
+        read("a.xlsx", workbook(rows), **TRIP, **comma),
+        ef.read(frame, **TRIP, **comma),
+        ef.read(frame.assign(time=Decimal("1.125")), **TRIP, **comma),
+    ):
+        assert (network.arcs[0].transit_time, network.arcs[0].outflow_capacity) == (mpq(9, 8), 1800)
+    rows = [["origin", "destination", "nodes", "amount", "end"], [1, 3, "1 3", 1.125, 1]]
+    (path := tmp_path / "t.xlsx").write_bytes(workbook(rows))
+    for table in path, pandas.DataFrame(rows[1:], columns=rows[0]):
+        assert ef.read(frame, demand=table, **comma).inflow[0][1] == mpq(9, 8)
+        assert ef.read_routes(table, network, **comma)[0].inflow[0][1] == mpq(9, 8)
+
+
+@pytest.mark.parametrize("kind", ["float32", "Float32", "float16", "category"])
+def test_a_frames_floats_are_read_as_they_print(kind):
+    frame = pandas.DataFrame([[1, 3, 0.1, 2, None]], columns=ROWS[0], dtype=float).astype(kind)
+    assert ef.read(frame, **TRIP).arcs[0].transit_time == mpq(1, 10)
+
+
+def test_an_index_may_repeat_a_column_and_floats_may_name_zones(read):
+    frame = pandas.DataFrame([[1, 3, 4, 2, 90]], columns=ROWS[0])
+    indexed = frame.set_index("from", drop=False).set_index("to", append=True)
+    assert ef.read(indexed, **TRIP) == ef.read(frame, **TRIP)
+    matrix = frame.astype(float).pivot(index="from", columns="to", values="time")
+    assert ef.read(frame, demand=matrix).trips == (ef.Trip(1, 3, [(0, 4), (1, 0)]),)
+
+
+def test_zstd_may_start_with_a_frame_to_skip(read):
+    from exactflow._formats.text.packing import packed
+
+    content = b"\x50\x2a\x4d\x18\x04\0\0\0size" + packed(CSV.encode(), ".zst")
+    assert read("a.csv.zst", content, **TRIP) == read("a.csv", CSV, **TRIP)
+
+
+def test_other_packings_are_named(refusal):
+    with tarfile.open(fileobj=(archive := io.BytesIO()), mode="w:gz") as tar:
+        tar.addfile(tarfile.TarInfo("link.csv"))
+    for content, words in (
+        (archive.getvalue(), "tar archive"),
+        (gzip.compress(gzip.compress(CSV.encode())), "packed twice"),
+        (b"PAR1\x15\x04\0", "Parquet"),
+        (b"\x28\xb5\x2f\xfd\0\xa0\x09\0\0x", "--long"),
+    ):
+        assert words in refusal("a.bin", content, **TRIP)

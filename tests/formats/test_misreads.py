@@ -4,6 +4,7 @@ import pickle
 
 import networkx
 import numpy
+import pandas
 import pytest
 
 import exactflow as ef
@@ -215,3 +216,62 @@ def test_numpy_positions_open_in_every_protocol(read, protocol):
         graph.add_node(node, label=node, position=(numpy.float64(place + 0.1), numpy.float64(2)))
     graph.add_edge("s", "t", transitTime=1, outCapacity=1, inCapacity=2, storage=9)
     assert float(read("n.cg", pickle.dumps(graph, protocol)).positions["t"][0]) == 1.1
+
+
+LINE = "id,from,to,time,capacity\n1,1,2,1,1\n2,2,3,1,1\n3,3,4,1,1\n"
+
+
+@pytest.fixture
+def with_trips(read, tmp_path):
+    def network(table):
+        (tmp_path / "t.csv").write_text(table)
+        return read("a.csv", LINE, demand=tmp_path / "t.csv")
+
+    return network
+
+
+@pytest.mark.parametrize(
+    "top", ["D\\O", "d_zone_id", "to_zone", "ToZone", "target", ",Origin\n", ",,From zones\n"]
+)
+def test_a_matrix_the_other_way_round_is_refused(with_trips, top):
+    with pytest.raises(ef.InputError, match="rows may be destinations"):
+        with_trips(f"{top},2,3\n1,5,6\n")
+
+
+@pytest.mark.parametrize("top", ["O\\D", "Town", "District", "From/To", ",Destination\nOrigin"])
+def test_other_labels_leave_a_matrix_as_it_is(with_trips, top):
+    assert {trip.origin for trip in with_trips(f"{top},2,3\n1,5,6\n").trips} == {"1"}
+
+
+def test_a_frame_with_origins_for_columns_is_refused(read):
+    trips = pandas.DataFrame({"origin": [2], "zone": [1], "trips": [5]})
+    with pytest.raises(ef.InputError, match="'origin' above its columns"):
+        read("a.csv", LINE, demand=trips.pivot(index="zone", columns="origin", values="trips"))
+
+
+def test_a_last_trip_without_its_origin_is_no_total(with_trips):
+    with pytest.raises(ef.InputError, match=r"Cell A3 .* is empty"):
+        with_trips("from,to,trips\n1,2,5\n,3,5\n")
+    assert "holds the total" in said(with_trips("from,to,trips\n1,2,5\nSumme,,5\n"))
+
+
+def test_the_unit_of_an_amount_is_pointed_out(with_trips):
+    assert "'trips (1000s)' was not converted" in said(with_trips("o,d,trips (1000s)\n1,2,5\n"))
+
+
+def test_a_path_of_nodes_is_not_taken_for_arcs(read):
+    def routes(ways, **options):
+        table = pandas.DataFrame({"path": ways, "inflow": 1})
+        return ef.read_routes(table, read("a.csv", LINE, **TRIP), **options)
+
+    with pytest.raises(ef.InputError, match="can be read as nodes"):
+        routes(["1 2 3"])
+    assert routes(["1 2 3"], names={"nodes": "path"}) == [ef.Route(["1", "2"], 1)]
+    assert routes(["1 2 3"], names={"arcs": "path"}) == [ef.Route(["1", "2", "3"], 1)]
+    assert len(routes(["1 2 3", "2"])) == 2
+
+
+def test_a_routes_rate_is_not_taken_for_an_amount(read):
+    table = pandas.DataFrame({"nodes": ["1 2"], "flow (veh/h)": [6], "end": [3]})
+    with pytest.raises(ef.InputError, match="that of a rate"):
+        ef.read_routes(table, read("a.csv", LINE, **TRIP))

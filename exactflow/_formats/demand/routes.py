@@ -32,6 +32,7 @@ ROUTE_FIELDS: Final = ("arcs", "nodes", "inflow", "amount", "start", "end")
 _LABELS: Final = ("id", "route", "routeid", "path", "pathid", "name", "origin", "destination")
 # A list as Python or JSON writes it.
 _LIST = re.compile(r"[\[(](.*)[\])]", re.DOTALL)
+_RATE = re.compile(r"[(\[].*(?:/|\bper\b|\b(?:v|pcu)ph\b)", re.IGNORECASE)
 
 
 def read_routes(
@@ -92,15 +93,19 @@ class RouteTable:
         self._budget = DigitBudget()
         self.notes: list[str] = []
         if is_frame(path):
-            self._path, text = "routes", frame_text(path, MAX_FILE_BYTES)
+            self._path, text = "routes", frame_text(path, MAX_FILE_BYTES, decimal_mark)
         else:
-            self._path, (text, self.notes) = path, read_noted_text(path, encoding)
+            self._path, (text, self.notes) = path, read_noted_text(path, encoding, decimal_mark)
         with naming(self._path), naming_sheet(self.notes):
             headers = Headers(ROUTE_FIELDS, names)
             sheet = read_sheet(text, headers, "arcs,inflow,start,end")
             self._columns = headers.find(sheet.header, "column")
             self._way, self._flow = self._one_of("arcs", "nodes"), self._one_of("inflow", "amount")
             self._check_times(sheet.header)
+            chosen = names if isinstance(names, Mapping) else {}
+            self._way_header = "" if self._way in chosen else sheet.header[self._columns[self._way]]
+            if self._flow == "amount" and "amount" not in chosen:
+                _refuse_rate(sheet.header[self._columns["amount"]])
             sheet = sheet._replace(rows=[row for row in sheet.rows if not _is_comment(row)])
             check_widths(sheet)
             numeric = [at for field, at in self._columns.items() if field != self._way]
@@ -116,9 +121,12 @@ class RouteTable:
         between: dict[tuple[str, str], list[str]] = {}
         for arc in by_id.values():
             between.setdefault((arc.tail, arc.head), []).append(arc.id)
-        known = by_id if self._way == "arcs" else {node for ends in between for node in ends}
+        nodes = {node for ends in between for node in ends}
+        known = by_id if self._way == "arcs" else nodes
         inflows: dict[tuple[str, ...], list[Rate]] = {}
         with naming(self._path), naming_sheet(self.notes):
+            if simplified(self._way_header) in ("route", "path"):
+                self._refuse_walks(nodes, between)
             for row, inflow in self._rows:
                 cell, where = self._cell(row, self._way)
                 text = cell_text(cell, where)
@@ -128,6 +136,20 @@ class RouteTable:
                     arcs_along(way, by_id)
                 inflows.setdefault(tuple(way), []).append(inflow)
         return [Route(way, total_inflow(parts)) for way, parts in inflows.items()]
+
+    def _refuse_walks(self, nodes: set[str], between: Container[tuple[str, str]]) -> None:
+        """Where nodes and arcs are both numbered, a list of nodes may pass for one of arcs."""
+        for row, _ in self._rows:
+            cell, where = self._cell(row, self._way)
+            text = cell_text(cell, where)
+            with naming(where):
+                walk = _split(text, nodes)
+            if len(walk) < 2 or not all(ends in between for ends in pairwise(walk)):
+                return
+        raise InputError(
+            f"The column {quote(self._way_header)} stands for arcs, but each of its ways can be "
+            'read as nodes. Name it "nodes" or "arcs".'
+        )
 
     def _one_of(self, first: str, second: str) -> str:
         found = [field for field in (first, second) if field in self._columns]
@@ -198,6 +220,14 @@ class RouteTable:
 
     def _cell(self, row: Row, field: str) -> tuple[str, str]:
         return row.cell(self._columns[field]), row.where(self._columns[field], field)
+
+
+def _refuse_rate(header: str) -> None:
+    if _RATE.search(header[:200]):
+        raise InputError(
+            f"The column {quote(header)} stands for an amount, but its unit is that of a rate. "
+            'Name it "inflow", with rates in the network\'s unit of time, or else "amount".'
+        )
 
 
 def _split(text: str, known: Container[str]) -> list[str]:

@@ -11,7 +11,7 @@ from exactflow._exact.numbers import ZERO, Number
 from exactflow._formats.demand.amounts import TripTable
 from exactflow._formats.text.cells import NumberStyle, cell_text, is_spreadsheet_error
 from exactflow._formats.text.grids import frame_text
-from exactflow._formats.text.headers import Headers, listed, simplified
+from exactflow._formats.text.headers import Headers, has_unit, listed, simplified
 from exactflow._formats.text.packing import MAX_FILE_BYTES
 from exactflow._formats.text.sheet import (
     MAX_TITLE_ROWS,
@@ -28,7 +28,8 @@ TRIP_FIELDS: Final = ("origin", "destination", "amount")
 _TOTALS: Final = ("total", "totals", "grandtotal", "sum", "all")
 _NO_TRIPS: Final = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 _NUMBER = re.compile(r"[-+0-9.,eE/ ]*[0-9]")
-_DESTINATIONS_FIRST = re.compile(r"to(?:from)?\Z|dest")
+_DESTINATIONS_FIRST = re.compile(r"\W*+(?:(?:to|d|target|sink)(?:\b|_|from|zone|node|taz)|dest)")
+_ORIGINS = re.compile(r"(?:from|o|orig|origin|source)s?(?:zone|node|taz)?s?(?:id)?")
 _SHAPES: Final = (
     'Give a list under the header "origin,destination,amount" (or say which column holds what: '
     "option names), or a matrix with the destinations in its first row and the origins in its "
@@ -57,7 +58,9 @@ def read_trip_frame(frame: Any, names: object, decimal_mark: object) -> TripTabl
             "column holds what: option names). For a matrix, put the origins in the index and "
             'name it, as in frame.rename_axis("origin").'
         )
-    return read_trip_sheet(frame_text(frame, MAX_FILE_BYTES), names, decimal_mark)
+    if not is_list:
+        _check_columns_title(str(frame.columns.name))
+    return read_trip_sheet(frame_text(frame, MAX_FILE_BYTES, decimal_mark), names, decimal_mark)
 
 
 def _read_list(sheet: Sheet, headers: Headers, decimal_mark: object) -> TripTable:
@@ -73,21 +76,34 @@ def _read_list(sheet: Sheet, headers: Headers, decimal_mark: object) -> TripTabl
         if not cell.strip():
             raise InputError(f"{where} is empty. Fill it in, or remove the row if it is no trip.")
         amount = table.amount(style.plain(cell, where), where)
-        ends = [simplified(row.cell(columns[end])) for end in ("origin", "destination")]
-        if row is sheet.rows[-1] and not all(ends) and amount == table.total():
+        if row is sheet.rows[-1] and amount == table.total() and _is_no_trip(row, columns, table):
             table.notes.append(f"Line {row.line} holds the total, and was skipped.")
             continue
         origin, destination = (_node(row, columns[end], end) for end in ("origin", "destination"))
         table.add(origin, destination, amount, f"Line {row.line}")
     if unused := [h for i, h in enumerate(sheet.header) if h and i not in columns.values()]:
         table.notes.append(f"These columns were not used: {listed(unused)}.")
+    if has_unit(name := sheet.header[columns["amount"]]):
+        table.notes.append(
+            f"The unit in {quote(name)} was not converted. Each amount is a number of vehicles "
+            "(options scale and profile)."
+        )
     table.notes += filter(None, [style.assumed])
     return table
+
+
+def _is_no_trip(row: Row, columns: dict[str, int], table: TripTable) -> bool:
+    """Whether it lacks an end, and has at most a word like "Total" for the other."""
+    ends = [row.cell(columns[end]).strip() for end in ("origin", "destination")]
+    names_a_node = any(end in table.places or end.isdecimal() for end in ends)
+    return not all(map(simplified, ends)) and not names_a_node
 
 
 def _read_matrix(sheet: Sheet, decimal_mark: object) -> TripTable:
     table = TripTable()
     _check_corner(sheet.header[0])
+    if sheet.above and not sheet.above[-1].cells[0].strip():
+        _check_columns_title("".join(sheet.above[-1].cells))
     sheet = _without_remarks(sheet, table)
     check_widths(sheet)
     columns = [column for column, name in enumerate(sheet.header) if column and name]
@@ -152,10 +168,18 @@ def _matrix_sheet(text: str) -> Sheet:
 def _check_corner(corner: str) -> None:
     if _NUMBER.fullmatch(corner):
         raise InputError(f"The table starts with a number, and so has no header. {_SHAPES}")
-    if _DESTINATIONS_FIRST.match(simplified(corner)):
+    if _DESTINATIONS_FIRST.match(corner.casefold()):
         raise InputError(
             f"The matrix has {quote(corner)} in its corner, so its rows may be destinations. "
             "Give it a row for each origin, and empty that cell."
+        )
+
+
+def _check_columns_title(title: str) -> None:
+    if _ORIGINS.fullmatch(simplified(title)):
+        raise InputError(
+            f"The matrix has {quote(title.strip())} above its columns, so its rows may be "
+            "destinations. Give it a row for each origin, and remove that title."
         )
 
 

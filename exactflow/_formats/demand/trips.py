@@ -25,7 +25,7 @@ def read_trip_table(options: Mapping[str, Any]) -> TripTable:
     if is_frame(demand):
         with naming("demand"):
             return _with_trips(read_trip_frame(demand, names, decimal_mark))
-    text, notes = read_noted_text(demand, options.get("encoding"))
+    text, notes = read_noted_text(demand, options.get("encoding"), decimal_mark)
     with naming(demand), naming_sheet(notes):
         if ending(demand) == ".tntp" or looks_like_trips(text):
             table = read_trips(text)

@@ -215,7 +215,8 @@ class Neighbours:
         if (path := self._path(name)) is None:
             yield None
             return
-        text, notes = read_noted_text(path, self._draft.options.get("encoding"))
+        options = self._draft.options
+        text, notes = read_noted_text(path, options.get("encoding"), options.get("decimal_mark"))
         self._draft.notes += [f"{os.path.basename(path)}: {note}" for note in sheet_notes(notes)]
         with naming(os.path.basename(path)), naming_sheet(notes):
             yield GmnsTable(text, columns, numbers, self._draft)

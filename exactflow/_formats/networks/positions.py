@@ -28,7 +28,7 @@ _FIELDS: Final = ("node", "x", "y")
 def with_positions(
     network: Network, path: PathLike, encoding: str | None, decimal: object
 ) -> Network:
-    (text, notes), draft = read_noted_text(path, encoding), Draft({})
+    (text, notes), draft = read_noted_text(path, encoding, decimal), Draft({})
     with naming(path), naming_sheet(notes):
         if ending(path) in (".csv", ".tsv", ".xlsx"):
             _read_table(text, draft, decimal)

@@ -279,7 +279,8 @@ def read_with(
         _check_options("networkx", draft)
         network = read_graph(thing, draft)
     elif is_frame(thing):
-        network = _read_table(frame_text(thing, MAX_FILE_BYTES), None, draft)
+        text = frame_text(thing, MAX_FILE_BYTES, given.get("decimal_mark"))
+        network = _read_table(text, None, draft)
     else:
         network = _read_file(thing, draft)
     return _placed(network, draft.options["positions"], draft) if "positions" in given else network
@@ -324,7 +325,8 @@ def _read_file(path: Any, draft: Draft) -> Network:
 def _text(data: bytes, draft: Draft) -> str:
     from exactflow._formats.text.xml_elements import declared_encoding
 
-    text, notes = decode(data, draft.options.get("encoding") or declared_encoding(data))
+    encoding = draft.options.get("encoding") or declared_encoding(data)
+    text, notes = decode(data, encoding, draft.options.get("decimal_mark"))
     draft.notes += notes
     return text
 

@@ -41,7 +41,7 @@ def read_arrivals(
 ) -> tuple[list[ListedArrival], list[str]]:
     """The rows, and notes on what had to be assumed."""
     headers = _ArrivalHeaders(names)
-    text, notes = read_noted_text(path, encoding)
+    text, notes = read_noted_text(path, encoding, decimal_mark)
     with naming(path), naming_sheet(notes):
         DigitBudget().charge(text)
         sheet = _sheet(text, headers, notes)

@@ -15,7 +15,7 @@ from exactflow._formats.results.arrivals import is_comment, number_in, program_s
 from exactflow._formats.text.cells import NumberStyle, cell_text, csv_text, text_cell
 from exactflow._formats.text.digits import DigitBudget
 from exactflow._formats.text.files import naming, read_noted_text, read_text
-from exactflow._formats.text.grids import frame_text, is_frame, naming_sheet
+from exactflow._formats.text.grids import cell_of, frame_text, is_frame, naming_sheet
 from exactflow._formats.text.headers import Headers, header_notes, listed, simplified
 from exactflow._formats.text.sheet import Row, Sheet, check_widths
 from exactflow._model.fields import to_amount
@@ -151,15 +151,18 @@ def read_counts(
     """The counts in a file, a DataFrame or a list of records, and notes on what was assumed."""
     headers = _CountHeaders(names)
     if not isinstance(table, str | os.PathLike):
-        text = frame_text(table, _MAX_FRAME_BYTES) if is_frame(table) else _records_text(table)
+        if is_frame(table):
+            text = frame_text(table, _MAX_FRAME_BYTES, decimal_mark)
+        else:
+            text = _records_text(table, decimal_mark)
         return _counts_in(text, network, headers, decimal_mark)
-    text, notes = read_noted_text(table, encoding)
+    text, notes = read_noted_text(table, encoding, decimal_mark)
     with naming(table), naming_sheet(notes):
         counts, more = _counts_in(text, network, headers, decimal_mark)
     return counts, notes + more
 
 
-def _records_text(records: object) -> str:
+def _records_text(records: object, decimal_mark: object) -> str:
     rows = list(records) if isinstance(records, Iterable) else []
     if not rows or not all(isinstance(row, Mapping) for row in rows):
         raise InputError(
@@ -167,14 +170,14 @@ def _records_text(records: object) -> str:
             'like {"arc": "e1", "time": 60, "cumulative_inflow": 25}.'
         )
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    cells = ([_record_cell(row.get(key)) for key in keys] for row in rows)
+    cells = ([_record_cell(row.get(key), decimal_mark) for key in keys] for row in rows)
     return csv_text([list(map(str, keys)), *cells]).removeprefix("\ufeff")
 
 
-def _record_cell(value: object) -> str:
+def _record_cell(value: object, decimal_mark: object) -> str:
     if value is None or (isinstance(value, Real) and value != value):
         return ""
-    return text_cell(value) if isinstance(value, str) else str(value)
+    return text_cell(value) if isinstance(value, str) else cell_of(value, None, decimal_mark)
 
 
 def _counts_in(

@@ -39,6 +39,8 @@ _MARKS: Final = (
 _NOT_TEXT: Final = (
     (b"PK\x03\x04", "a zip archive, but no .xlsx workbook. Unpack it, or save the sheet as CSV"),
     (b"\xd0\xcf\x11\xe0", "an old Excel workbook. Save it as .xlsx, or the sheet as CSV"),
+    (b"\x1f\x8b", "packed twice. Unpack it once"),
+    (b"PAR1\x15", "a Parquet file. Save it as CSV, or give it as a DataFrame"),
     (b"BZh91AY", "packed with bzip2. Unpack it, or pack it with gzip"),
     (b"\xfd7zXZ", "packed with xz. Unpack it, or pack it with gzip"),
 )
@@ -97,14 +99,16 @@ def reading() -> Iterator[None]:
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
     """A file's text: unpacked, decoded, and with "\\n" for every line end."""
-    return read_noted_text(path, encoding)[0]
+    return read_noted_text(path, encoding, None)[0]
 
 
-def read_noted_text(path: PathLike, encoding: str | None) -> tuple[str, list[str]]:
+def read_noted_text(
+    path: PathLike, encoding: str | None, decimal_mark: object
+) -> tuple[str, list[str]]:
     """`read_text`, with the notes of `decode`."""
     data = read_bytes(path)
     with naming(path):
-        return decode(data, encoding)
+        return decode(data, encoding, decimal_mark)
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -123,17 +127,19 @@ def read_bytes(path: PathLike) -> bytes:
         return data
 
 
-def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
+def decode(data: bytes, encoding: str | None, decimal_mark: object) -> tuple[str, list[str]]:
     """The text, and a note if its encoding had to be assumed.
 
     A byte-order mark wins over `encoding`. With neither, the text is UTF-8 if it can be, and
-    else Windows-1252. A workbook gives its sheet as CSV.
+    else Windows-1252. A workbook gives its sheet as CSV, with that decimal mark.
     """
     if is_workbook(data):
-        return workbook_text(data)
+        return workbook_text(data, decimal_mark)
     for signature, advice in _NOT_TEXT:
         if data.startswith(signature):
             raise InputError(f"This is {advice}.")
+    if data.startswith((b"ustar\0", b"ustar  \0"), 257):
+        raise InputError("This is a tar archive. Unpack it, and name a file or a folder in it.")
     known = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     known = known or _unmarked_utf16(data) or ("utf-8" if _is_meant_as_utf8(data) else None)
     text, notes = _decoded(data, known or "windows-1252"), []

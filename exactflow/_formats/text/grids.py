@@ -1,10 +1,12 @@
 """Workbooks and pandas' tables as CSV text, so that one table reader serves them all."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from decimal import Decimal
 from itertools import islice
 from numbers import Rational, Real
 from typing import Any, Final, Protocol
@@ -18,6 +20,8 @@ from exactflow._formats.text.sheet import Row
 _SHEET_DIGITS: Final = 15
 _SHEET_ROWS: Final = 2**20
 _OF_SHEETS: Final = "Of the workbook's sheets"
+_AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})""")
 
 
 class SupportsColumns(Protocol):
@@ -37,16 +41,31 @@ def is_frame(thing: object) -> bool:
     return any(k.__name__ == "DataFrame" and k.__module__.startswith("pandas") for k in kinds)
 
 
-def frame_text(frame: Any, limit: int) -> str:
+def frame_text(frame: Any, limit: int, decimal_mark: object) -> str:
     """An index with a name counts as a column."""
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index()
-    values = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-    rows = ([_cell(value, digits=None) for value in row] for row in values)
-    return _text([[str(name) for name in frame.columns]], limit) + _text(rows, limit)
+    labels = list(frame.columns)
+    levels = [name for name in frame.index.names if name is not None and name not in labels]
+    columns = [
+        *(frame.index.get_level_values(frame.index.names.index(name)) for name in levels),
+        *(column for _, column in frame.items()),
+    ]
+    cells = [_column_cells(column, decimal_mark) for column in columns]
+    header = [
+        cell_of(name, None, decimal_mark) if isinstance(name, Real) else str(name)
+        for name in (*levels, *labels)
+    ]
+    return _text([header], limit) + _text(map(list, zip(*cells, strict=True)), limit)
 
 
-def workbook_text(data: bytes) -> tuple[str, list[str]]:
+def _column_cells(column: Any, decimal_mark: object) -> Iterator[str]:
+    # As one of Python's floats, the 0.1 of a narrower type would print as 0.10000000149011612.
+    is_narrow = str(column.dtype).lower() in ("float16", "float32")
+    values = column.array if is_narrow else column.astype(object)
+    for value, is_missing in zip(values, column.isna().tolist(), strict=True):
+        yield "" if is_missing else cell_of(value, None, decimal_mark)
+
+
+def workbook_text(data: bytes, decimal_mark: object) -> tuple[str, list[str]]:
     """The first sheet that holds anything, and a note if another does too."""
     import zipfile
 
@@ -57,14 +76,19 @@ def workbook_text(data: bytes) -> tuple[str, list[str]]:
     limit = unpacked_limit(data)
     try:
         with warnings.catch_warnings(action="ignore"):
-            if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > limit:
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            if sum(part.file_size for part in archive.infolist()) > limit:
                 raise _too_large(limit)
+            # XlsxWriter saves 0 for each formula, and leaves it to the spreadsheet to compute.
+            is_pending = bool(_AWAITS_CALCULATION.search(archive.read("xl/workbook.xml")))
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
                 for data_only in (True, False)
             )
             for position, sheet in enumerate(values.worksheets, 1):
-                text = _text(_sheet_rows(sheet, formulas[sheet.title]), limit)
+                merged = _merged_downwards(archive, sheet.title)
+                rows = _sheet_rows(sheet, formulas[sheet.title], merged, is_pending, decimal_mark)
+                text = _text(rows, limit)
                 if text.strip():
                     note = (
                         f"{_OF_SHEETS}, only {quote(sheet.title)} was read. To read another, move "
@@ -101,34 +125,66 @@ def _holds_anything(sheet: Any) -> bool:
     return any(value is not None for row in rows for value in row)
 
 
-def _sheet_rows(sheet: Any, with_formulas: Any) -> Iterator[list[str]]:
+def _sheet_rows(
+    sheet: Any,
+    with_formulas: Any,
+    merged: set[tuple[int, int]],
+    is_pending: bool,
+    decimal_mark: object,
+) -> Iterator[list[str]]:
     for view in sheet, with_formulas:
         view.reset_dimensions()  # Some programs state them wrongly.
     rows = zip(sheet.iter_rows(), with_formulas.iter_rows(values_only=True), strict=True)
     for number, (cells, typed) in enumerate(rows, 1):
-        for column, cell in enumerate(cells):
+        values = [cell.value for cell in cells]
+        for column, value in enumerate(values):
             # A formula whose result is the empty text is marked as text.
-            if cell.value is None and typed[column] is not None and cell.data_type != "str":
+            is_absent = value is None and cells[column].data_type != "str"
+            if (is_absent or (is_pending and value == 0)) and typed[column] != value:
                 raise InputError(
                     f"{Row(number, number, []).where(column)} has a formula that was never "
-                    "computed. Open the workbook in a spreadsheet, and save it."
+                    "computed. Open the workbook in a spreadsheet, recalculate it, and save it."
                 )
-        texts = [_cell(cell.value, _SHEET_DIGITS) for cell in cells]
+            if merged and (number, column) in merged and isinstance(value, Real):
+                raise InputError(
+                    f"{Row(number, number, []).where(column)} is merged with cells below it, "
+                    "which would be read as empty. Unmerge them, and give each its own number."
+                )
+        texts = [cell_of(value, _SHEET_DIGITS, decimal_mark) for value in values]
         while texts and not texts[-1]:
             texts.pop()
         yield texts
 
 
-def _cell(value: object, digits: int | None) -> str:
+def _merged_downwards(archive: Any, title: str) -> set[tuple[int, int]]:
+    """The row and column at which each such range starts. openpyxl's quick mode leaves them out."""
+    from openpyxl.reader.workbook import WorkbookParser
+    from openpyxl.utils import column_index_from_string
+
+    parser = WorkbookParser(archive, "xl/workbook.xml", keep_links=False)
+    parser.parse()
+    parts = {sheet.name: link.target for sheet, link in parser.find_sheets()}
+    ranges = _MERGED.findall(archive.read(parts[title]))
+    return {
+        (int(top), column_index_from_string(letters.decode()) - 1)
+        for letters, top, bottom in ranges
+        if top != bottom
+    }
+
+
+def cell_of(value: object, digits: int | None, decimal_mark: object) -> str:
+    """A float gets the mark that the table will be read with, lest 1.125 pass for thousands."""
     if value is None:
         return ""
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
     if isinstance(value, list | tuple):
-        return " | ".join(": ".join(_cell(x, digits) for x in _entry(entry)) for entry in value)
-    if isinstance(value, Real) and not isinstance(value, Rational):
+        entries = ([cell_of(x, digits, decimal_mark) for x in _entry(entry)] for entry in value)
+        return " | ".join(map(": ".join, entries))
+    if isinstance(value, Real | Decimal) and not isinstance(value, Rational):
         # A column with a gap holds floats, and its node 2.0 is the node 2.
-        return (f"{float(value):.{digits}g}" if digits else str(value)).removesuffix(".0")
+        text = (f"{float(value):.{digits}g}" if digits else str(value)).removesuffix(".0")
+        return text.replace(".", ",") if decimal_mark == "," else text
     return str(value)
 
 

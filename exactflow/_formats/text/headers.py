@@ -64,6 +64,10 @@ def simplified(header: str) -> str:
     return word
 
 
+def has_unit(header: str) -> bool:
+    return bool(_UNIT.search(header))
+
+
 class Headers:
     """Finds `fields` by their own names, their synonyms, or the user's option `names`."""
 
@@ -135,7 +139,7 @@ def header_notes(found: Mapping[str, int], headers: Sequence[str], noun: str) ->
     notes = []
     if unused := _unused(found, headers):
         notes.append(f"These {noun}s were not used: {listed(unused)}.")
-    if with_units := [headers[i] for i in sorted(found.values()) if _UNIT.search(headers[i])]:
+    if with_units := [headers[i] for i in sorted(found.values()) if has_unit(headers[i])]:
         notes.append(
             f"No unit was converted, so those of {listed(with_units)} must agree with each other "
             "and with the inflow's."

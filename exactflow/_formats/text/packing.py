@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import sys
 import zlib
 from importlib import import_module
@@ -15,13 +16,15 @@ ALWAYS_UNPACKED_BYTES: Final = 2**24
 PACKED_ENDINGS: Final = (".gz", ".zst")
 
 _CHUNK_BYTES: Final = 2**20
+# A frame of data, or one to be skipped, as pzstd starts a file with.
+_ZSTD_FRAME = re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18")
 
 
 def unpacked(data: bytes) -> bytes:
     """The data itself, unless it is packed."""
     if data.startswith(b"\x1f\x8b"):
         kind, stream, damage = "gzip", gzip.GzipFile(fileobj=io.BytesIO(data)), zlib.error
-    elif data.startswith(b"\x28\xb5\x2f\xfd"):
+    elif _ZSTD_FRAME.match(data):
         zstd = _zstd()
         kind, stream, damage = "zstd", zstd.ZstdFile(io.BytesIO(data)), zstd.ZstdError
     else:
@@ -34,7 +37,12 @@ def unpacked(data: bytes) -> bytes:
     try:
         with stream:
             return at_most(stream, limit, too_large)
-    except (OSError, EOFError, damage):
+    except (OSError, EOFError, damage) as error:
+        if "too much memory" in str(error):  # As after "zstd --long=30".
+            raise InputError(
+                "The zstd file was packed with too long a window. Unpack it first, with "
+                "zstd -d --long=31."
+            ) from None
         raise InputError(f"The {kind} file is damaged or cut short. Get a new copy.") from None
 
 
