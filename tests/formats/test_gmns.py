@@ -131,3 +131,31 @@ def test_each_real_sample_solves_or_asks(outside_data, name, ends, lacks, option
         options = options | {"length_unit": "foot"}
     for model in "point-queue", "spillback", "waves":
         assert ef.verify(ef.solve(ef.read(path, **trip, **options, model=model), max_phases=50))
+
+
+@pytest.mark.parametrize(
+    "uses", ["NaN", "NA", "NULL", "['bike', 'auto']", "{auto,bike}", "bus|auto"]
+)
+def test_uses_are_understood_as_programs_write_them(tmp_path, uses):
+    network = ef.read(folder(tmp_path, LINKS.replace("AUTO, bike", uses)), **TRIP)
+    assert summary(network)[0] == ("up", "a", "b", 2, 30)
+
+
+def test_a_unit_in_a_columns_name_is_taken(tmp_path):
+    links = LINKS.replace("length,free_speed", "length (km),free_speed [m/s]")
+    network = ef.read(folder(tmp_path, links, config="long_length,speed\nmile,mph\n"), **TRIP)
+    assert network.arc("up").transit_time == mpq(2000, 60 * 60)
+    assert "No unit was converted" not in " ".join(network.notes)
+    assert ef.read(tmp_path, **TRIP, speed_unit="kph").arc("up").transit_time == 2
+
+
+def test_a_config_may_leave_a_unit_out(tmp_path):
+    for config in "long_length,speed\nkm,NaN\n", "long_length,crs\nkm,4326\n":
+        assert "speed is kph" in " ".join(ef.read(folder(tmp_path, config=config), **TRIP).notes)
+
+
+@pytest.mark.parametrize("name", ["link_2030", "link (1)", "new_link"])
+def test_tables_that_another_name_leaves_unread_are_named(tmp_path, name):
+    folder(tmp_path, config="long_length,speed\nkm,mph\n", **{name: LINKS})
+    assert "not read 'config.csv'" in " ".join(ef.read(tmp_path / f"{name}.csv", **TRIP).notes)
+    assert "not read" not in " ".join(ef.read(tmp_path, **TRIP).notes)

@@ -50,9 +50,8 @@ def is_gmns(text: str, names: object) -> bool:
 def read_gmns(text: str, draft: Draft, path: str | None) -> Network:
     """`path` is that of the table of links, if it is a file."""
     beside = Neighbours(path, draft)
-    units = beside.units()
-    links = _Links(text, draft, units, beside.uses())
-    streets = links.streets()
+    links = _Links(text, draft, beside)
+    units, streets = links.units, links.streets()
     _check_lengths(streets, units, draft)
     beside.read_nodes(streets)
     beside.find_demand()
@@ -63,8 +62,8 @@ def read_gmns(text: str, draft: Draft, path: str | None) -> Network:
 
 
 class _Links:
-    def __init__(self, text: str, draft: Draft, units: Units, uses: set[str]) -> None:
-        self._draft, self._units, self._uses = draft, units, uses
+    def __init__(self, text: str, draft: Draft, beside: Neighbours) -> None:
+        self._draft = draft
         names = to_fields(draft.options.get("names", {}), "names", (), (*_NAMED, *_GIVEN))
         renamed = {(_NAMED | _GIVEN)[field]: name for field, name in names.items()}
         if str(renamed.get("vdf_cap1")).casefold() == "capacity":
@@ -72,6 +71,7 @@ class _Links:
         given = tuple(_GIVEN.values())
         self._table = GmnsTable(text, (*_COLUMNS, *given), (*_NUMBERS, *given), draft, renamed)
         self._table.require(*_ENDS)
+        self.units, self._uses = beside.units(self._table), beside.uses()
         defaults = to_fields(draft.options.get("defaults", {}), "defaults", (), _NUMBERS)
         self._defaults = {
             field: to_amount(value, f"defaults: {field}", positive=True, unbounded=False)
@@ -123,8 +123,8 @@ class _Links:
         length, speed, per_lane, lanes = (
             self._filled(field, stated[field], name, field in needed) for field in _NUMBERS
         )
-        metres = length * self._units.metres
-        seconds = metres / (speed * self._units.metres_a_second) if speed else ZERO
+        metres = length * self.units.metres
+        seconds = metres / (speed * self.units.metres_a_second) if speed else ZERO
         if minutes is not None:
             self._counts["given time"] += 1
             self._counts["other time"] += bool(length and speed and seconds != 60 * minutes)
@@ -146,7 +146,7 @@ class _Links:
     def _is_directed(self, row: Row) -> bool:
         table = self._table
         if not table.has("directed"):
-            self._counts["flag 0"] += table.text(row, "dir_flag") == "0"
+            self._counts["flag 0"] += table.text(row, "dir_flag") in ("0", "0.0")
             return True
         if (truth := _TRUTH.get(table.text(row, "directed").casefold())) is None:
             raise InputError(

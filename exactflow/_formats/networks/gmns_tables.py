@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Final, NamedTuple
 
@@ -29,10 +29,15 @@ _METRES_A_SECOND: Final = {"mph": _METRES["mile"] / 3600, "kph": mpq(1000, 3600)
 _SPELLINGS: Final = {
     **{"mi": "mile", "km": "kilometre", "kilometer": "kilometre", "m": "metre", "meter": "metre"},
     **{"ft": "foot", "feet": "foot", "km/h": "kph", "kmh": "kph", "kmph": "kph", "mps": "m/s"},
+    **{"km/hr": "kph", "mi/h": "mph"},
 }
 _MISSING: Final = ("", "nan", "null", "(null)", "na")
 _USUAL_GROUPS: Final = {"auto": ["car"], "car": ["sov"]}
 _UNREAD: Final = ("movement", "segment", "link_tod", "signal_timing_plan")
+_CONFIG: Final = ("long_length", "speed", "short_length", "dataset_name", "crs", "version_number")
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*+)[)\]]")
+# A list may be written as Python or PostgreSQL writes it.
+_WORD = re.compile(r"""[^,;|\s\[\]{}'"]+""")
 _WHOLE_FLOAT = re.compile(r"([0-9]+)\.0")
 
 
@@ -81,7 +86,13 @@ class GmnsTable:
         return match[1] if (match := _WHOLE_FLOAT.fullmatch(text)) else text
 
     def words(self, row: Row, column: str) -> list[str]:
-        return re.findall(r"[^,;\s]+", self.text(row, column).casefold())
+        text = self.text(row, column).casefold()
+        return [] if text in _MISSING else _WORD.findall(text)
+
+    def unit(self, column: str, known: Container[str]) -> str | None:
+        """The one in the column's name, as in "length (km)"."""
+        match = _BRACKETED.search(self.header(column)) if self.has(column) else None
+        return _unit_named(match[1], known) if match else None
 
     def decimal(self, row: Row, column: str) -> str | None:
         cell = row.cell(self._columns.get(column))
@@ -96,8 +107,18 @@ class GmnsTable:
         return to_amount(self._draft.number(text, where), where, positive=False, unbounded=False)
 
     def notes(self) -> list[str]:
-        notes = header_notes(self._columns, self._sheet.header, "column")
+        header = list(self._sheet.header)
+        for column, known in ("length", _METRES), ("free_speed", _METRES_A_SECOND):
+            if self.unit(column, known):
+                header[self._columns[column]] = column
+        notes = header_notes(self._columns, header, "column")
         return [*notes, self._style.assumed] if self._style.assumed else notes
+
+
+def _unit_named(text: str, known: Container[str]) -> str | None:
+    word = text.strip().casefold()
+    units = (_SPELLINGS.get(spelling, spelling) for spelling in (word, word.removesuffix("s")))
+    return next((unit for unit in units if unit in known), None)
 
 
 class Units(NamedTuple):
@@ -117,15 +138,18 @@ class Neighbours:
         self._folder, name = os.path.split(path or "")
         match = re.fullmatch(r"(.*)links?\.\w+(?:\.gz|\.zst)?", name, re.IGNORECASE)
         self._prefix = match[1] if match else None
+        self._is_file = path is not None
 
-    def units(self) -> Units:
+    def units(self, links: GmnsTable) -> Units:
         stated: dict[str, str] = {}
-        columns = ("long_length", "speed", "short_length", "dataset_name")
-        with self._table("config", columns) as table:
+        with self._table("config", _CONFIG) as table:
             if table and table.rows:
-                stated = {column: table.text(table.rows[0], column) for column in columns}
-        length, by_length = self._unit("length_unit", stated.get("long_length"), _METRES)
-        speed, by_speed = self._unit("speed_unit", stated.get("speed"), _METRES_A_SECOND)
+                stated = {column: table.text(table.rows[0], column) for column in _CONFIG}
+        length, by_length = self._unit(
+            "length_unit", links.unit("length", _METRES), stated.get("long_length", ""), _METRES
+        )
+        named = links.unit("free_speed", _METRES_A_SECOND)
+        speed, by_speed = self._unit("speed_unit", named, stated.get("speed", ""), _METRES_A_SECOND)
         length = length or ("mile" if speed in (None, "mph") else "kilometre")
         speed = speed or ("mph" if length in ("mile", "foot") else "kph")
         origin = f"the {length}, {by_length}"
@@ -136,15 +160,17 @@ class Neighbours:
         return Units(_METRES[length], _METRES_A_SECOND[speed], origin, note)
 
     def _unit(
-        self, option: str, stated: str | None, known: Mapping[str, Number]
+        self, option: str, named: str | None, stated: str, known: Mapping[str, Number]
     ) -> tuple[str | None, str]:
+        """The user's word comes first, then the column's name, and then config.csv."""
         is_given = option in self._draft.options
-        if not is_given and not stated:
+        if not is_given and named:
+            return named, "as the column's name says"
+        if not is_given and stated.casefold() in _MISSING:
             return None, "as is assumed without a config.csv that says"
         word = str(self._draft.options[option] if is_given else stated).strip().casefold()
-        for spelling in word, word.removesuffix("s"):
-            if (unit := _SPELLINGS.get(spelling, spelling)) in known:
-                return unit, "as given" if is_given else "as config.csv says"
+        if unit := _unit_named(word, known):
+            return unit, "as given" if is_given else "as config.csv says"
         where = option if is_given else f"The unit in config.csv (option {option})"
         raise InputError(f"{where} is {quote(word)}. {suggestion(word, known)}")
 
@@ -171,7 +197,7 @@ class Neighbours:
         axes, nodes, zones = ("x_coord", "y_coord"), set(), defaultdict(list)
         with self._table("node", ("node_id", *axes, "zone_id"), axes) as table:
             if table is None:
-                self._draft.notes.append("No node.csv lies beside it, so nodes have no positions.")
+                self._draft.notes.append("It comes with no node.csv, so nodes have no positions.")
                 return
             table.require("node_id")
             for row in table.rows:
@@ -200,7 +226,18 @@ class Neighbours:
     def notes_on_unread_tables(self) -> list[str]:
         unread = [f"{name}.csv" for name in _UNREAD if self._path(name)]
         note = f"Left out {counted(len(unread), 'table')} that the model has no place for"
-        return [f"{note}: {listed(unread)}."] if unread else []
+        notes = [f"{note}: {listed(unread)}."] if unread else []
+        names = ("config", "node", "use_group", "demand") if self._is_file else ()
+        if others := [
+            f"{name}.csv"
+            for name in names
+            if not self._path(name) and file_beside(self._folder, [f"{name}.csv"])
+        ]:
+            notes.append(
+                f"Did not read {listed(others)} in the same folder, since the table of links is "
+                "not named link.csv. If they belong together, give it that name."
+            )
+        return notes
 
     def _path(self, name: str) -> str | None:
         if self._prefix is None:
