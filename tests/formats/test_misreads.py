@@ -275,3 +275,75 @@ def test_a_routes_rate_is_not_taken_for_an_amount(read):
     table = pandas.DataFrame({"nodes": ["1 2"], "flow (veh/h)": [6], "end": [3]})
     with pytest.raises(ef.InputError, match="that of a rate"):
         ef.read_routes(table, read("a.csv", LINE, **TRIP))
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "words"),
+    [
+        ("is_two_way", "1", "no link runs back"),
+        ("reverse_cost", "4", "no link runs back"),
+        ("Type", "Undirected", "calls links undirected"),
+        ("No. of lanes", "2", "If it is per lane"),
+        ("allowed_uses", "walk", "every link is open"),
+    ],
+)
+def test_other_columns_that_matter_are_explained(read, column, cell, words):
+    text = f"Source,Target,time,capacity,{column}\n1,3,1,1,{cell}\n"
+    assert words in said(read("a.csv", text, **TRIP))
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "words"),
+    [
+        ("2", "02", "'2', '02' were taken as two"),
+        ("2", "2.00", "'2', '2.00' were taken as two"),
+        ("100000", "1e+05", "'100000', '1e+05' were taken as two"),
+        ("2", "1.23457E+11", "seems to have rounded"),
+    ],
+)
+def test_a_respelt_node_is_pointed_out(read, one, other, words):
+    ends = [(1, 3), (1, one), (one, 1), (other, 3), (3, other)]
+    text = "from,to,time,capacity\n" + "".join(f"{tail},{head},1,1\n" for tail, head in ends)
+    assert words in said(read("a.csv", text, **TRIP))
+
+
+def test_a_direction_counts_in_any_letter_case(read, refusal):
+    text = graphml("", '<edge source="s" target="t" directed="True"/>')
+    assert len(read("g.graphml", text, **BY_LETTER).arcs) == 1
+    assert "directed is 'both'" in refusal("g.graphml", text.replace("True", "both"), **BY_LETTER)
+    text = graphml("", '<edge source="s" target="t"/>').replace('"directed"', '"Undirected"')
+    assert len(read("g.graphml", text, **BY_LETTER).arcs) == 2
+
+
+def test_a_key_of_nodes_does_not_hide_one_of_edges(read):
+    text = graphml("", '<edge source="s" target="t"><data key="t">7</data></edge>')
+    text = text.replace("<graph ", '<key id="t" for="node" attr.name="title"/><graph ')
+    assert read("g.graphml", text, **BY_LETTER).arcs[0].transit_time == 7
+
+
+@pytest.mark.parametrize("attribute", ["NAME", "node_id", "id"])
+def test_other_attributes_may_name_nodes_too(refusal, attribute):
+    nodes = "".join(f'<node id="{id}"><data key="n">{id + 1}</data></node>' for id in range(4))
+    text = graphml(nodes, '<edge source="1" target="3"/>').replace('"name"', f'"{attribute}"')
+    assert "ambiguous" in refusal("g.graphml", text, **TRIP)
+
+
+def test_a_graphs_default_stands_in_for_none():
+    graph = networkx.DiGraph(edge_default={"storage": 20})
+    graph.add_edge("s", "t", time=1, capacity=2, storage=None)
+    assert ef.read(graph, **BY_LETTER).arcs[0].storage == 20
+
+
+def test_a_two_way_link_of_matsim_is_pointed_out(read):
+    text = """<network><nodes><node id="s" x="0" y="0"/><node id="t" x="1" y="0"/></nodes><links>
+    <link id="1" from="s" to="t" length="9" freespeed="3" capacity="60" permlanes="1" oneway="0"/>
+    </links></network>"""
+    assert "every link runs one way" in said(read("n.xml", text, **BY_LETTER))
+    assert "one way" not in said(read("n.xml", text.replace('way="0"', 'way="1"'), **BY_LETTER))
+
+
+@pytest.mark.parametrize("options", [{"inflow": 900}, {"scale": 900}])
+def test_a_stand_in_is_not_said_to_exceed_a_later_inflow(read, tmp_path, options):
+    ef.write(read("a.tntp", tntp("", "1 3 inf 1 1"), **TRIP), tmp_path / "a.json")
+    assert "exceeds the inflow" in said(ef.read(tmp_path / "a.json"))
+    assert "may queue there" in said(ef.read(tmp_path / "a.json", **options))

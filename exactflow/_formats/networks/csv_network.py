@@ -1,11 +1,12 @@
 """A network as a CSV table with one arc to a row, in both directions."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from typing import Any, Final
 
 from exactflow._errors import InputError, counted, quote
-from exactflow._exact.numbers import Extended, Number, decimal_text
+from exactflow._exact.numbers import Extended, Number, decimal_text, parse_number
 from exactflow._exact.rational import mpq
 from exactflow._formats.networks.draft import PROBLEM_FIELDS, REQUIRED_FIELDS, Draft
 from exactflow._formats.text import cells
@@ -29,6 +30,8 @@ _POSITIONS: Final = ("tail_x", "tail_y", "head_x", "head_y")
 _SETTINGS: Final = (*PROBLEM_FIELDS, "format", "version")
 _FIELDS: Final = (*_NAMES, *NUMBER_FIELDS, *_POSITIONS, *_SETTINGS, "notes")
 _POSITION_DIGITS: Final = 20
+# A whole number as a program may respell it: 02, 2.00, 1e+05 or 1.23457E+11.
+_RESPELT = re.compile(r"0[0-9]{1,20}|[0-9]{1,20}\.0+|[0-9](?:\.[0-9]{1,20})?[eE]\+[0-9]{2}")
 
 
 def read_csv(text: str, draft: Draft) -> Network:
@@ -45,10 +48,11 @@ def read_csv(text: str, draft: Draft) -> Network:
         table.read_arc(row)
     draft.notes += header_notes(columns, sheet.header, "column")
     draft.warnings += ignored_meanings(columns, sheet.header, "column")
+    _report_undirected(sheet, draft)
     if table.style.assumed:
         draft.notes.append(table.style.assumed)
     if "format" not in columns:
-        _refuse_two_spellings(draft)
+        _check_spellings(draft)
         _report_loose_ends(draft)
     draft.notes[:0] = table.notes()
     return draft.network()
@@ -86,15 +90,40 @@ def _position_cell(coordinate: Number) -> str:
     return text if "e" not in text and mpq(text) == coordinate else cells.exact_cell(coordinate)
 
 
-def _refuse_two_spellings(draft: Draft) -> None:
+def _check_spellings(draft: Draft) -> None:
     nodes = dict.fromkeys([end for arc in draft.arcs for end in (arc.tail, arc.head)])
-    for node in nodes:
-        whole = node.removesuffix(".0")
-        if whole != node and whole.isdecimal() and whole in nodes:
+    twins, rounded = [], []
+    for node in filter(_RESPELT.fullmatch, nodes):
+        whole = str(parse_number(node, "A node"))
+        if node == f"{whole}.0" and whole in nodes:
             raise InputError(
                 f"The table has the nodes {quote(whole)} and {quote(node)}. They are probably one, "
                 "as pandas writes it in a column with a gap. Spell it one way, or rename one."
             )
+        if whole in nodes:
+            twins.append((whole, node))
+        elif "E" in node:
+            rounded.append(node)
+    if twins:
+        draft.warnings.append(
+            f"{listed(twins[0])} were taken as two nodes, as were any others like them. If they "
+            "are one, spell it one way."
+        )
+    if rounded:
+        draft.warnings.append(
+            f"A spreadsheet seems to have rounded the names {listed(rounded, 3)}, which can make "
+            "several nodes one. Save those columns as text."
+        )
+
+
+def _report_undirected(sheet: Sheet, draft: Draft) -> None:
+    """Gephi says so in a column "Type"."""
+    columns = [column for column, name in enumerate(sheet.header) if simplified(name) == "type"]
+    if "undirected" in {cell.strip().casefold() for cell in sheet.distinct_cells(columns)}:
+        draft.warnings.append(
+            f"The column {quote(sheet.header[columns[0]])} calls links undirected, but each row "
+            "is one arc from its tail to its head. Add the way back as an arc of its own."
+        )
 
 
 def _report_loose_ends(draft: Draft) -> None:

@@ -41,6 +41,10 @@ _NOT_SCALED: Final = (
     r"later was not: it counts \2 as it stands. If it is in the unit of the first file, multiply "
     r"it by \1"
 )
+_ABOVE_INFLOW: Final = "which exceeds the inflow and all other capacities together."
+_ABOVE_FIRST_INFLOW: Final = (
+    "for the first demand. A greater one may queue there, so read the first file again with it."
+)
 _TIED_TO_SOURCE = re.compile("other than the source|leave the source|which only crossing needs")
 _OTHER_SOURCE: Final = (
     "This file was converted for another demand, and the links that it dropped or left without "
@@ -234,6 +238,8 @@ class Draft:
         if "inflow" in self.options or "demand" in self.options:
             notes = [_SCALED.sub(_NOT_SCALED, note) for note in notes]
             notes = [re.sub(r"(apacities|They) and the inflow", r"\1", note) for note in notes]
+        if self.options.keys() & {"inflow", "demand", "scale"}:
+            notes = [note.replace(_ABOVE_INFLOW, _ABOVE_FIRST_INFLOW) for note in notes]
         has_moved = "demand" in self.options or (
             "source" in self.options and not _says(self.stated.get("source"), self.trips[0].origin)
         )

@@ -138,7 +138,7 @@ def _read_edges(edges: Sequence[Edge], defaults: Mapping[str, Any], draft: Draft
             elif type(value) is str and value in draft.known:
                 fields[field] = draft.known[value]
             else:
-                value = defaults.get(name) if _is_nan(value) else value
+                value = defaults.get(name) if value is None or _is_nan(value) else value
                 if not _is_empty(value) and not _is_nan(value):
                     fields[field] = draft.rate(value, f"{edge.where}, {name[:60]}")
         for field in _REQUIRED:

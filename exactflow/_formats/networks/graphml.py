@@ -23,6 +23,7 @@ _MISLEADING: Final = {
     (True, False): "its arrowhead at the source",
     (False, False): "no arrowhead",
 }
+_TRUTH: Final = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -73,6 +74,8 @@ class _Graph:
         self.misdrawn: dict[str, list[str]] = defaultdict(list)
         self._arrowheads = False, True
         self._names: dict[str, str | None] = {}
+        # Some files use one id for a key of nodes and for a key of edges.
+        self._own_names: dict[str, dict[str, str | None]] = defaultdict(dict)
         self._data: dict[str, dict[str, Any]] = defaultdict(dict)
 
     def take(self, element: XmlElement) -> None:
@@ -80,7 +83,7 @@ class _Graph:
             case "graph" | "node" | "edge", "data":
                 if (key := element.required("key")) not in self._names:
                     raise InputError(f"{element.where}: no <key> has the id {quote(key)}. Add one.")
-                if name := self._names[key]:
+                if name := self._own_names[element.parent_name].get(key, self._names[key]):
                     self._data[element.parent_name][name] = element.text
             case "graph", "edge":
                 self._take_edge(element)
@@ -111,6 +114,7 @@ class _Graph:
         id, attributes = element.required("id"), element.attributes
         is_drawing = "yfiles.type" in attributes
         name = self._names[id] = None if is_drawing else attributes.get("attr.name", id)
+        self._own_names[attributes.get("for", "all")][id] = name
         default = self._data.pop("key", {}).get("default")
         if name and default and attributes.get("for", "all") in ("edge", "all"):
             if len(default) > MAX_DEFAULT_LENGTH:
@@ -121,11 +125,15 @@ class _Graph:
             self.edge_defaults[name] = default
 
     def _take_edge(self, element: XmlElement) -> None:
-        usual = element.parent.attributes.get("edgedefault") if element.parent else None
-        directed = element.attributes.get("directed", "false" if usual == "undirected" else "true")
+        usual = element.parent.attributes.get("edgedefault", "") if element.parent else ""
+        stated = element.attributes.get("directed", "no" if usual.lower() == "undirected" else "1")
+        if (is_directed := _TRUTH.get(stated.strip().lower())) is None:
+            raise InputError(
+                f'{element.where}: directed is {quote(stated)}. Give "true" or "false".'
+            )
         ends = element.required("source"), element.required("target")
         key, data = element.attributes.get("id"), self._data.pop("edge", {})
-        self.edges.append(Edge(element.where, *ends, key, data, directed in ("true", "1")))
-        if self.edges[-1].is_directed and self._arrowheads in _MISLEADING:
+        self.edges.append(Edge(element.where, *ends, key, data, is_directed))
+        if is_directed and self._arrowheads in _MISLEADING:
             self.misdrawn[_MISLEADING[self._arrowheads]].append(element.where)
         self._arrowheads = False, True

@@ -34,7 +34,7 @@ def _parse(text: str, draft: Draft) -> tuple[list[Street], XmlElement]:
     mode = draft.options.get("mode", "car")
     if not isinstance(mode, str):
         raise InputError(f'mode is {quote(mode)}. Name one of the links\' modes, like "car".')
-    links, groups, turn_restrictions = [], [], 0
+    links, groups, turn_restrictions, two_way = [], [], 0, 0
     for element in elements(text):
         place = (element.parent_name, element.name)
         if place == ("nodes", "node"):
@@ -44,6 +44,7 @@ def _parse(text: str, draft: Draft) -> tuple[list[Street], XmlElement]:
         elif place == ("links", "link"):
             if link := _link(element, mode, draft):
                 links.append(link)
+                two_way += element.attributes.get("oneway", "1") not in ("1", "true")
         elif place == ("network", "links"):
             groups.append(element)
         elif (element.name, element.attributes.get("name")) == ("attribute", "disallowedNextLinks"):
@@ -59,6 +60,11 @@ def _parse(text: str, draft: Draft) -> tuple[list[Street], XmlElement]:
         for node in (link.tail, link.head):
             if node not in draft.positions:
                 raise InputError(f"{link.where}: <nodes> has no node {quote(node)}. Add it.")
+    if two_way:
+        draft.warnings.append(
+            f"The attribute oneway of {counted(two_way, 'link')} is not 1, but every link runs one "
+            "way. Add the way back as a link of its own."
+        )
     if turn_restrictions:
         draft.notes.append(
             f"The turn restrictions of {counted(turn_restrictions, 'link')} were left out, as "

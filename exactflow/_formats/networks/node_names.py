@@ -9,7 +9,18 @@ from exactflow._formats.networks.draft import Draft
 from exactflow._model.fields import to_name
 
 YED_LABEL: Final = "yEd label"
-_NAMING: Final = ("name", "label", "Name", "Label", YED_LABEL)
+_NAMING: Final = (
+    "name",
+    "label",
+    "Name",
+    "Label",
+    YED_LABEL,
+    "NAME",
+    "LABEL",
+    "node_name",
+    "node_id",
+    "id",
+)
 
 _Nodes = Sequence[tuple[str, Mapping[Any, Any]]]
 
@@ -36,10 +47,12 @@ def node_names(nodes: _Nodes, draft: Draft, is_file: bool) -> dict[str, str]:
         if not all(name in ids for name in meant):
             return _chosen(nodes, attribute, draft)
         if name := next((name for name in meant if by_name[name] != name), None):
+            # igraph numbers the nodes anew, and keeps the ids that it read in this attribute.
+            other = "rename the attribute" if attribute == "id" else quote(f"node={attribute}")
             raise InputError(
-                f"The names are ambiguous: {quote(name)} is the id of one node, and the "
-                f"{attribute} of the node {quote(by_name[name])}. Choose with the option names: "
-                f"node=id, or {quote(f'node={attribute}')}."
+                f"The names are ambiguous: {quote(name)} is the id of one node, and the attribute "
+                f"{quote(attribute)} of the node {quote(by_name[name])}. Choose with the option "
+                f"names: node=id, or {other}."
             )
     return {}
 

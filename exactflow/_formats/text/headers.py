@@ -35,13 +35,15 @@ _SYNONYMS: Final = {
     "y": "ycoord lat latitude",
 }
 _WEIGHTY: Final = {
-    "direction directed dir dirflag oneway twoway bidirectional undirected": (
+    "direction directed dir dirflag oneway twoway bidirectional undirected bothways biway "
+    "bothdirections reversecost": (
         "no link runs back because of it. Where it marks a link as two-way, as 0 does in "
         "AequilibraE, add the way back as an arc of its own."
     ),
-    "lanes nlanes numlanes numberoflanes permlanes": (
+    "lanes nlanes numlanes numberoflanes nooflanes lanecount permlanes": (
         "each capacity counts for the whole arc. If it is per lane, multiply it by the lanes."
     ),
+    "alloweduses modes closed": "every link is open to all flow. Remove those that are not.",
 }
 _UNIT = re.compile(r"[(\[][^()\[\]]*+[)\]]")
 _NEAR: Final = 0.8
@@ -153,7 +155,7 @@ def ignored_meanings(found: Mapping[str, int], headers: Sequence[str], noun: str
         f"The {noun} {quote(header)} was ignored, so {meaning}"
         for header in _unused(found, headers)
         for words, meaning in _WEIGHTY.items()
-        if simplified(header) in words.split()
+        if simplified(header).removeprefix("is") in words.split()
     ]
 
 
