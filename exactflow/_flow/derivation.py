@@ -96,8 +96,11 @@ class Derivation:
         capacities = demand_of(self.network).entry_capacities
         if not capacities.get(node):
             return False
-        if self.rates.routes:
-            return node in self.rates.admitted
+        if node in self.rates.admitted:
+            return True
+        # In a partial flow, the first wait may come after the horizon.
+        if self.rates.routes and self.rates.horizon is INFINITY:
+            return False
         # Flow from other origins may pass through, so that any inflow capacity may bind.
         passing = [greatest(arc.outflow_capacity) for arc in self.network.entering(node)]
         peak = capacities[node] + (sum(passing) if len(capacities) > 1 else 0)

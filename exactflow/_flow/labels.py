@@ -17,7 +17,7 @@ from exactflow._exact.functions.steps import IDENTITY, NO_FLOW
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._flow.arc_flow import ArcFlow
 from exactflow._model.arc import Arc
-from exactflow._model.network import Network
+from exactflow._model.network import Network, demand_of
 
 _MOST_PIECES_PAST_THE_HORIZON: Final = 1_000
 
@@ -86,7 +86,9 @@ class EarliestArrivals:
             return Piece(particle, min(ends[head] for head in upstream), value, slope)
 
         label = _Label(piece_from, exit_times)
-        label.set_domain(self._known_until(node, piece_from), True, points)
+        horizon = self._known_until(node, piece_from)
+        # A label is continuous, so a later horizon takes its value from the particles before it.
+        label.set_domain(horizon, horizon > 0 or self._knows_first_arrival(node), points)
         return label
 
     def first_departure(self, node: str, time: Number) -> Number:
@@ -113,10 +115,21 @@ class EarliestArrivals:
             particle = piece_from(particle).end
         return particle
 
-    def _sweep_from(self, particle: Number) -> tuple[dict[str, _Arrival], dict[str, Extended]]:
-        """Each node's arrival, and until which particle it follows from those of its tails."""
+    def _knows_first_arrival(self, node: str) -> bool:
+        """Only flow from another origin can be ahead of the first particle."""
+        if len(demand_of(self._network).origins) == 1:
+            return True
+        return not self._sweep_from(ZERO, ZERO)[0][node].is_only_a_bound
+
+    def _sweep_from(
+        self, particle: Number, slope: Number = ONE
+    ) -> tuple[dict[str, _Arrival], dict[str, Extended]]:
+        """Each node's arrival, and until which particle it follows from those of its tails.
+
+        With the `slope` 0, it speaks of this particle alone and not of those just after it.
+        """
         origin = self._origin
-        start, end = _Arrival(particle, ONE, False), INFINITY
+        start, end = _Arrival(particle, slope, False), INFINITY
         first, last = self._cross(self._entry, start, particle) if self._entry else (start, end)
         arrivals: dict[str, _Arrival] = {}
         ends = {origin: last}

@@ -140,3 +140,26 @@ def test_an_exit_time_that_jumps_is_not_called_continuous():
     stalled = ef.FlowOverTime(network, inflow={"e": 1}, outflow={"e": [(0, 0), (3, 1)]})
     assert [stalled.exit_time("e")(time) for time in (0, 1)] == [1, 4]
     assert not stalled.exit_time("e").is_continuous
+
+
+def test_a_first_departure_that_others_may_yet_hold_up_is_not_known():
+    arcs = [
+        ef.Arc("a", "b", id="ab", transit_time=3, outflow_capacity=1),
+        ef.Arc("b", "t", id="bt", transit_time=1, outflow_capacity=1),
+    ]
+    routes = [ef.Route(["ab", "bt"], [(0, 1), (1, 0)]), ef.Route(["bt"], [(0, 2), (5, 0)])]
+    assert ef.load_routes(arcs, routes).arrival_time("a")(0) == 7
+    for horizon in (0, 2, 5):
+        with pytest.raises(ef.NotKnownError):
+            ef.load_routes(arcs, routes, horizon=horizon).arrival_time("a")(0)
+    assert ef.load_routes(arcs, routes, horizon=7).arrival_time("a")(0) == 7
+    assert ef.load_routes(arcs, routes, horizon=0).arrival_time("a", "b")(0) == 3
+    assert ef.load_routes(arcs, routes[:1], horizon=0).arrival_time()(0) == 4
+
+
+def test_a_wait_to_get_in_may_begin_after_the_horizon():
+    arcs = [ef.Arc("s", "t", id="e", transit_time=1, outflow_capacity=1, storage=4)]
+    routes = [ef.Route(["e"], 2)]
+    assert ef.load_routes(arcs, routes).label("s")(5) == 7
+    label = ef.load_routes(arcs, routes, horizon=2).label("s")
+    assert (label.horizon, label(2)) == (2, 2)
