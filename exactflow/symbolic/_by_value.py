@@ -15,6 +15,7 @@ from types import FrameType
 from typing import Any, Final, NoReturn, Protocol
 
 import sympy
+from sympy.functions.elementary.miscellaneous import MinMaxBase
 from sympy.logic.boolalg import Boolean
 
 from exactflow._errors import InputError, quote
@@ -30,6 +31,14 @@ _SIGNS: Final = {
     "is_nonnegative": ">=",
     "is_nonpositive": "<=",
 }
+_OPERATORS: Final = (
+    *(f"__{name}__" for name in ("lt", "le", "gt", "ge")),
+    *(
+        f"__{side}{name}__"
+        for name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow")
+        for side in ("", "r")
+    ),
+)
 
 
 class Judge(Protocol):
@@ -88,6 +97,17 @@ def _equal(judge: Judge, caller: FrameType, first: object, second: object) -> bo
 def _unequal(judge: Judge, caller: FrameType, first: object, second: object) -> bool | None:
     outcome = _equal(judge, caller, first, second)
     return None if outcome is None else not outcome
+
+
+def _with_decimals(
+    kind: type, name: str, judge: Judge, caller: FrameType, *operands: object
+) -> object:
+    """A float means its decimal. Left to itself, sympy finds that 11/10 is less than 1.1."""
+    exact = [to_term(each) if isinstance(each, float) else None for each in operands]
+    if all(term is None for term in exact):
+        return None
+    pairs = zip(operands, exact, strict=True)
+    return getattr(kind, name)(*(each if term is None else term for each, term in pairs))
 
 
 def _true(judge: Judge, caller: FrameType, term: sympy.Basic) -> bool:
@@ -170,6 +190,16 @@ _WRAPPING: Final = Wrapping(
             (kind, name): rule
             for kind in _with_heirs(sympy.Basic, sympy.MatrixBase)
             for name, rule in _OF_ALL_HEIRS.items()
+            if vars(kind).get(name)
+        },
+        **{
+            (kind, name): partial(_with_decimals, kind, name)
+            for kinds, names in (
+                (_with_heirs(sympy.Expr), _OPERATORS),
+                (_with_heirs(sympy.Rel, MinMaxBase), ["__new__"]),
+            )
+            for kind in kinds
+            for name in names
             if vars(kind).get(name)
         },
         **{

@@ -6,6 +6,7 @@ from math import prod
 from typing import Any, Final
 
 import sympy
+from sympy.logic.boolalg import BooleanAtom
 
 from exactflow._errors import InputError, LimitReached, NotKnownError, quote
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, FieldElement, to_number
@@ -31,7 +32,7 @@ class Evaluation:
 
     def holds(self, term: Any) -> bool:
         """A comparison does not hold where one of its sides divides by zero."""
-        if isinstance(term, bool) or term is sympy.true or term is sympy.false:
+        if isinstance(term, bool | BooleanAtom) or _is_numpy_bool(term):
             return bool(term)
         if isinstance(term, sympy.Rel):
             return self._compares(term)
@@ -57,8 +58,8 @@ class Evaluation:
             term = next((value for value, case in term.args if self.holds(case)), sympy.nan)
         if term is sympy.nan:
             raise NotKnownError(
-                "A formula has no value, because its argument lies beyond the horizon or beyond "
-                "the whole demand. Solve further, or ask about a smaller argument."
+                "A formula has no value, because its argument is negative, or lies beyond the "
+                "horizon or beyond the whole demand. Solve further, or ask about another argument."
             )
         return term
 
@@ -159,3 +160,7 @@ class Evaluation:
             f"The condition holds {quote(term)}. Compare rational functions of {self._symbol}, "
             "which may be in Piecewise, Max, Min, Abs, floor and ceiling."
         )
+
+
+def _is_numpy_bool(term: Any) -> bool:
+    return getattr(term, "shape", None) == () and term.dtype == bool

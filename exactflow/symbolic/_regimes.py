@@ -109,14 +109,17 @@ class Regime(Part):
         return list(map(_remarks, (self._inquiry or self._group).cells))
 
     def _argument(self, value: object, default: str) -> sympy.Expr:
-        if not isinstance(value, str) or value != self._family.name:
-            return to_argument(value)
-        if value == default:
+        is_parameter = isinstance(value, str) and value == self._family.name
+        if is_parameter and value == default:
             raise InputError(
                 f"{quote(value)} would name both the parameter and the function's argument. Give "
                 "the argument another name, or give regimes.parameter if the two are one."
             )
-        return self._family.symbol
+        argument = self._family.symbol if is_parameter else to_argument(value)
+        if self._inquiry is not None:
+            # A formula's first case would go on below 0.
+            self._inquiry.require(sympy.Piecewise((argument, argument >= 0), (sympy.nan, True)))
+        return argument
 
     def _in_field(self, build: Callable[[Any], sympy.Expr]) -> sympy.Expr:
         formula = self._translate.in_field(build)

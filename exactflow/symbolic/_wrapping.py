@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import sympy
 
 # Takes the judge, the caller's frame and the operands. None leaves the answer to sympy.
-Rule: TypeAlias = Callable[..., bool | None]
+Rule: TypeAlias = Callable[..., object]
 
 
 class Wrapping:

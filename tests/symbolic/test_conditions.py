@@ -1,6 +1,7 @@
 import threading
 from fractions import Fraction
 
+import numpy
 import pytest
 import sympy
 from gmpy2 import mpq
@@ -41,6 +42,12 @@ CONDITIONS = [
     (lambda r: mpq(2) == slope(r), POINT),
     (lambda r: Fraction(3, 2) == slope(r), FiniteSet(2)),
     (lambda r: slope(r) == 1.5, FiniteSet(2)),
+    (lambda r: slope(r) / 10 < 0.1, EmptySet),
+    (lambda r: sympy.Lt(slope(r) / 10, 0.1), EmptySet),
+    (lambda r: slope(r) - 0.7 > 0.3, Interval.open(TIE, 3)),
+    (lambda r: 0.1 * slope(r) == 0.2, POINT),
+    (lambda r: sympy.Max(slope(r) / 10, 0.1) > Rational(1, 10), Interval.open(TIE, 3)),
+    (lambda r: (numpy.array([slope(r), 5]) == 2).any(), POINT),
     (lambda r: slope(r) == "3/2", FiniteSet(2)),
     (lambda r: slope(r) == 1.0, POSITIVE - Interval.open(TIE, 3)),
     (lambda r: slope(r).equals(2), POINT),
@@ -214,6 +221,15 @@ def test_a_single_point_has_derivatives_by_other_symbols():
     point, theta = symbolic.solve(introductory(), "eps", [2, 2]), sympy.Symbol("theta")
     found = point.where(lambda r: r.label("t").diff(theta).subs(theta, 99) == HALF)
     assert found == FiniteSet(2)
+
+
+def test_a_function_has_no_value_before_time_0(regimes):
+    def is_early(regime):
+        return regime.label("v", EPS - 1) < 2
+
+    with pytest.raises(ef.NotKnownError, match="negative"):
+        regimes.where(is_early)
+    assert regimes.where(lambda r: EPS >= 1 and is_early(r)) == Interval.Ropen(1, 2)
 
 
 def test_a_set_from_a_limited_run_says_so():
