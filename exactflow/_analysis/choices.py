@@ -16,7 +16,7 @@ from exactflow._solvers.nash.core import Posed
 from exactflow._solvers.nash.extension import Extension
 from exactflow._solvers.nash.run import DEFAULT_MAX_PHASES, Limits, run
 from exactflow._thin.definition import is_thin_flow, with_maximal_factors
-from exactflow._thin.graph import ThinSolution
+from exactflow._thin.graph import SOURCE, ThinSolution, complete_solution
 from exactflow._thin.limits import DEFAULT_MAX_STEPS
 from exactflow._thin.problem import ThinFlowProblem, ThinFlowSet, enumerate_set
 
@@ -212,6 +212,10 @@ class _Replay:
         slopes = phase.label_slope
         slope = [slopes[node] if node in slopes else added_slopes[node] for node in names]
         solution = with_maximal_factors(posed.graph, flow, slope)
+        if slope[SOURCE]:
+            # A node without flow may owe its slope to an arc that the solver has set aside.
+            completed = complete_solution(posed.graph, solution.as_point())
+            solution = solution._replace(label_slope=completed.label_slope)
         if not is_thin_flow(posed.graph, solution):
             raise InputError(
                 f"At particle {short_text(state.particle)} this solution has no thin flow, so it "

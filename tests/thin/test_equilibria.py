@@ -102,6 +102,16 @@ def test_uniqueness_is_claimed_only_where_it_is_shown():
         assert ef.choices(nash, **limit).status == "limit"
 
 
+def test_a_label_that_follows_an_arc_out_of_the_sink_is_no_forgery():
+    arcs = [
+        ef.Arc(tail, head, transit_time=time, outflow_capacity=1)
+        for tail, head, time in (("s", "t", 0), ("s", "v", 1), ("v", "t", 0), ("t", "v", 0))
+    ]
+    nash = ef.solve(ef.Network(source="s", sink="t", inflow=[(0, 2), (1, 0)], arcs=arcs))
+    assert nash.phases[1].label_slope["v"] == 0
+    assert ef.is_unique(nash) is True
+
+
 def test_a_forged_solution_has_no_choices():
     document = ef.solve(named("non-unique")).to_dict()
     document["network"]["inflow"] = "2"
