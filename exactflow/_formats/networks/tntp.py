@@ -17,10 +17,11 @@ from exactflow._formats.networks.tntp_columns import (
     NEEDED,
     STANDARD,
     Header,
-    doubts,
+    best_header,
     headers_in,
     stated_units,
 )
+from exactflow._formats.networks.tntp_doubts import doubts
 from exactflow._formats.networks.zones import without_crossing
 from exactflow._formats.text.files import lines_of
 from exactflow._formats.text.units import SECONDS
@@ -31,6 +32,7 @@ from exactflow._progress import with_progress
 _COLUMNS: Final = ("tail", "head", "capacity", "length", "free-flow time")
 _STANDARD_WIDTH: Final = 10
 _METADATA = re.compile(r"\s*+<([^<>]*+)>(.*)")
+_NAMING_KEY = re.compile("HEADER|COLUMNS|FIELDS")
 _WHOLE = re.compile(r"[0-9]{1,18}")
 
 
@@ -62,11 +64,14 @@ class _StorageRule(NamedTuple):
 
 
 def read_tntp(text: str, draft: Draft) -> Network:
-    metadata, rows, headers = _split(text)
-    header = _header(headers, rows)
+    metadata, rows, comments, tagged = _split(text)
+    width = rows[-1].width if rows else 0
+    header, original = best_header(comments, width), best_header(tagged, width)
     places = _places(header, rows, draft)
+    if places is STANDARD and not (header and header.is_standard):
+        draft.warnings += _assumed_order(header, original, width)
     rows = _aligned(rows)
-    per_unit = _units(draft, header)
+    per_unit = _units(draft, [known for known in (header, original) if known])
     source = draft.source
     rule = _rule(draft)
     first_thru = _first_thru_node(metadata, draft)
@@ -90,15 +95,20 @@ def _tabbed(line: str) -> str:
     return "\t".join(word for cell in line.split("\t") for word in cell.split() or [""])
 
 
-def _split(text: str) -> tuple[dict[str, str], list[_LinkRow], list[Header]]:
-    """The metadata, the links, and what may be their header."""
+def _split(text: str) -> tuple[dict[str, str], list[_LinkRow], list[Header], list[Header]]:
+    """The metadata, the links, and what may be their header: in comments, and in the metadata."""
     metadata: dict[str, str] = {}
     rows: list[_LinkRow] = []
     headers: list[Header] = []
+    tagged: list[Header] = []
     for number, line in enumerate(lines_of(text), 1):
         content = line.partition("~")[0]
         if "<" in content and (match := _METADATA.match(content)):
-            metadata[" ".join(match[1].upper().split())] = match[2].strip()
+            metadata[key := " ".join(match[1].upper().split())] = match[2].strip()
+            if not rows and key == "END OF METADATA":
+                headers += headers_in(line.partition(">")[2], number)
+            elif not rows and _NAMING_KEY.search(key):
+                tagged += headers_in(line.partition(">")[2], number)
             continue
         if not rows and line.strip() and not content.lstrip()[:1].isdigit():
             headers += (found := headers_in(line, number))
@@ -117,30 +127,14 @@ def _split(text: str) -> tuple[dict[str, str], list[_LinkRow], list[Header]]:
             )
         if content := content.strip():
             rows.append(_LinkRow(number, _tabbed(content)))
-    return metadata, rows, headers
-
-
-def _header(headers: list[Header], rows: list[_LinkRow]) -> Header | None:
-    """The last that names all needed columns, in the reading that fits the links best."""
-    width = rows[-1].width if rows else 0
-    return max(
-        headers,
-        key=lambda h: (
-            h.is_whole,
-            h.is_whole and h.line,
-            h.is_standard,
-            len(h.names) == width,
-            len(h.places),
-        ),
-        default=None,
-    )
+    return metadata, rows, headers, tagged
 
 
 def _places(header: Header | None, rows: list[_LinkRow], draft: Draft) -> dict[str, int]:
     """The place of each column. A header that lacks its "~" is taken out of the rows."""
-    if rows and header and header.is_whole and not header.is_standard:
-        return _other_order(rows, header.line, header.places, len(header.names), draft)
-    if rows and header and not header.is_whole and header.contradicts_standard(rows[-1].width):
+    if rows and header and header.contradicts_standard(rows[-1].width):
+        if header.is_whole:
+            return _other_order(rows, header.line, header.places, len(header.names), draft)
         unnamed = [column for column in NEEDED if column not in header.places]
         raise InputError(
             f"The header in line {header.line} names another order than the usual "
@@ -157,6 +151,20 @@ def _places(header: Header | None, rows: list[_LinkRow], draft: Draft) -> dict[s
     return STANDARD
 
 
+def _assumed_order(header: Header | None, original: Header | None, width: int) -> list[str]:
+    """<ORIGINAL HEADER> may describe the file that this one was made from, so it moves nothing."""
+    if original and original.contradicts_standard(width):
+        doubt = f"The metadata in line {original.line} names another order of columns, but"
+    elif (unclear := header or original) and not unclear.is_standard:
+        doubt = f"Line {unclear.line} may be a header, but its names were not understood, so"
+    else:
+        return []
+    return [
+        f"{doubt} the usual order was assumed: {', '.join(_COLUMNS)}. If the links have another, "
+        'put those names in that order on a line that starts with "~".'
+    ]
+
+
 def _other_order(
     rows: list[_LinkRow], line: int, places: dict[str, int], count: int, draft: Draft
 ) -> dict[str, int]:
@@ -169,7 +177,7 @@ def _other_order(
                 "unclear which is which. Name every column, or remove the header."
             )
     order = ", ".join(f"{column} in column {places[column] + 1}" for column in NEEDED)
-    draft.notes.append(
+    draft.warnings.append(
         f"The header in line {line} names an unusual order, which was taken: {order}."
     )
     return places
@@ -253,7 +261,7 @@ def _empty(where: str, column: str) -> InputError:
     return InputError(f"{where}: the {column} is empty. Fill it in, or remove the line.")
 
 
-def _units(draft: Draft, header: Header | None) -> Number:
+def _units(draft: Draft, headers: list[Header]) -> Number:
     """The factor that turns the file's capacities into vehicles per unit of time."""
     unit = roads.chosen_unit(draft, "time_unit", "minute")
     period = roads.chosen_unit(draft, "capacity_period", "hour")
@@ -263,8 +271,8 @@ def _units(draft: Draft, header: Header | None) -> Number:
     )
     factor = mpq(SECONDS[unit], SECONDS[period])
     roads.scale_inflow(draft, factor, unit)
-    if header:
-        draft.notes += stated_units(header, unit, period)
+    draft.notes += stated_units(headers, "free-flow time", "time_unit", unit)
+    draft.notes += stated_units(headers, "capacity", "capacity_period", period)
     return factor
 
 
