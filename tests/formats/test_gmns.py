@@ -159,3 +159,21 @@ def test_tables_that_another_name_leaves_unread_are_named(tmp_path, name):
     folder(tmp_path, config="long_length,speed\nkm,mph\n", **{name: LINKS})
     assert "not read 'config.csv'" in " ".join(ef.read(tmp_path / f"{name}.csv", **TRIP).notes)
     assert "not read" not in " ".join(ef.read(tmp_path, **TRIP).notes)
+
+
+def test_an_unknown_unit_in_a_columns_name_is_refused(tmp_path):
+    with pytest.raises(ef.InputError, match=r"column's name .* is 'furlongs'"):
+        ef.read(folder(tmp_path, LINKS.replace("length", "length (furlongs)")), **TRIP)
+
+
+def test_a_demand_table_may_name_nodes_where_there_are_zones(tmp_path):
+    nodes = "node_id,x_coord,y_coord,zone_id,node_type\na,0,0,c,centroid\nb,1,0,,\nc,2,0,a,\n"
+    network = ef.read(folder(tmp_path, node=nodes, demand="o_node_id,d_node_id,volume\na,c,6\n"))
+    assert (network.source, network.sink) == ("a", "c")
+    assert "may cross the centroids 'a'" in " ".join(network.notes)
+
+
+def test_zones_may_be_numbered_from_0(tmp_path):
+    nodes = "node_id,x_coord,y_coord,zone_id\na,0,0,0\nb,1,0,\nc,2,0,1\n"
+    network = ef.read(folder(tmp_path, node=nodes, demand="o_zone_id,d_zone_id,volume\n0,1,6\n"))
+    assert (network.source, network.sink) == ("a", "c")

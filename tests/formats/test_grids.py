@@ -190,14 +190,15 @@ def test_a_formulas_placeholder_is_not_taken_for_its_result(read, refusal):
     assert [arc.transit_time for arc in read("a.xlsx", five, **TRIP).arcs] == [0, 5]
 
 
-def test_a_number_that_is_merged_over_rows_is_refused(read, refusal):
+def test_a_number_that_is_merged_with_other_cells_is_refused(read, refusal):
     def merged(cells):
         ranges = b'</sheetData><mergeCells><mergeCell ref="%s"/></mergeCells>' % cells
         rows = [["Our town"], [], ROWS[0], [1, 2, 1, 2, 50], [2, 3, 1, 2]]
         return edited(workbook(rows), {b"</sheetData>": ranges})
 
-    assert "Cell E4 (line 4) is merged" in refusal("a.xlsx", merged(b"E4:E5"), **TRIP)
-    for harmless in b"A1:E2", b"E4:F4":
+    for cells in b"E4:E5", b"E4:F4":
+        assert "Cell E4 (line 4) is merged" in refusal("a.xlsx", merged(cells), **TRIP)
+    for harmless in b"A1:E2", b"E4:E4":
         assert read("a.xlsx", merged(harmless), **TRIP).arcs[0].storage == 50
 
 

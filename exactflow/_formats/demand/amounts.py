@@ -6,12 +6,18 @@ from exactflow._formats.text.digits import DigitBudget
 
 
 class TripTable:
-    """`amounts` has the pairs in the file's order. `places` says where each node is first named."""
+    """`amounts` has the pairs in the file's order. `places` says where each node is first named.
+
+    `advice` is for a name that the network lacks. `names_nodes` is set if the header says that the
+    names are those of nodes, and not of zones.
+    """
 
     def __init__(self) -> None:
         self.amounts: dict[tuple[str, str], Number] = {}
         self.places: dict[str, str] = {}
         self.notes: list[str] = []
+        self.advice = ""
+        self.names_nodes = False
         self._repeated: list[str] = []
         self._budget = DigitBudget()
 

@@ -20,7 +20,7 @@ from exactflow._formats.text.grids import (
 from exactflow._formats.text.headers import Headers, header_notes, listed, simplified
 from exactflow._formats.text.packing import MAX_FILE_BYTES
 from exactflow._formats.text.schedules import split_schedule
-from exactflow._formats.text.sheet import Row, check_widths, read_sheet
+from exactflow._formats.text.sheet import Row, check_widths, read_sheet, short_row_notes
 from exactflow._model.arc import Arc
 from exactflow._model.fields import Rate, to_amount, to_rate
 from exactflow._model.naming import with_ids
@@ -32,7 +32,10 @@ ROUTE_FIELDS: Final = ("arcs", "nodes", "inflow", "amount", "start", "end")
 _LABELS: Final = ("id", "route", "routeid", "path", "pathid", "name", "origin", "destination")
 # A list as Python or JSON writes it.
 _LIST = re.compile(r"[\[(](.*)[\])]", re.DOTALL)
-_RATE = re.compile(r"[(\[].*(?:/|\bper\b|\b(?:v|pcu)ph\b)", re.IGNORECASE)
+_RATE = re.compile(
+    r"[(\[].*(?:(?:/|\bper\b)[ 0-9]*+(?:[hsd]|hr|hour|min\w*|sec\w*|day|time)|\b(?:v|pcu)ph)s?\b",
+    re.IGNORECASE,
+)
 
 
 def read_routes(
@@ -114,7 +117,7 @@ class RouteTable:
             self._rows = [(row, self._inflow(row)) for row in sheet.rows]
             if not self._rows:
                 raise InputError("The table has no routes. Give a row for each.")
-        self.notes += header_notes(self._columns, sheet.header, "column")
+        self.notes += header_notes(self._columns, sheet.header, "column") + short_row_notes(sheet)
 
     def routes(self, arcs: Iterable[Arc]) -> list[Route]:
         by_id = {arc.id: arc for arc in with_ids(arcs, Arc)}

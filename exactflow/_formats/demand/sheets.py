@@ -19,17 +19,20 @@ from exactflow._formats.text.sheet import (
     Sheet,
     check_widths,
     read_sheet,
+    short_row_notes,
     split_rows,
 )
 from exactflow._model.fields import to_name
 
 TRIP_FIELDS: Final = ("origin", "destination", "amount")
 
+_ENDS: Final = TRIP_FIELDS[:2]
 _TOTALS: Final = ("total", "totals", "grandtotal", "sum", "all")
 _NO_TRIPS: Final = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 _NUMBER = re.compile(r"[-+0-9.,eE/ ]*[0-9]")
 _DESTINATIONS_FIRST = re.compile(r"\W*+(?:(?:to|d|target|sink)(?:\b|_|from|zone|node|taz)|dest)")
 _ORIGINS = re.compile(r"(?:from|o|orig|origin|source)s?(?:zone|node|taz)?s?(?:id)?")
+_DESTINATIONS = re.compile(r"(?:to|dest|destination)s?(?:zone|node|taz)?s?(?:id)?")
 _SHAPES: Final = (
     'Give a list under the header "origin,destination,amount" (or say which column holds what: '
     "option names), or a matrix with the destinations in its first row and the origins in its "
@@ -79,10 +82,12 @@ def _read_list(sheet: Sheet, headers: Headers, decimal_mark: object) -> TripTabl
         if row is sheet.rows[-1] and amount == table.total() and _is_no_trip(row, columns, table):
             table.notes.append(f"Line {row.line} holds the total, and was skipped.")
             continue
-        origin, destination = (_node(row, columns[end], end) for end in ("origin", "destination"))
+        origin, destination = (_node(row, columns[end], end) for end in _ENDS)
         table.add(origin, destination, amount, f"Line {row.line}")
     if unused := [h for i, h in enumerate(sheet.header) if h and i not in columns.values()]:
         table.notes.append(f"These columns were not used: {listed(unused)}.")
+    table.notes += short_row_notes(sheet)
+    table.names_nodes = all("node" in simplified(sheet.header[columns[end]]) for end in _ENDS)
     if has_unit(name := sheet.header[columns["amount"]]):
         table.notes.append(
             f"The unit in {quote(name)} was not converted. Each amount is a number of vehicles "
@@ -94,17 +99,20 @@ def _read_list(sheet: Sheet, headers: Headers, decimal_mark: object) -> TripTabl
 
 def _is_no_trip(row: Row, columns: dict[str, int], table: TripTable) -> bool:
     """Whether it lacks an end, and has at most a word like "Total" for the other."""
-    ends = [row.cell(columns[end]).strip() for end in ("origin", "destination")]
+    ends = [row.cell(columns[end]).strip() for end in _ENDS]
     names_a_node = any(end in table.places or end.isdecimal() for end in ends)
     return not all(map(simplified, ends)) and not names_a_node
 
 
 def _read_matrix(sheet: Sheet, decimal_mark: object) -> TripTable:
     table = TripTable()
+    table.advice = f"The table was read as a matrix. {_SHAPES}"
     _check_corner(sheet.header[0])
     if sheet.above and not sheet.above[-1].cells[0].strip():
         _check_columns_title("".join(sheet.above[-1].cells))
     sheet = _without_remarks(sheet, table)
+    if sheet.rows and _DESTINATIONS.fullmatch(simplified("".join(sheet.rows[0].cells))):
+        _check_columns_title(sheet.header[0])  # As pandas writes the names of both axes.
     check_widths(sheet)
     columns = [column for column, name in enumerate(sheet.header) if column and name]
     cells = (row.cell(column) for row in sheet.rows for column in columns)
@@ -118,7 +126,8 @@ def _read_matrix(sheet: Sheet, decimal_mark: object) -> TripTable:
     try:
         rows = [(row, [amount(row, column) for column in columns]) for row in sheet.rows]
     except InputError as error:
-        raise InputError(f"{error} The table was read as a matrix. {_SHAPES}") from None
+        raise InputError(f"{error} {table.advice}") from None
+    table.notes += short_row_notes(sheet)
     has_totals = False
     if _is_total(sheet.header[columns[-1]], [amounts for _, amounts in rows]):
         columns, has_totals = columns[:-1], True
@@ -131,7 +140,9 @@ def _read_matrix(sheet: Sheet, decimal_mark: object) -> TripTable:
     for noun, nodes in (("origin", origins), ("destination", destinations)):
         if twice := [node for node, count in Counter(nodes).items() if count > 1]:
             raise InputError(f"The matrix has the {noun} {quote(twice[0])} twice. {_SHAPES}")
+    table.places = dict.fromkeys(destinations, "The header")
     for origin, (row, amounts) in zip(origins, rows, strict=True):
+        table.places.setdefault(origin, row.where(0))
         for destination, column, value in zip(destinations, columns, amounts, strict=False):
             table.add(origin, destination, value, row.where(column))
     table.notes.append(

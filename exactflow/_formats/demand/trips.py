@@ -96,7 +96,7 @@ def _node_of(zone: str, zone_nodes: Mapping[str, Sequence[str]], table: TripTabl
         raise InputError(
             f"{table.places[zone]} of the table of trips has the zone {quote(zone)}, and "
             f"{counted(len(nodes), 'node')} of the network are in it. Give that zone_id to exactly "
-            "one node, at which its trips start and end."
+            f"one node, at which its trips start and end. {table.advice}".rstrip()
         )
     return nodes[0]
 

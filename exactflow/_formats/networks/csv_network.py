@@ -1,14 +1,14 @@
 """A network as a CSV table with one arc to a row, in both directions."""
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from typing import Any, Final
 
 from exactflow._errors import InputError, counted, quote
-from exactflow._exact.numbers import Extended, Number, decimal_text, parse_number
+from exactflow._exact.numbers import Extended, Number, decimal_text
 from exactflow._exact.rational import mpq
 from exactflow._formats.networks.draft import PROBLEM_FIELDS, REQUIRED_FIELDS, Draft
+from exactflow._formats.networks.spellings import respellings
 from exactflow._formats.text import cells
 from exactflow._formats.text.headers import (
     Headers,
@@ -18,7 +18,7 @@ from exactflow._formats.text.headers import (
     simplified,
 )
 from exactflow._formats.text.schedules import schedule_text, split_schedule
-from exactflow._formats.text.sheet import Row, Sheet, check_widths, read_sheet
+from exactflow._formats.text.sheet import Row, Sheet, check_widths, read_sheet, short_row_notes
 from exactflow._model.arc import NUMBER_FIELDS
 from exactflow._model.fields import UnboundedSchedule, check_format
 from exactflow._model.network import FORMAT, VERSION, VERSION_WITH_TRIPS, Network
@@ -30,8 +30,6 @@ _POSITIONS: Final = ("tail_x", "tail_y", "head_x", "head_y")
 _SETTINGS: Final = (*PROBLEM_FIELDS, "format", "version")
 _FIELDS: Final = (*_NAMES, *NUMBER_FIELDS, *_POSITIONS, *_SETTINGS, "notes")
 _POSITION_DIGITS: Final = 20
-# A whole number as a program may respell it: 02, 2.00, 1e+05 or 1.23457E+11.
-_RESPELT = re.compile(r"0[0-9]{1,20}|[0-9]{1,20}\.0+|[0-9](?:\.[0-9]{1,20})?[eE]\+[0-9]{2}")
 
 
 def read_csv(text: str, draft: Draft) -> Network:
@@ -48,6 +46,7 @@ def read_csv(text: str, draft: Draft) -> Network:
         table.read_arc(row)
     draft.notes += header_notes(columns, sheet.header, "column")
     draft.warnings += ignored_meanings(columns, sheet.header, "column")
+    draft.warnings += short_row_notes(sheet)
     _report_undirected(sheet, draft)
     if table.style.assumed:
         draft.notes.append(table.style.assumed)
@@ -91,29 +90,14 @@ def _position_cell(coordinate: Number) -> str:
 
 
 def _check_spellings(draft: Draft) -> None:
-    nodes = dict.fromkeys([end for arc in draft.arcs for end in (arc.tail, arc.head)])
-    twins, rounded = [], []
-    for node in filter(_RESPELT.fullmatch, nodes):
-        whole = str(parse_number(node, "A node"))
-        if node == f"{whole}.0" and whole in nodes:
+    found = respellings(draft.arcs)
+    for whole, node in found.twins:
+        if node == f"{whole}.0":
             raise InputError(
                 f"The table has the nodes {quote(whole)} and {quote(node)}. They are probably one, "
                 "as pandas writes it in a column with a gap. Spell it one way, or rename one."
             )
-        if whole in nodes:
-            twins.append((whole, node))
-        elif "E" in node:
-            rounded.append(node)
-    if twins:
-        draft.warnings.append(
-            f"{listed(twins[0])} were taken as two nodes, as were any others like them. If they "
-            "are one, spell it one way."
-        )
-    if rounded:
-        draft.warnings.append(
-            f"A spreadsheet seems to have rounded the names {listed(rounded, 3)}, which can make "
-            "several nodes one. Save those columns as text."
-        )
+    draft.warnings += found.notes()
 
 
 def _report_undirected(sheet: Sheet, draft: Draft) -> None:

@@ -81,6 +81,7 @@ class Draft:
         self.warnings: list[str] = []
         self._demand_notes: list[str] = []
         self._places: dict[str, str] = {}
+        self._advice = ""
         self._ids: set[str] = set()
         self._dropped: Counter[str] = Counter()
         self._budget = DigitBudget()
@@ -249,6 +250,13 @@ class Draft:
 
     def _only_trip(self) -> Trip:
         missing = [f for f in PROBLEM_FIELDS if f not in self.options and f not in self.stated]
+        for end, picking in ("source", "origin"), ("sink", "destination"):
+            if end in missing and picking in self.options:
+                raise InputError(
+                    f"The option {picking} picks from a table of trips, and there is none. For one "
+                    "trip, give source=, sink= and inflow=. For a table, give demand= and no "
+                    "inflow. On the command line these are --source, --sink, --inflow and --demand."
+                )
         if missing:
             raise InputError(
                 f"The network comes with no {' and no '.join(missing)}. Give "
@@ -279,10 +287,15 @@ class Draft:
                     f"the option {instead[field]}."
                 )
         table = read_trip_table(self.options)
+        if table.names_nodes:
+            self.zone_nodes = {}
         trips, notes = trips_of_table(table, self.options, self.clock, self.zone_nodes)
+        if self.zone_nodes:
+            notes.append("The table of trips names zones, as node.csv's zone_id does.")
         if self.stated or self.stated_trips:
             notes.append("The table takes the place of the network's own demand.")
         self._demand_notes += notes
+        self._advice = table.advice
         self._places = {
             node: at
             for zone, at in table.places.items()
@@ -296,7 +309,8 @@ class Draft:
                 if node not in nodes and node in self._places:
                     raise InputError(
                         f"{self._places[node]} of the table of trips has {quote(node)}, but no "
-                        f"arc starts or ends there. {suggestion(node, sorted(nodes))}"
+                        f"arc starts or ends there. {suggestion(node, sorted(nodes))} "
+                        f"{self._advice}".rstrip()
                     )
 
     def _overrides(self, problem: Mapping[str, Any]) -> list[str]:

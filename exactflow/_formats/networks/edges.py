@@ -9,6 +9,7 @@ from exactflow._errors import InputError, counted, quote
 from exactflow._exact.numbers import Number, decimal_text, to_number
 from exactflow._formats.networks.draft import PROBLEM_FIELDS, Draft
 from exactflow._formats.networks.node_names import node_names
+from exactflow._formats.networks.spellings import respellings
 from exactflow._formats.text.files import naming
 from exactflow._formats.text.headers import Headers, header_notes, ignored_meanings
 from exactflow._formats.text.json_text import parse_json
@@ -56,6 +57,8 @@ def network_of(
         _read_position(names.get(node, node), attributes, draft)
     if edges:
         _read_edges(edges, defaults, draft)
+    if settings.get("format") != FORMAT:
+        draft.warnings += respellings(draft.arcs).notes()
     return draft.network()
 
 
@@ -89,16 +92,18 @@ def _lists_trips(value: object) -> bool:
 def _read_position(node: str, attributes: Mapping[Any, Any], draft: Draft) -> None:
     where = f"Node {quote(node)}, position"
     position = attributes.get("pos", attributes.get("position"))
+    stated = position
     if isinstance(position, str):
-        position = position.strip("()[]! ").split(",")
+        # numpy prints an array without commas.
+        position = position.strip("()[]! ").split("," if "," in position else None) or None
     exact: Any = attributes.get("x"), attributes.get("y")
-    if all(c is not None for c in exact) and (position is None or _is_drawn_at(exact, position)):
+    if not any(map(_is_empty, exact)) and (position is None or _is_drawn_at(exact, position)):
         position = exact
     if position is None or any(map(_is_nan, exact)):
         return
     coordinates = list(position) if isinstance(position, Iterable) else []
     if len(coordinates) not in (2, 3):
-        raise InputError(f"{where} is {quote(position)}. Give two coordinates, (x, y).")
+        raise InputError(f"{where} is {quote(stated)}. Give two coordinates, (x, y).")
     # networkx's layouts are arrays, some of them of floats that are not Python's.
     x, y = (c.item() if hasattr(c, "item") else c for c in coordinates[:2])
     draft.place(node, x, y, where)
@@ -126,6 +131,7 @@ def _read_edges(edges: Sequence[Edge], defaults: Mapping[str, Any], draft: Draft
     keys = [edge.key for edge in edges if isinstance(edge.key, str) and edge.key]
     has_ids = len(set(keys)) == len(keys) and "id" not in draft.options.get("names", ())
     attributes = [(field, names[position]) for field, position in found.items()]
+    emptied: dict[str, str] = {}
     for edge in with_progress(sorted(edges, key=_place_in_order), "edges"):
         fields: dict[str, Any] = {"tail": edge.tail, "head": edge.head}
         if has_ids and isinstance(edge.key, str) and edge.key:
@@ -141,6 +147,8 @@ def _read_edges(edges: Sequence[Edge], defaults: Mapping[str, Any], draft: Draft
                 value = defaults.get(name) if value is None or _is_nan(value) else value
                 if not _is_empty(value) and not _is_nan(value):
                     fields[field] = draft.rate(value, f"{edge.where}, {name[:60]}")
+                elif _is_empty(value) and not _is_empty(defaults.get(name)):
+                    emptied.setdefault(name, edge.where)
         for field in _REQUIRED:
             if field not in fields:
                 raise InputError(f"{edge.where} lacks {quote(names[found[field]])}. Add it.")
@@ -148,6 +156,11 @@ def _read_edges(edges: Sequence[Edge], defaults: Mapping[str, Any], draft: Draft
         if not edge.is_directed and edge.tail != edge.head:
             id = f"{fields['id']} reversed" if "id" in fields else None
             draft.add_arc(edge.where, fields | {"tail": edge.head, "head": edge.tail, "id": id})
+    draft.warnings += [
+        f"{where}: {quote(name)} is empty. Here and on any edge like it, that was taken as no "
+        f"value, and not as the default {quote(defaults[name])}. Remove it to get the default."
+        for name, where in emptied.items()
+    ]
     if undirected := sum(not edge.is_directed for edge in edges):
         draft.notes.append(
             f"Took {counted(undirected, 'undirected edge')} as an arc in each direction, each "
@@ -170,5 +183,5 @@ def _is_nan(value: object) -> bool:
 def _is_empty(value: object) -> bool:
     """pandas leaves NaN where a cell was empty."""
     if isinstance(value, str):
-        return not value
+        return not value.strip()
     return value is None or (isinstance(value, float) and value != value)

@@ -10,6 +10,7 @@ from exactflow._exact.numbers import ONE, ZERO, Number, short_text
 from exactflow._formats.networks import roads
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.networks.gmns_tables import GmnsTable, Neighbours, Units
+from exactflow._formats.networks.spellings import respellings
 from exactflow._formats.networks.streets import Street, add_streets
 from exactflow._formats.text.headers import listed
 from exactflow._formats.text.sheet import Row
@@ -58,6 +59,7 @@ def read_gmns(text: str, draft: Draft, path: str | None) -> Network:
     unit = roads.chosen_unit(draft, "time_unit", "minute")
     draft.notes += [units.note, *links.notes(unit), *beside.notes_on_unread_tables()]
     add_streets(draft, streets, unit, 3600 * ONE, lambda: "7.5", "lanes")
+    draft.warnings += respellings(draft.arcs).notes()
     return draft.network()
 
 

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Final, NamedTuple
 
@@ -16,7 +16,7 @@ from exactflow._formats.text.cells import NumberStyle, cell_text, is_marked
 from exactflow._formats.text.files import file_beside, naming, read_noted_text
 from exactflow._formats.text.grids import naming_sheet, sheet_notes
 from exactflow._formats.text.headers import Headers, header_notes, listed
-from exactflow._formats.text.sheet import Row, check_widths, read_sheet
+from exactflow._formats.text.sheet import Row, check_widths, read_sheet, short_row_notes
 from exactflow._model.fields import to_amount
 
 _METRES: Final = {
@@ -89,10 +89,10 @@ class GmnsTable:
         text = self.text(row, column).casefold()
         return [] if text in _MISSING else _WORD.findall(text)
 
-    def unit(self, column: str, known: Container[str]) -> str | None:
+    def unit(self, column: str) -> str:
         """The one in the column's name, as in "length (km)"."""
         match = _BRACKETED.search(self.header(column)) if self.has(column) else None
-        return _unit_named(match[1], known) if match else None
+        return match[1].strip() if match else ""
 
     def decimal(self, row: Row, column: str) -> str | None:
         cell = row.cell(self._columns.get(column))
@@ -108,17 +108,10 @@ class GmnsTable:
 
     def notes(self) -> list[str]:
         header = list(self._sheet.header)
-        for column, known in ("length", _METRES), ("free_speed", _METRES_A_SECOND):
-            if self.unit(column, known):
-                header[self._columns[column]] = column
-        notes = header_notes(self._columns, header, "column")
+        for column in filter(self.unit, ("length", "free_speed")):
+            header[self._columns[column]] = column
+        notes = header_notes(self._columns, header, "column") + short_row_notes(self._sheet)
         return [*notes, self._style.assumed] if self._style.assumed else notes
-
-
-def _unit_named(text: str, known: Container[str]) -> str | None:
-    word = text.strip().casefold()
-    units = (_SPELLINGS.get(spelling, spelling) for spelling in (word, word.removesuffix("s")))
-    return next((unit for unit in units if unit in known), None)
 
 
 class Units(NamedTuple):
@@ -146,9 +139,9 @@ class Neighbours:
             if table and table.rows:
                 stated = {column: table.text(table.rows[0], column) for column in _CONFIG}
         length, by_length = self._unit(
-            "length_unit", links.unit("length", _METRES), stated.get("long_length", ""), _METRES
+            "length_unit", links.unit("length"), stated.get("long_length", ""), _METRES
         )
-        named = links.unit("free_speed", _METRES_A_SECOND)
+        named = links.unit("free_speed")
         speed, by_speed = self._unit("speed_unit", named, stated.get("speed", ""), _METRES_A_SECOND)
         length = length or ("mile" if speed in (None, "mph") else "kilometre")
         speed = speed or ("mph" if length in ("mile", "foot") else "kph")
@@ -160,18 +153,20 @@ class Neighbours:
         return Units(_METRES[length], _METRES_A_SECOND[speed], origin, note)
 
     def _unit(
-        self, option: str, named: str | None, stated: str, known: Mapping[str, Number]
+        self, option: str, named: str, stated: str, known: Mapping[str, Number]
     ) -> tuple[str | None, str]:
         """The user's word comes first, then the column's name, and then config.csv."""
-        is_given = option in self._draft.options
-        if not is_given and named:
-            return named, "as the column's name says"
-        if not is_given and stated.casefold() in _MISSING:
+        if option in self._draft.options:
+            text, where, origin = str(self._draft.options[option]), option, "as given"
+        elif named or stated.casefold() not in _MISSING:
+            text, place = (named, "the column's name") if named else (stated, "config.csv")
+            where, origin = f"The unit in {place} (option {option})", f"as {place} says"
+        else:
             return None, "as is assumed without a config.csv that says"
-        word = str(self._draft.options[option] if is_given else stated).strip().casefold()
-        if unit := _unit_named(word, known):
-            return unit, "as given" if is_given else "as config.csv says"
-        where = option if is_given else f"The unit in config.csv (option {option})"
+        word = text.strip().casefold()
+        for spelling in word, word.removesuffix("s"):
+            if (unit := _SPELLINGS.get(spelling, spelling)) in known:
+                return unit, origin
         raise InputError(f"{where} is {quote(word)}. {suggestion(word, known)}")
 
     def uses(self) -> set[str]:
@@ -195,7 +190,8 @@ class Neighbours:
 
     def read_nodes(self, streets: Sequence[Street]) -> None:
         axes, nodes, zones = ("x_coord", "y_coord"), set(), defaultdict(list)
-        with self._table("node", ("node_id", *axes, "zone_id"), axes) as table:
+        centroids = []
+        with self._table("node", ("node_id", *axes, "zone_id", "node_type"), axes) as table:
             if table is None:
                 self._draft.notes.append("It comes with no node.csv, so nodes have no positions.")
                 return
@@ -205,23 +201,28 @@ class Neighbours:
                 x, y = (table.decimal(row, axis) for axis in axes)
                 if x is not None and y is not None:
                     self._draft.place(node, x, y, f"Line {row.line}")
-                # DTALite gives the zone 0 to a node that is in none.
-                if table.text(row, "zone_id").casefold() not in (*_MISSING, "0", "0.0"):
+                if table.text(row, "zone_id").casefold() not in _MISSING:
                     zones[table.name(row, "zone_id")].append(node)
+                if table.text(row, "node_type").casefold() == "centroid":
+                    centroids.append(node)
         ends = dict.fromkeys(end for street in streets for end in (street.tail, street.head))
         if unknown := [node for node in ends if node not in nodes]:
             self._draft.warnings.append(
                 f"node.csv lacks {listed(unknown)}, where links end, so check the spelling."
             )
-        self._draft.zone_nodes = zones
+        if centroids:
+            self._draft.notes.append(
+                f"Flow may cross the centroids {listed(centroids, 3)} like any node. If it must "
+                "not, remove the connectors that its trips do not need."
+            )
+        # DTALite gives the zone 0 to a node that is in none.
+        self._draft.zone_nodes = zones if zones.keys() - {"0"} else {}
 
     def find_demand(self) -> None:
         options = self._draft.options
         is_given = any(option in options for option in (*PROBLEM_FIELDS, "demand"))
         if not is_given and (path := self._path("demand")):
             options["demand"] = path
-        if "demand" in options and self._draft.zone_nodes:
-            self._draft.notes.append("The table of trips names zones, as node.csv's zone_id does.")
 
     def notes_on_unread_tables(self) -> list[str]:
         unread = [f"{name}.csv" for name in _UNREAD if self._path(name)]

@@ -18,12 +18,14 @@ from exactflow._model.network import Network
 MAX_DEFAULT_LENGTH: Final = 200
 
 _EDGE_ENDS: Final = ("source", "target")
+_OF_EDGES: Final = ("id", *_EDGE_ENDS, "directed", "sourceport", "targetport")
 _MISLEADING: Final = {
     (True, True): "two arrowheads",
     (True, False): "its arrowhead at the source",
     (False, False): "no arrowhead",
 }
 _TRUTH: Final = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
+_USUAL: Final = {"directed": "true", "undirected": "false"}
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -39,6 +41,15 @@ def read_graphml(text: str, draft: Draft) -> Network:
         draft.warnings.append(
             f"Edges start or end at {listed(unknown)}, which no <node> declares, so check the "
             "spelling."
+        )
+    if graph.first_unstated:
+        draft.warnings.append(
+            f'{graph.first_unstated}: the <graph> has no edgedefault="directed" or "undirected", '
+            "so this edge and any like it were taken as directed."
+        )
+    if stray := [name for name in graph.in_tags if name not in _OF_EDGES and ":" not in name]:
+        draft.warnings.append(
+            f"These attributes of <edge> were not used, since only <data> counts: {listed(stray)}."
         )
     for drawing, places in graph.misdrawn.items():
         draft.warnings.append(
@@ -72,7 +83,10 @@ class _Graph:
         self.edges: list[Edge] = []
         self.edge_defaults: dict[str, str] = {}
         self.misdrawn: dict[str, list[str]] = defaultdict(list)
+        self.first_unstated = ""
+        self.in_tags: dict[str, str] = {}
         self._arrowheads = False, True
+        self._child = ""
         self._names: dict[str, str | None] = {}
         # Some files use one id for a key of nodes and for a key of edges.
         self._own_names: dict[str, dict[str, str | None]] = defaultdict(dict)
@@ -84,13 +98,15 @@ class _Graph:
                 if (key := element.required("key")) not in self._names:
                     raise InputError(f"{element.where}: no <key> has the id {quote(key)}. Add one.")
                 if name := self._own_names[element.parent_name].get(key, self._names[key]):
-                    self._data[element.parent_name][name] = element.text
+                    self._take_value(self._data[element.parent_name], name, element)
+                self._child = ""
             case "graph", "edge":
                 self._take_edge(element)
             case "graphml", "key":
                 self._take_key(element)
             case "key", "default":
-                self._data["key"]["default"] = element.text.strip()
+                self._data["key"]["default"] = element.text.strip() or self._child
+                self._child = ""
             case _, "Geometry" if {"x", "y"} <= element.attributes.keys():
                 # yEd's y axis points down.
                 x, y = element.attributes["x"], element.attributes["y"]
@@ -109,6 +125,20 @@ class _Graph:
                     f"{element.where}: a network is one flat graph, and this <{element.name}> "
                     "goes beyond that. Remove it, or ungroup its nodes."
                 )
+            case "data" | "default", child:
+                self._child = f"<{child}>...</{child}>"
+            case _, "data" | "default":
+                self._child = ""
+
+    def _take_value(self, values: dict[str, Any], name: str, data: XmlElement) -> None:
+        """What is not one plain value stays in the text, and is refused if a number is needed."""
+        text = data.text
+        if data.parent_name == "edge":
+            if not text.strip():
+                text = self._child or ("<data value=...>" if "value" in data.attributes else "")
+            if (before := values.get(name)) and before != text:
+                text = f"{before[:60]} and {text}"
+        values[name] = text
 
     def _take_key(self, element: XmlElement) -> None:
         id, attributes = element.required("id"), element.attributes
@@ -126,7 +156,10 @@ class _Graph:
 
     def _take_edge(self, element: XmlElement) -> None:
         usual = element.parent.attributes.get("edgedefault", "") if element.parent else ""
-        stated = element.attributes.get("directed", "no" if usual.lower() == "undirected" else "1")
+        stated = element.attributes.get("directed", _USUAL.get(usual.strip().lower()))
+        if stated is None:
+            stated, self.first_unstated = "true", self.first_unstated or element.where
+        self.in_tags |= element.attributes
         if (is_directed := _TRUTH.get(stated.strip().lower())) is None:
             raise InputError(
                 f'{element.where}: directed is {quote(stated)}. Give "true" or "false".'

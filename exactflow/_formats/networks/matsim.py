@@ -15,6 +15,7 @@ from exactflow._model.network import Network
 _PERIOD = re.compile(r"([0-9]{1,9}):([0-5]?[0-9])(?::([0-5]?[0-9](?:\.[0-9]{1,9})?))?")
 _SHORT_DECIMAL = re.compile(r"[0-9]{1,20}(?:\.[0-9]{0,20})?")
 _DEFAULTS: Final = {"capperiod": "01:00:00", "effectivecellsize": "7.5"}
+_ONE_WAY: Final = ("1", "1.0", "true", "yes")
 
 
 def read_matsim(text: str, draft: Draft) -> Network:
@@ -44,7 +45,7 @@ def _parse(text: str, draft: Draft) -> tuple[list[Street], XmlElement]:
         elif place == ("links", "link"):
             if link := _link(element, mode, draft):
                 links.append(link)
-                two_way += element.attributes.get("oneway", "1") not in ("1", "true")
+                two_way += element.attributes.get("oneway", "1").lower() not in _ONE_WAY
         elif place == ("network", "links"):
             groups.append(element)
         elif (element.name, element.attributes.get("name")) == ("attribute", "disallowedNextLinks"):

@@ -21,7 +21,8 @@ _SHEET_DIGITS: Final = 15
 _SHEET_ROWS: Final = 2**20
 _OF_SHEETS: Final = "Of the workbook's sheets"
 _AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
-_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})""")
+_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3})([0-9]{1,7}):(?!\1\2["'])""")
+_NUMERIC = re.compile(r"[-+.,/:|eE\s0-9]*[0-9]\s*")
 
 
 class SupportsColumns(Protocol):
@@ -86,7 +87,7 @@ def workbook_text(data: bytes, decimal_mark: object) -> tuple[str, list[str]]:
                 for data_only in (True, False)
             )
             for position, sheet in enumerate(values.worksheets, 1):
-                merged = _merged_downwards(archive, sheet.title)
+                merged = _merged(archive, sheet.title)
                 rows = _sheet_rows(sheet, formulas[sheet.title], merged, is_pending, decimal_mark)
                 text = _text(rows, limit)
                 if text.strip():
@@ -135,6 +136,7 @@ def _sheet_rows(
     for view in sheet, with_formulas:
         view.reset_dimensions()  # Some programs state them wrongly.
     rows = zip(sheet.iter_rows(), with_formulas.iter_rows(values_only=True), strict=True)
+    width = 0
     for number, (cells, typed) in enumerate(rows, 1):
         values = [cell.value for cell in cells]
         for column, value in enumerate(values):
@@ -145,19 +147,21 @@ def _sheet_rows(
                     f"{Row(number, number, []).where(column)} has a formula that was never "
                     "computed. Open the workbook in a spreadsheet, recalculate it, and save it."
                 )
-            if merged and (number, column) in merged and isinstance(value, Real):
+            if merged and (number, column) in merged and _NUMERIC.fullmatch(str(value)[:200]):
                 raise InputError(
-                    f"{Row(number, number, []).where(column)} is merged with cells below it, "
+                    f"{Row(number, number, []).where(column)} is merged with other cells, "
                     "which would be read as empty. Unmerge them, and give each its own number."
                 )
         texts = [cell_of(value, _SHEET_DIGITS, decimal_mark) for value in values]
         while texts and not texts[-1]:
             texts.pop()
-        yield texts
+        # A sheet's cells cannot slip, so no row may look as if it ended too soon.
+        width = max(width, len(texts))
+        yield texts and texts + [""] * (width - len(texts))
 
 
-def _merged_downwards(archive: Any, title: str) -> set[tuple[int, int]]:
-    """The row and column at which each such range starts. openpyxl's quick mode leaves them out."""
+def _merged(archive: Any, title: str) -> set[tuple[int, int]]:
+    """The row and column at which each merged range starts. openpyxl's quick mode omits them."""
     from openpyxl.reader.workbook import WorkbookParser
     from openpyxl.utils import column_index_from_string
 
@@ -165,11 +169,7 @@ def _merged_downwards(archive: Any, title: str) -> set[tuple[int, int]]:
     parser.parse()
     parts = {sheet.name: link.target for sheet, link in parser.find_sheets()}
     ranges = _MERGED.findall(archive.read(parts[title]))
-    return {
-        (int(top), column_index_from_string(letters.decode()) - 1)
-        for letters, top, bottom in ranges
-        if top != bottom
-    }
+    return {(int(top), column_index_from_string(letters.decode()) - 1) for letters, top in ranges}
 
 
 def cell_of(value: object, digits: int | None, decimal_mark: object) -> str:

@@ -21,9 +21,10 @@ _SYNONYMS: Final = {
     "storagecapacity",
     "gap_time": "eta etae η ηe gaptransittime",
     "inflow": "inflowrate",
-    "origin": "from o orig source fromnode fromzone originzone originid ozone ozoneid",
+    "origin": "from o orig source fromnode fromzone originzone originid ozone ozoneid "
+    "originnode onodeid",
     "destination": "to d dest sink target tonode tozone destinationzone destinationid dzone "
-    "dzoneid",
+    "dzoneid destinationnode dnodeid",
     "amount": "volume trips demand flow vehicles count value",
     "arcs": "route path links edges arcids linkids linksequence",
     "nodes": "nodeids nodesequence",
@@ -38,7 +39,7 @@ _WEIGHTY: Final = {
     "direction directed dir dirflag oneway twoway bidirectional undirected bothways biway "
     "bothdirections reversecost": (
         "no link runs back because of it. Where it marks a link as two-way, as 0 does in "
-        "AequilibraE, add the way back as an arc of its own."
+        "AequilibraE, add the way back as an arc of its own, unless it is one already."
     ),
     "lanes nlanes numlanes numberoflanes nooflanes lanecount permlanes": (
         "each capacity counts for the whole arc. If it is per lane, multiply it by the lanes."

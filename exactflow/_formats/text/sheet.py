@@ -99,6 +99,18 @@ def check_widths(sheet: Sheet) -> None:
             )
 
 
+def short_row_notes(sheet: Sheet) -> list[str]:
+    """A note on the first row that ends too soon. Its cells may have slipped to the left."""
+    width = max((column + 1 for column, name in enumerate(sheet.header) if name), default=0)
+    for row in sheet.rows:
+        if 1 < len(row.cells) < width:
+            return [
+                f"Line {row.line} has {len(row.cells):,} cells, but the header has {width:,}. The "
+                "missing cells were taken to be the last, here and in any row like it."
+            ]
+    return []
+
+
 def split_rows(text: str, delimiter: str) -> Iterator[Row]:
     end = f"(?=[{delimiter}\n]|\\Z)"
     # The second form is text that merely has quotes in it.
