@@ -18,6 +18,7 @@ NETWORK = ef.catalogue.network("intro-wide")
         (lambda: ef.identity(numpy.eye(2)), r"^[^\n]*\.sample\(times\)"),
         (lambda: ef.NashFlow.from_dict(NETWORK.to_dict()), "exactflow solve"),
         (lambda: ef.write(ef.solve(NETWORK), "phases.xlsx"), r"\.json or \.csv"),
+        (lambda: ef.load_routes(NETWORK, [ef.Route(["s", "v", "t"], 1)]), "are nodes.* 'e1'"),
     ],
 )
 def test_the_message_names_the_remedy(mistake, remedy):

@@ -94,7 +94,7 @@ def arcs_along(names: Sequence[str], arcs: Mapping[str, Arc]) -> list[Arc]:
     for name in names:
         if name not in arcs:
             raise InputError(
-                f"{route_name(names)}: there is no arc {quote(name)}. {suggestion(name, arcs)}"
+                f"{route_name(names)}: there is no arc {quote(name)}. {_remedy(name, names, arcs)}"
             )
     along = [arcs[name] for name in names]
     for arc, following in pairwise(along):
@@ -110,6 +110,17 @@ def arcs_along(names: Sequence[str], arcs: Mapping[str, Arc]) -> list[Arc]:
             "at a node of its own, with an arc from there."
         )
     return along
+
+
+def _remedy(unknown: str, names: Sequence[str], arcs: Mapping[str, Arc]) -> str:
+    between = {(arc.tail, arc.head): arc.id for arc in reversed(list(arcs.values()))}
+    steps = list(pairwise(names))
+    if steps and all(step in between for step in steps):
+        return (
+            "These are nodes. List the ids of the arcs between them, starting with "
+            f'{quote(between[steps[0]])}, or in a table name the column "nodes".'
+        )
+    return suggestion(unknown, arcs)
 
 
 def trips_of(routes: Iterable[Route], arcs: Mapping[str, Arc]) -> list[Trip]:
