@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, ValuesView
 from functools import cached_property
 from itertools import islice
 from typing import Any, Final, overload
@@ -371,6 +371,10 @@ def _to_form(value: object, where: str) -> Form:
 def _to_forms(values: tuple[object, ...]) -> list[Form]:
     if not values:
         raise InputError("No function is given. Give one or more, as in maximum(f, g).")
+    if len(values) == 1 and isinstance(values[0], list | tuple | Iterator | ValuesView):
+        raise InputError(
+            "The functions are given as one collection. Unpack it, as in maximum(*functions)."
+        )
     return [_to_form(value, f"Argument {place}") for place, value in enumerate(values, 1)]
 
 
