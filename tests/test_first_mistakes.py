@@ -18,6 +18,7 @@ NETWORK = ef.catalogue.network("intro-wide")
         (lambda: ef.identity(numpy.eye(2)), r"^[^\n]*\.sample\(times\)"),
         (lambda: ef.NashFlow.from_dict(NETWORK.to_dict()), "exactflow solve"),
         (lambda: ef.write(ef.solve(NETWORK), "phases.xlsx"), r"\.json or \.csv"),
+        (lambda: ef.NashFlow.from_dict(ef.solve(NETWORK).flow.to_dict()), "read_flow.* plot arc"),
         (lambda: ef.maximum([ef.identity, 1]), r"maximum\(\*functions\)"),
         (lambda: ef.minimum(k * ef.identity for k in (1, 2)), "Unpack it"),
         (lambda: ef.load_routes(NETWORK, [ef.Route(["s", "v", "t"], 1)]), "are nodes.* 'e1'"),

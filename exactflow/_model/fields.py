@@ -83,11 +83,17 @@ def to_fields(
 def check_format(document: Mapping[str, Any], name: str, version: int) -> None:
     """Refuse another kind of file, or a later version. Both keys may be absent."""
     if document.get("format", name) != name:
-        is_unsolved = (document["format"], name) == ("exactflow-network", "exactflow-solution")
-        solving = " To make one of this network, run: exactflow solve NETWORK -o solution.json"
+        advice = ""
+        if (document["format"], name) == ("exactflow-network", "exactflow-solution"):
+            advice = " To make one of this network, run: exactflow solve NETWORK -o solution.json"
+        elif (document["format"], name) == ("exactflow-flow", "exactflow-solution"):
+            advice = (
+                " A flow file has no phases. It goes with exactflow.read_flow, and with the "
+                "commands view, plot arc, plot time-space, table, verify and compare."
+            )
         raise InputError(
             f"The format is {quote(document['format'])}, but {quote(name)} is needed here. "
-            f"Give a file of that kind.{solving if is_unsolved else ''}"
+            f"Give a file of that kind.{advice}"
         )
     found = document.get("version", 1)
     if isinstance(found, bool) or found not in [
