@@ -4,6 +4,7 @@ import numpy
 import pytest
 
 import exactflow as ef
+from exactflow._cli import main
 
 NETWORK = ef.catalogue.network("intro-wide")
 
@@ -40,3 +41,14 @@ def test_the_message_names_the_remedy(mistake, remedy):
 def test_a_wrong_call_of_arc_shows_a_right_one(values, keywords, cause):
     with pytest.raises(TypeError, match=rf"{cause}.*transit_time=1, outflow_capacity=3"):
         ef.Arc("a", "b", *values, **keywords)
+
+
+def test_a_flow_file_with_routes_is_offered_its_table_of_trips(tmp_path, capsys):
+    path = str(tmp_path / "flow.json")
+    ef.write(ef.load_routes(NETWORK, ef.free_flow_routes(NETWORK)), path)
+    assert main(["table", path]) == 2
+    assert "Write trips or counts" in capsys.readouterr().err
+    assert main(["table", path, "trips"]) == 0
+    ef.write(ef.solve(NETWORK).flow, path)
+    assert main(["table", path, "trips"]) == 2
+    assert "without routes no table of trips" in capsys.readouterr().err

@@ -69,8 +69,14 @@ def _run(arguments: Namespace) -> int:
     if arguments.function is not None and not by_trip:
         result = _function(result, arguments.function, arguments.names)
     elif not (isinstance(result, NashFlow) or (by_trip and result.routes)):
+        if result.routes:
+            raise InputError(
+                "A flow file has no phases. Write trips or counts after it, or name a function, "
+                "like: queue e1."
+            )
         raise InputError(
-            "A flow file has no phases or trip table. Name a function, like: queue e1, or counts."
+            "A flow file has no phases, and without routes no table of trips. Write counts after "
+            "it, or name a function, like: queue e1."
         )
     selection = {key: getattr(arguments, key) for key in ("start", "end", "arcs", "nodes")}
     write_result(table_csv(result, by_trip=by_trip, **selection), arguments.output)
