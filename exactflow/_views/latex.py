@@ -16,6 +16,7 @@ from exactflow._views.tables.trips import trip_table
 
 _MOST_LINES_ON_A_PAGE: Final = 26
 _MOST_LETTERS_IN_A_LINE: Final = 32
+_COLUMNS_OF_WORDS = ("origin", "destination", "ended by")
 _MOST_COLUMNS_UPRIGHT: Final = 7
 
 
@@ -90,7 +91,7 @@ def to_latex(subject: NashFlow | Phase | ThinFlow | Reported, *, fragment: bool 
 
 
 def _table(table: Table, environment: str) -> str:
-    columns = "r" * (len(table.headings) - 1) + "l"
+    columns = "".join("l" if heading in _COLUMNS_OF_WORDS else "r" for heading in table.headings)
     rows = [" & ".join(map(_cell, row)) + r" \\" for row in (table.headings, *table.rows)]
     lines = [
         "{\\renewcommand{\\arraystretch}{1.35}%",

@@ -85,3 +85,10 @@ def test_names_are_escaped(name, written):
 def test_other_things_are_refused():
     with pytest.raises(ef.InputError, match="Give a Nash flow, a phase, a thin flow or regimes"):
         ef.to_latex(solved("zeno").network)
+
+
+def test_words_stand_left_and_numbers_right():
+    tables = ef.to_latex(examples.two_destinations()).split(r"\begin{tabular}")[1:]
+    trips, phases = (table.splitlines()[0] for table in tables)
+    assert trips == "{llrrrrr}"
+    assert phases.replace("r", "") == "{l}" and phases.endswith("rl}")
