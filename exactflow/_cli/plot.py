@@ -38,7 +38,7 @@ def register(commands: options.Commands) -> None:
     times.add_argument(
         "--nodes", nargs="+", metavar="NODE", help="the times at these nodes, or from these origins"
     )
-    pictures.add_window_arguments(times, "PARTICLE")
+    pictures.add_window_arguments(times, "DEPARTURE")
     arc = add("arc", _arc, "an arc's cumulative flows, and its queue and load against its storage")
     arc.add_argument("--arc", required=True, metavar="ARC", help="the arc's id")
     pictures.add_window_arguments(arc, "TIME")

@@ -71,7 +71,7 @@ def arrival_times(
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default a new figure is made.
     start, end : number, optional
-        The stretch of particles to show. By default it runs from 0 to a little past the start
+        The times of departure to show. By default they run from 0 to a little past the start
         of the last phase, or through a few rounds of a repeat that goes on for ever.
 
     Returns
@@ -125,7 +125,7 @@ def travel_times(
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default a new figure is made.
     start, end : number, optional
-        The stretch of particles to show. By default it runs from 0 to a little past the start
+        The times of departure to show. By default they run from 0 to a little past the start
         of the last phase, or through a few rounds of a repeat that goes on for ever.
 
     Returns
