@@ -23,6 +23,7 @@ NETWORK = ef.catalogue.network("intro-wide")
         (lambda: ef.maximum([ef.identity, 1]), r"maximum\(\*functions\)"),
         (lambda: ef.minimum(k * ef.identity for k in (1, 2)), "Unpack it"),
         (lambda: ef.load_routes(NETWORK, [ef.Route(["s", "v", "t"], 1)]), "are nodes.* 'e1'"),
+        (lambda: ef.read(NETWORK, demand={("s", "t"): 3}), "demand is .* a DataFrame"),
     ],
 )
 def test_the_message_names_the_remedy(mistake, remedy):
@@ -52,3 +53,29 @@ def test_a_flow_file_with_routes_is_offered_its_table_of_trips(tmp_path, capsys)
     ef.write(ef.solve(NETWORK).flow, path)
     assert main(["table", path, "trips"]) == 2
     assert "without routes no table of trips" in capsys.readouterr().err
+
+
+def test_the_two_files_of_compare_may_be_swapped(capsys):
+    assert main(["compare", "times.csv", "solution.json"]) == 2
+    assert "Swap the two files" in capsys.readouterr().err
+
+
+def test_routes_on_a_road_file_ask_for_their_trips(tmp_path, capsys):
+    (roads := tmp_path / "a.tntp").write_text("1 2 60 1 1 ;\n")
+    (routes := tmp_path / "r.csv").write_text("nodes,inflow\n1 2,1\n")
+    (trips := tmp_path / "t.csv").write_text("origin,destination,amount\n1,2,60\n")
+    command = ["load", str(roads), "--routes", str(routes)]
+    assert main(command) == 2
+    assert "Give the routes' trips as well" in capsys.readouterr().err
+    command += ["--demand", str(trips), "--profile"]
+    assert main([*command, "7h: 1 | 8h: 0"]) == 2
+    assert '"0: 0 |" in front' in capsys.readouterr().err
+    assert main([*command, "0: 0 | 7h: 1 | 8h: 0"]) == 0
+
+
+def test_a_bound_of_a_partial_result_says_how_far_it_holds():
+    whole, part = (ef.solve(NETWORK, horizon=end).travel_time() for end in (None, 4))
+    assert repr(part.supremum()) == "Supremum(value=4, at=4, attained=True, horizon=4)"
+    assert "known only until" in part.supremum()._repr_html_()
+    assert repr(part.supremum(0, 4)) == "Supremum(value=4, at=4, attained=True)"
+    assert whole.supremum().horizon is ef.INFINITY

@@ -11,7 +11,7 @@ from exactflow._errors import InputError
 from exactflow._flow.flow import FlowOverTime
 from exactflow._formats.results.counts import COUNT_FIELDS, holds_counts
 from exactflow._formats.results.solution import read_result
-from exactflow._formats.text.files import check_writable
+from exactflow._formats.text.files import check_writable, ending
 from exactflow._model.fields import to_amount
 from exactflow._results.nash import NashFlow
 from exactflow.corpus import Comparison, CountComparison, compare, compare_counts
@@ -51,6 +51,8 @@ def _run(arguments: Namespace) -> int:
     given = "inf" if arguments.max_error is None else arguments.max_error
     allowed = to_amount(given, "--max-error", positive=False, unbounded=True)
     _check_picture(arguments)
+    if ending(arguments.table) == ".json" != ending(arguments.solution):
+        raise InputError("The solution comes first, and then the table. Swap the two files.")
     exact = read_result(arguments.solution)
     if not (verdict := ef.verify(exact, equilibrium=isinstance(exact, NashFlow))).ok:
         print(f"{arguments.solution} is no reference. {verdict}")

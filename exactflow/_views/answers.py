@@ -66,7 +66,10 @@ def _table(violations: Sequence[Violation]) -> Table:
 def supremum_html(bound: Supremum) -> str:
     """The same class holds infima, so the words fit both."""
     how = "attained at" if bound.attained else "not attained, but approached towards"
-    return f"<p><b>{_with_decimal(bound.value)}</b>, {how} {_with_decimal(bound.at)}</p>"
+    where = f"{how} {_with_decimal(bound.at)}"
+    if bound.horizon is not INFINITY:
+        where += f". The function is known only until {_with_decimal(bound.horizon)}"
+    return f"<p><b>{_with_decimal(bound.value)}</b>, {where}</p>"
 
 
 def _with_decimal(value: Extended) -> str:

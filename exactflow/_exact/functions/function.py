@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, ValuesView
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import Any, Final, overload
@@ -196,7 +197,8 @@ class Function(Shown):
     def supremum(self, start: NumberLike = 0, end: NumberLike | None = None) -> Supremum:
         """The least upper bound from ``start`` to ``end``, both included, and where it lies.
 
-        By default the stretch runs as far as the function is known.
+        By default the stretch runs as far as the function is known, which the result's
+        ``horizon`` then says.
 
         Examples
         --------
@@ -215,7 +217,8 @@ class Function(Shown):
         first, last = _to_ordered_stretch(self._given, start, end)
         if not self._given.is_known_at(first):
             raise _not_known(self._given, first)
-        return extreme(self._form, first, last, sign)
+        bound = extreme(self._form, first, last, sign)
+        return replace(bound, horizon=last) if end is None else bound
 
     @overload
     def sample(self, times: SupportsArray) -> Any: ...
@@ -436,5 +439,6 @@ def _negative(time: Extended) -> InputError:
 def _not_known(form: Form, time: Extended) -> NotKnownError:
     return NotKnownError(
         f"The function is known until {short_text(form.horizon)}, and not at "
-        f"{short_text(time)}. Compute further, with a later horizon or a higher limit."
+        f"{short_text(time)}. If it comes from a partial result, compute further, with a later "
+        "horizon or a higher limit."
     )

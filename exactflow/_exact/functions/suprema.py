@@ -8,7 +8,7 @@ fall into step, or until the lines that enclose them show that nothing greater c
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Final, NamedTuple
 
 from exactflow._display import Shown, fields_text
@@ -33,14 +33,17 @@ class Supremum(Shown):
         The first argument at which the bound is attained or, failing that, approached.
     attained : bool
         Whether the value at ``at`` is the bound. If not, the values only tend to it there.
+    horizon : number or INFINITY
+        If it is finite, the function was known only this far, and may pass the bound later.
     """
 
     value: Number | Any
     at: Number | Any
     attained: bool
+    horizon: Number | Any = field(default=INFINITY, compare=False, kw_only=True)
 
     def __repr__(self) -> str:
-        return fields_text(self)
+        return fields_text(self).replace(f", horizon={INFINITY!r}", "")
 
 
 def beats(one: Supremum, other: Supremum | None) -> bool:

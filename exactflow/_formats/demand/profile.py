@@ -64,6 +64,11 @@ def _weighted(entries: list[object] | tuple[object, ...], clock: Clock) -> Profi
         [_time(entry[0], clock), *entry[1:]] if isinstance(entry, list | tuple) and entry else entry
         for entry in entries
     ]
+    if timed and isinstance(first := timed[0], list) and first and first[0] > 0:
+        raise InputError(
+            f"profile starts at {short_text(first[0])}. If nobody sets out before then, put "
+            '"0: 0 |" in front.'
+        )
     weights = as_schedule(to_rate(timed, "profile", positive=False, unbounded=False))  # type: ignore[arg-type]
     total = sum(((end - start) * weight for (start, weight), (end, _) in pairwise(weights)), ZERO)
     if weights[-1][1] or not total:

@@ -25,6 +25,11 @@ def read_trip_table(options: Mapping[str, Any]) -> TripTable:
     if is_frame(demand):
         with naming("demand"):
             return _with_trips(read_trip_frame(demand, names, decimal_mark))
+    if not isinstance(demand, str | os.PathLike):
+        raise InputError(
+            f"demand is {quote(demand)}. Give a file's name, or a DataFrame with the columns "
+            "origin, destination and amount."
+        )
     text, notes = read_noted_text(demand, options.get("encoding"), decimal_mark)
     with naming(demand), naming_sheet(notes):
         if ending(demand) == ".tntp" or looks_like_trips(text):

@@ -257,6 +257,12 @@ class Draft:
                     "trip, give source=, sink= and inflow=. For a table, give demand= and no "
                     "inflow. On the command line these are --source, --sink, --inflow and --demand."
                 )
+        if missing[2:] and self._trips_for:
+            raise InputError(
+                "This format is converted for a given demand, before routes can be laid on it. "
+                "Give the routes' trips as well, with --demand or with --source, --sink and "
+                "--inflow. The routes' own inflows are then loaded."
+            )
         if missing:
             raise InputError(
                 f"The network comes with no {' and no '.join(missing)}. Give "
