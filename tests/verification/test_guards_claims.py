@@ -40,6 +40,7 @@ def test_what_the_source_never_reaches_carries_no_flow():
         ("arc turns active", "at"),
         ("inflow changes", "sa"),
         ("capacity changes", "uw"),
+        ("arc turns active", "wt"),
     ],
 )
 def test_an_event_that_does_not_happen(kind, name):

@@ -112,4 +112,5 @@ def test_endless_rounds_in_any_one_rate_are_not_followed(side):
     flow = on_routes(rates(st=({0: 1}, {0: 1})), route("st", 1))
     rounds = steps({0: recurring(1, (1, 1), (1, 0))})
     flow = replace(flow, **{side: {"s" if side == "admitted" else "st": rounds}})
-    assert conditions(check(network(1, arc("st", 0, 9)), flow)) == ["not proven"]
+    verdict = check(network(1, arc("st", 0, 9)), flow)
+    assert conditions(verdict) == ["not proven"] and "Write the steps out" in str(verdict)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from gmpy2 import mpq
 
 import exactflow as ef
 from exactflow._verification import check
@@ -14,7 +15,6 @@ from tests.verification.flows import (
     first,
     network,
     network_of,
-    number,
     phase,
     rates,
     recurring,
@@ -94,20 +94,8 @@ def test_bounds_elsewhere_give_the_source_no_entry_arc(node):
 
 def test_nobody_stops_setting_out_before_time_0():
     net = network_of({"at": 1, "bt": 1}, arc("at", 1, 9), arc("bt", 1, 9))
-    flow = replace(rates(), last_departures={"a": number(0), "b": -TINY})
+    flow = replace(rates(), last_departures={"a": mpq(0), "b": -TINY})
     assert first(check(net, flow)) == ("well-formed rates", None, "b", 0)
-
-
-def test_wrong_shares_that_are_first_met_in_a_later_round():
-    def net(change):
-        trips = {"sx": [(0, 1), (change, 2)], "sy": [(0, 2), (change, 1)]}
-        return network_of(trips, arc("sx", 0, 9), arc("sx2", 0, 9), arc("sy", 0, 9))
-
-    one, other = {0: recurring(1, (1, 1), (1, 0))}, {0: recurring(1, (1, 0), (1, 1))}
-    flow = rates(sx=(one, one), sx2=(other, other), sy=({0: 2}, {0: 2}))
-    for change in range(1, 12):
-        verdict = check(net(change), flow)
-        assert f"delivery (node 'y', time {change})" in str(verdict)
 
 
 def test_wrong_shares_are_given_as_rates_at_the_destination():
@@ -121,3 +109,66 @@ def test_the_share_that_is_missing_at_a_destination():
     net = network_of({"sx": 3, "sy": 1}, arc("sx", 1, 9), arc("sy", 5, 9))
     verdict = check(net, rates(horizon=2, sx=unhindered(1, {0: 2}), sy=unhindered(5, {0: 2})))
     assert "the share 1/3 of it is elsewhere" in str(verdict)
+
+
+def test_two_destinations_trade_their_shares_while_a_third_keeps_its_own():
+    trips = {"sx": [(0, 1), (5, 2)], "sy": [(0, 2), (5, 1)], "sz": 1}
+    net = network_of(trips, *(arc(name, 1, 9) for name in trips))
+    one, two = unhindered(1, {0: 1}), unhindered(1, {0: 2})
+    assert first(check(net, rates(sx=one, sy=two, sz=one))) == ("delivery", None, "y", 6)
+
+
+def test_more_flow_may_pass_through_an_origin_than_ever_sets_out_there():
+    net = network_of({"at": [(0, 1), (1, 0)], "bt": 1}, arc("ba", 2, 9), arc("at", 1, 9))
+    flow = rates(horizon=9, ba=unhindered(2, {0: 1}), at=unhindered(1, {0: 1, 1: 0, 2: 1}))
+    assert check(net, flow)
+
+
+class TestClaimedShares:
+    CHANGING = network_of(
+        {"sx": [(0, 2), (1, 1)], "sy": [(0, 1), (1, 2)]},
+        *(arc(name, 0, 9) for name in ("sx", "sx2", "sy")),
+    )
+    LABELS, SLOPES = dict.fromkeys("sxy", 0), dict.fromkeys("sxy", 1)
+
+    def test_they_may_change_where_a_phase_ends(self):
+        flow = rates(sx=unhindered(0, {0: 2, 1: 1}), sy=unhindered(0, {0: 1, 1: 2}))
+        start = phase(0, {"sx": 2, "sy": 1}, self.SLOPES, ended_by=[("inflow changes", None)])
+        assert check(self.CHANGING, flow, claims(self.LABELS, start, phase(1, {"sx": 1, "sy": 2})))
+
+    def test_a_repeat_may_not_start_before_its_shares_do(self):
+        one, other = {0: recurring(1, (1, 1), (1, 0))}, {0: recurring(1, (1, 0), (1, 1))}
+        flow = rates(sx=(one, one), sx2=(other, other), sy=({0: 2}, {0: 2}))
+        said = claims(
+            self.LABELS,
+            phase(0, {"sx": 1, "sx2": 0, "sy": 2}, self.SLOPES),
+            phase(1, {"sx": 0, "sx2": 1}),
+            repeats=[ef.Repeat(mpq(0), ef.INFINITY, mpq(2), mpq(1))],
+        )
+        assert conditions(check(self.CHANGING, flow, said)) == ["delivery", "claimed flow"]
+
+
+class TestTheLastDeparture:
+    def test_it_comes_before_the_wait_to_get_in(self):
+        net = network(2, arc("st", 1, 9, inflow_capacity=1))
+        only = phase(0, {"st": 2}, {"s": 2, "t": 2}, factor={"s": "1/2"})
+        flow = rates(last_particle=1, st=unhindered(1, {0: 1, 2: 0}))
+        assert check(net, flow, claims({"s": 0, "t": 1}, only, horizon=1))
+
+    def test_the_claims_must_reach_it_even_if_nobody_sets_out_then(self):
+        net = network_of({"at": 1, "bt": [(0, 0), (9, 1)]}, arc("at", 1, 9), arc("bt", 3, 9))
+        only = phase(0, {"at": 1}, {"a": 1, "b": 0, "t": 1}, departure={"a": 1, "b": 0})
+        said = claims({"a": 0, "b": 0, "t": 1}, only, horizon=1)
+        flow = rates(last_particle=1, at=unhindered(1, {0: 1, 1: 0}))
+        assert check(net, replace(flow, last_departures={"a": mpq(1), "b": mpq(0)}), said)
+        later = replace(flow, last_departures={"a": mpq(1), "b": TINY})
+        assert first(check(net, later, said)) == ("well-formed claims", None, "b", 1)
+
+
+def test_an_event_need_happen_at_only_one_origin():
+    trips = {"at": [(0, 2), (1, 0)], "bt": 1}
+    net = network_of(trips, arc("at", 1, 9, inflow_capacity=1), arc("bt", 1, 9))
+    nash = ef.solve(net)
+    events = {event for each in nash.phases for event in each.ended_by}
+    assert {("inflow changes", None), ("queue empties", None)} <= events
+    assert ef.verify(nash)

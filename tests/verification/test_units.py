@@ -1,17 +1,20 @@
 """A change of units changes no verdict."""
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
 from random import Random
 
 import pytest
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 import exactflow as ef
+from exactflow._exact.unreduced import Unreduced
 from exactflow._results.nash import record_of
 from exactflow._verification.units import common_denominator
 from tests.verification.corruptions import corrupted, solution
+from tests.verification.flows import WIDE_CLAIMS
 
 verifying = import_module("exactflow._analysis.verify")
 
@@ -47,3 +50,9 @@ def test_a_long_answer_that_is_a_little_wrong_is_rejected_in_its_own_units():
     verdict = ef.verify(wrong)
     assert not verdict
     assert verdict.violations[0].time < 2 * nash.label("t")(nash.horizon)
+
+
+def test_starts_that_are_not_all_plain_fractions_keep_their_units():
+    first, second = WIDE_CLAIMS.phases
+    other_kind = replace(second, start=Unreduced(mpq(12), mpz(2)))
+    assert common_denominator(replace(WIDE_CLAIMS, phases=(first, other_kind))) is None
