@@ -26,7 +26,8 @@ def test_each_operation_gives_what_it_gives_on_fractions(name, a, b, scale, othe
     operation = getattr(operator, name)
     x, y = Unreduced(a * scale, scale), Unreduced(b * other_scale, other_scale)
     for left, right in [(x, y), (x, b), (a, y)]:
-        assert reduced(operation(left, right)) == operation(a, b)
+        result = reduced(operation(left, right))
+        assert result == operation(a, b) and not isinstance(result, Unreduced)
     assert (x.reduced(), y.reduced(), reduced(-x), bool(x), hash(x)) == (a, b, -a, bool(a), hash(a))
 
 
