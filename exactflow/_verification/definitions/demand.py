@@ -1,7 +1,7 @@
 """What the trips ask for: the flow that sets out from each origin, and for each destination."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from exactflow._exact.functions.steps import StepFunction
@@ -80,6 +80,11 @@ def total_inflow(schedules: Sequence[Schedule]) -> StepFunction:
         for time, rate in schedule:
             jumps[time] += rate - before
             before = rate
+    return rate_with_jumps(jumps)
+
+
+def rate_with_jumps(jumps: Mapping[Number, Number]) -> StepFunction:
+    """The rate that rises by so much at each time. Time 0 must be among them."""
     steps, total = [], ZERO
     for time in sorted(jumps):
         total += jumps[time]

@@ -162,7 +162,7 @@ class NashCheck(PieceCheck):
         total = step_passing(self._supply, entered)
         if total is None:
             raise AssertionError("A feasible flow has let in more than its supply.")
-        departure = LinearTime(total.start + (entered - total.area) / total.rate, sent / total.rate)
+        departure = LinearTime(total.time_at(entered), sent / total.rate)
         steps = {node: step_at(rate, departure.time) for node, rate in self._destinations.items()}
         due = {node: step.rate * departure.slope for node, step in steps.items()}
         return due, time_until(departure, min(step.end for step in steps.values()))

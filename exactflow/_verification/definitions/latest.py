@@ -9,7 +9,6 @@ No flow could have been earlier at a node on its way either. For then L would ju
 flow that passes during the jump would reach t all at one time, which no rate allows.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping
 from heapq import heappop, heappush
 from typing import Final, NamedTuple
@@ -17,8 +16,7 @@ from typing import Final, NamedTuple
 from exactflow._errors import quote
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
-from exactflow._model.arc import Arc
-from exactflow._model.network import Network
+from exactflow._model.network import Network, topology_of
 from exactflow._verification.definitions.arcs import UsedArc
 from exactflow._verification.definitions.nash import ArcPassage, LinearTime, shortest, time_until
 from exactflow._verification.definitions.pieces import PieceCheck
@@ -51,7 +49,7 @@ def latest_entry(used: UsedArc, leaves: LinearTime, left: Count) -> tuple[Linear
     entering = None if used.is_never_queued else step_passing(used.inflow, left.amount)
     if entering is None:
         return unhindered, INFINITY
-    time = entering.start + (left.amount - entering.area) / entering.rate
+    time = entering.time_at(left.amount)
     queued = LinearTime(time, left.slope / entering.rate)
     # No queue is negative, so while flow leaves, it has entered by y − τ_e.
     if left.slope or time <= unhindered.time:
@@ -69,9 +67,7 @@ class ArrivalCheck(PieceCheck):
     def __init__(self, network: Network, destination: str, used: Mapping[str, UsedArc]) -> None:
         super().__init__(used.values(), INFINITY)
         self._destination, self._used = destination, used
-        self._entering: dict[str, list[Arc]] = defaultdict(list)
-        for arc in network.arcs:
-            self._entering[arc.head].append(arc)
+        self._incidence = topology_of(network).incidence
         self.right_until: dict[str, Number] = {}
 
     def holds(self) -> bool:
@@ -125,7 +121,7 @@ class ArrivalCheck(PieceCheck):
             if node in latest:
                 continue
             label = latest[node] = LinearTime(-time, -slope)
-            for arc in self._entering[node]:
+            for arc in self._incidence[node].entering:
                 if used := self._used.get(arc.id):
                     left = count_at(used.outflow, label)
                     offer, lasts = latest_entry(used, label, left)

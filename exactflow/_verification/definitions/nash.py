@@ -63,7 +63,7 @@ def exit_time(used: UsedArc, entry: LinearTime, horizon: Extended) -> ArcPassage
             lasts = min(lasts, time_until(unhindered, cleared))
     elif leaving := step_passing(used.outflow, ahead):
         # No queue is negative, so flow that enters at θ is not out before θ + τ_e.
-        cleared = leaving.start + (ahead - leaving.area) / leaving.rate
+        cleared = leaving.time_at(ahead)
         leaves = LinearTime(cleared, flow / leaving.rate)
         if horizon is INFINITY or cleared < horizon:
             lasts = min(lasts, time_until(leaves, leaving.end))

@@ -19,11 +19,16 @@ from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._model.arc import Arc
 from exactflow._model.fields import Schedule, as_schedule
-from exactflow._model.network import Network
+from exactflow._model.network import Network, topology_of
 from exactflow._model.rates import Rates
 from exactflow._progress import report_progress
 from exactflow._verification.definitions.arcs import UsedArc
-from exactflow._verification.definitions.demand import EntryArc, TripEnds, total_inflow
+from exactflow._verification.definitions.demand import (
+    EntryArc,
+    TripEnds,
+    rate_with_jumps,
+    total_inflow,
+)
 from exactflow._verification.definitions.nash import LinearTime, exit_time
 from exactflow._verification.rounds.reading import NO_FLOW, merged
 from exactflow._verification.rounds.stored import stored_steps
@@ -95,7 +100,7 @@ def with_admissions(ends: TripEnds, rates: Rates) -> TripEnds:
 
 def admitted_routes(network: Network, ends: TripEnds, rates: Rates) -> list[AdmittedRoute]:
     """The routes past their entry arcs. Raises `Rejected` unless they serve the network's trips."""
-    arcs = {arc.id: arc for arc in network.arcs}
+    arcs = topology_of(network).arcs_by_id
     ways = [[arcs[name] for name in route.arcs if name in arcs] for route in rates.routes]
     sent: dict[tuple[str, str], list[Schedule]] = defaultdict(list)
     for route, way in zip(rates.routes, ways, strict=True):
@@ -161,11 +166,7 @@ def total_rate(pulses: _RouteRate) -> StepFunction:
         jumps[start] += rate
         if end is not INFINITY:
             jumps[end] -= rate
-    steps, total = [], ZERO
-    for time in sorted(jumps):
-        total += jumps[time]
-        steps.append((time, total))
-    return StepFunction(steps)
+    return rate_with_jumps(jumps)
 
 
 def _exit_times(used: UsedArc, horizon: Extended) -> list[_ExitPiece]:

@@ -38,6 +38,10 @@ class RateStep(NamedTuple):
     def area_at(self, time: Number) -> Number:
         return self.area + self.rate * (time - self.start)
 
+    def time_at(self, area: Number) -> Number:
+        """The inverse of `area_at`, for a rate above 0."""
+        return self.start + (area - self.area) / self.rate
+
 
 class RateRepeat(NamedTuple):
     """Steps of a rate that recur from `start` on."""
@@ -135,7 +139,7 @@ def time_reaching(function: StepFunction, area: Number) -> Extended:
     step = _step_up_to(function, index, totals, area, _AREAS)
     if step is None:
         return function.starts[index + 1]
-    return step.start + (area - step.area) / step.rate if step.rate else INFINITY
+    return step.time_at(area) if step.rate else INFINITY
 
 
 def rate_before(function: StepFunction, time: Number) -> Number | None:
