@@ -30,17 +30,11 @@ class ListedArrival(NamedTuple):
     where: str
 
 
-class _ArrivalHeaders(Headers):
-    def __init__(self, names: object) -> None:
-        super().__init__(_FIELDS, names)
-        self._known |= {word: f for f in self._own.values() for word in _SYNONYMS[f].split()}
-
-
 def read_arrivals(
     path: PathLike, names: object, decimal_mark: object, encoding: str | None
 ) -> tuple[list[ListedArrival], list[str]]:
     """The rows, and notes on what had to be assumed."""
-    headers = _ArrivalHeaders(names)
+    headers = Headers(_FIELDS, names, _SYNONYMS)
     text, notes = read_noted_text(path, encoding, decimal_mark)
     with naming(path), naming_sheet(notes):
         DigitBudget().charge(text)

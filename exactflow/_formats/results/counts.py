@@ -126,18 +126,12 @@ def _last_change(functions: Iterable[Function]) -> Number:
     return latest
 
 
-class _CountHeaders(Headers):
-    def __init__(self, names: object) -> None:
-        super().__init__(COUNT_FIELDS, names)
-        self._known |= {word: f for f in self._own.values() for word in _SYNONYMS[f].split()}
-
-
 def holds_counts(path: str, encoding: str | None) -> bool:
     """Whether a file has a column of arcs and one of counts, and no sign of arrival times."""
     # A pipe can be read only once.
     if os.path.isfile(path):
         with suppress(InputError):
-            headers = _CountHeaders(None)
+            headers = Headers(COUNT_FIELDS, None, _SYNONYMS)
             header = program_sheet(read_text(path, encoding), headers, _EXAMPLE).header
             found, words = headers.find(header, "column"), set(map(simplified, header))
             has_counts = bool(found.keys() & _COUNTS.keys() or words.intersection(_VAGUE))
@@ -149,7 +143,7 @@ def read_counts(
     table: object, network: Network, names: object, decimal_mark: object, encoding: str | None
 ) -> tuple[list[ListedCount], list[str]]:
     """The counts in a file, a DataFrame or a list of records, and notes on what was assumed."""
-    headers = _CountHeaders(names)
+    headers = Headers(COUNT_FIELDS, names, _SYNONYMS)
     if not isinstance(table, str | os.PathLike):
         if is_frame(table):
             text = frame_text(table, _MAX_FRAME_BYTES, decimal_mark)

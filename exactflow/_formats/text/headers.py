@@ -72,9 +72,17 @@ def has_unit(header: str) -> bool:
 
 
 class Headers:
-    """Finds `fields` by their own names, their synonyms, or the user's option `names`."""
+    """Finds `fields` by their own names, their synonyms, or the user's option `names`.
 
-    def __init__(self, fields: Collection[str], names: object = None) -> None:
+    `synonyms` has more of them, for one kind of table. These win over any other name.
+    """
+
+    def __init__(
+        self,
+        fields: Collection[str],
+        names: object = None,
+        synonyms: Mapping[str, str] | None = None,
+    ) -> None:
         self._given = to_fields({} if names is None else names, "names", (), fields)
         for field, name in self._given.items():
             if not isinstance(name, str | None):
@@ -82,6 +90,8 @@ class Headers:
         free = [field for field in fields if field not in self._given]
         self._own = {simplified(field): field for field in free}
         self._known = {s: f for f in free for s in _SYNONYMS.get(f, "").split()} | self._own
+        if synonyms:
+            self._known |= {word: field for field in free for word in synonyms[field].split()}
 
     def count_known(self, headers: Sequence[str]) -> int:
         given = self._given.values()
