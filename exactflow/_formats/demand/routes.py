@@ -7,7 +7,7 @@ from typing import Any, Final
 
 from exactflow._errors import InputError, counted, quote
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, Number, short_text
-from exactflow._formats.text.cells import NumberStyle, cell_text, is_spreadsheet_error
+from exactflow._formats.text.cells import NumberStyle, cell_text
 from exactflow._formats.text.digits import DigitBudget
 from exactflow._formats.text.files import PathLike, naming, read_noted_text
 from exactflow._formats.text.grids import (
@@ -20,7 +20,13 @@ from exactflow._formats.text.grids import (
 from exactflow._formats.text.headers import Headers, header_notes, listed, simplified
 from exactflow._formats.text.packing import MAX_FILE_BYTES
 from exactflow._formats.text.schedules import split_schedule
-from exactflow._formats.text.sheet import Row, check_widths, read_sheet, short_row_notes
+from exactflow._formats.text.sheet import (
+    Row,
+    check_widths,
+    is_lone_comment,
+    read_sheet,
+    short_row_notes,
+)
 from exactflow._model.arc import Arc
 from exactflow._model.fields import Rate, to_amount, to_rate
 from exactflow._model.naming import with_ids
@@ -109,7 +115,7 @@ class RouteTable:
             self._way_header = "" if self._way in chosen else sheet.header[self._columns[self._way]]
             if self._flow == "amount" and "amount" not in chosen:
                 _refuse_rate(sheet.header[self._columns["amount"]])
-            sheet = sheet._replace(rows=[row for row in sheet.rows if not _is_comment(row)])
+            sheet = sheet._replace(rows=[row for row in sheet.rows if not is_lone_comment(row)])
             check_widths(sheet)
             numeric = [at for field, at in self._columns.items() if field != self._way]
             cells = (row.cell(column) for row in sheet.rows for column in numeric)
@@ -260,8 +266,3 @@ def _arcs_through(nodes: list[str], between: Mapping[tuple[str, str], list[str]]
             raise InputError(f"The arcs {listed(found)} all lead {ends}. Give the way by its arcs.")
         way.append(found[0])
     return way
-
-
-def _is_comment(row: Row) -> bool:
-    first, *rest = (cell.strip() for cell in row.cells)
-    return first.startswith("#") and not is_spreadsheet_error(first) and not any(rest)

@@ -9,7 +9,7 @@ from typing import Any, Final
 from exactflow._errors import InputError, counted, quote
 from exactflow._exact.numbers import ZERO, Number
 from exactflow._formats.demand.amounts import TripTable
-from exactflow._formats.text.cells import NumberStyle, cell_text, is_spreadsheet_error
+from exactflow._formats.text.cells import NumberStyle, cell_text
 from exactflow._formats.text.grids import frame_text
 from exactflow._formats.text.headers import Headers, has_unit, listed, simplified
 from exactflow._formats.text.packing import MAX_FILE_BYTES
@@ -18,6 +18,7 @@ from exactflow._formats.text.sheet import (
     Row,
     Sheet,
     check_widths,
+    is_lone_comment,
     read_sheet,
     short_row_notes,
     split_rows,
@@ -208,12 +209,7 @@ def _node(row: Row, column: int, field: str) -> str:
 
 def _without_remarks(sheet: Sheet, table: TripTable) -> Sheet:
     """Without the rows above the header, and those that hold nothing but a comment."""
-
-    def is_comment(row: Row) -> bool:
-        first, *rest = (cell.strip() for cell in row.cells)
-        return first.startswith("#") and not is_spreadsheet_error(first) and not any(rest)
-
-    rows = [row for row in sheet.rows if not is_comment(row)]
+    rows = [row for row in sheet.rows if not is_lone_comment(row)]
     titles = [row for row in sheet.above if not row.cells[0].startswith("sep=")]
     if skipped := len(titles) + len(sheet.rows) - len(rows):
         table.notes.append(f"Skipped {counted(skipped, 'row')} of titles and comments.")

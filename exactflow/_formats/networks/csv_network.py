@@ -18,7 +18,14 @@ from exactflow._formats.text.headers import (
     simplified,
 )
 from exactflow._formats.text.schedules import schedule_text, split_schedule
-from exactflow._formats.text.sheet import Row, Sheet, check_widths, read_sheet, short_row_notes
+from exactflow._formats.text.sheet import (
+    Row,
+    Sheet,
+    check_widths,
+    is_comment,
+    read_sheet,
+    short_row_notes,
+)
 from exactflow._model.arc import NUMBER_FIELDS
 from exactflow._model.fields import UnboundedSchedule, check_format
 from exactflow._model.network import FORMAT, VERSION, VERSION_WITH_TRIPS, Network
@@ -123,8 +130,7 @@ def _report_loose_ends(draft: Draft) -> None:
 def _without_comments(sheet: Sheet, draft: Draft) -> Sheet:
     rows = []
     for row in sheet.rows:
-        first = row.cells[0].strip()
-        if not first.startswith("#") or cells.is_spreadsheet_error(first):
+        if not is_comment(row):
             rows.append(row)
         elif sum(bool(cell.strip()) for cell in row.cells) >= len(REQUIRED_FIELDS):
             raise InputError(

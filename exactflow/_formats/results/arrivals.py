@@ -7,12 +7,19 @@ from typing import Final, NamedTuple
 
 from exactflow._errors import InputError
 from exactflow._exact.numbers import Number, parse_number
-from exactflow._formats.text.cells import NumberStyle, is_spreadsheet_error
+from exactflow._formats.text.cells import NumberStyle
 from exactflow._formats.text.digits import DigitBudget
 from exactflow._formats.text.files import PathLike, naming, read_noted_text
 from exactflow._formats.text.grids import naming_sheet
 from exactflow._formats.text.headers import Headers
-from exactflow._formats.text.sheet import Row, Sheet, check_widths, read_sheet, split_rows
+from exactflow._formats.text.sheet import (
+    Row,
+    Sheet,
+    check_widths,
+    is_comment,
+    read_sheet,
+    split_rows,
+)
 
 _SYNONYMS: Final = {
     "particle": "theta θ departure departuretime depart deptime entry entrytime start starttime",
@@ -80,11 +87,6 @@ def _starts_with_two_numbers(text: str, delimiter: str) -> bool:
             if not is_comment(row):
                 return len(row.cells) == 2 and all(map(_NUMBER_LIKE.fullmatch, row.cells))
     return False
-
-
-def is_comment(row: Row) -> bool:
-    first = row.cells[0].strip()
-    return first.startswith("#") and not is_spreadsheet_error(first)
 
 
 def number_in(row: Row, column: int, field: str, style: NumberStyle) -> Number:

@@ -11,13 +11,13 @@ from exactflow._errors import InputError, NotKnownError, counted, quote
 from exactflow._exact.functions.function import Function
 from exactflow._exact.numbers import INFINITY, ZERO, Number, short_text, to_number
 from exactflow._flow.quantities import Quantities
-from exactflow._formats.results.arrivals import is_comment, number_in, program_sheet
+from exactflow._formats.results.arrivals import number_in, program_sheet
 from exactflow._formats.text.cells import NumberStyle, cell_text, csv_text, text_cell
 from exactflow._formats.text.digits import DigitBudget
 from exactflow._formats.text.files import naming, read_noted_text, read_text
 from exactflow._formats.text.grids import cell_of, frame_text, is_frame, naming_sheet
 from exactflow._formats.text.headers import Headers, header_notes, listed, simplified
-from exactflow._formats.text.sheet import Row, Sheet, check_widths
+from exactflow._formats.text.sheet import Row, Sheet, check_widths, is_comment
 from exactflow._model.fields import to_amount
 from exactflow._model.network import Network
 

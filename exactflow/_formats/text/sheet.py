@@ -12,6 +12,7 @@ from itertools import islice
 from typing import Final, NamedTuple
 
 from exactflow._errors import InputError, quote
+from exactflow._formats.text.cells import is_spreadsheet_error
 from exactflow._formats.text.headers import Headers
 from exactflow._progress import report_progress
 
@@ -36,6 +37,16 @@ class Row(NamedTuple):
 
     def where(self, column: int, field: str = "") -> str:
         return f"Cell {_letters(column)}{self.number} (line {self.line}{field and ', '}{field})"
+
+
+def is_comment(row: Row) -> bool:
+    first = row.cells[0].strip()
+    return first.startswith("#") and not is_spreadsheet_error(first)
+
+
+def is_lone_comment(row: Row) -> bool:
+    """For tables in which a name in the first column may start with "#" too."""
+    return is_comment(row) and not any(cell.strip() for cell in row.cells[1:])
 
 
 @cache
