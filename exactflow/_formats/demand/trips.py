@@ -144,9 +144,7 @@ def _choice(options: Mapping[str, Any]) -> str:
 
 
 def _scale(options: Mapping[str, Any]) -> Number:
-    scale = to_number(options.get("scale", ONE), "scale")
-    to_amount(scale, "scale", positive=True, unbounded=False)
-    return scale
+    return to_amount(options.get("scale", ONE), "scale", positive=True, unbounded=False)
 
 
 def _amount_text(amount: Number) -> str:

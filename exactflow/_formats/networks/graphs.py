@@ -2,11 +2,10 @@
 
 import json
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from exactflow._errors import InputError, quote
-from exactflow._exact.numbers import INFINITY
+from exactflow._exact.numbers import INFINITY, to_fraction
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.networks.edges import ORDER, Edge, drawn, network_of
 from exactflow._formats.text.schedules import rate_text
@@ -79,7 +78,7 @@ def to_networkx(
         if numbers is None or value is INFINITY:
             return float(value) if numbers is float else value
         # Other libraries misread an `mpq`, but all know `Fraction`.
-        return numbers(Fraction(int(value.numerator), int(value.denominator)))
+        return numbers(to_fraction(value))
 
     graph: networkx.MultiDiGraph[str] = networkx.MultiDiGraph()
     if len(network.trips) == 1:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Final
 
 from exactflow._errors import InputError, counted, quote, suggestion
-from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text, to_number
+from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
 from exactflow._formats.demand.profile import Clock
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.text.units import SECONDS, unit_named
@@ -60,9 +60,7 @@ def chosen_unit(draft: Draft, option: str, default: str) -> str:
 
 
 def chosen_amount(draft: Draft, option: str, default: object) -> Number:
-    value = to_number(draft.options.get(option, default), option)
-    to_amount(value, option, positive=True, unbounded=False)
-    return value
+    return to_amount(draft.options.get(option, default), option, positive=True, unbounded=False)
 
 
 def read_amount(draft: Draft, text: str, where: str, field: str) -> Extended:
