@@ -11,7 +11,13 @@ from typing import Final
 
 from exactflow._errors import LimitReached, quote
 from exactflow._exact.limits import Deadline
-from exactflow._exact.linear.complementarity import CONSTANT, Terms, solve_complementarity, times
+from exactflow._exact.linear.complementarity import (
+    CONSTANT,
+    Terms,
+    add_pair,
+    solve_complementarity,
+    times,
+)
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, size_in_bits
 from exactflow._solvers.loading.arcs import LoadedArc
 from exactflow._solvers.loading.junctions import AnyJunction, Junction
@@ -158,10 +164,9 @@ class _KnotProblem:
 
     def _subtract_variable(self, form: Terms) -> Terms:
         """Subtract a new variable from `form`, and give its complement."""
-        variable = 2 * len(self._complements)  # The numbering of `solve_complementarity`.
-        form.append((variable, -ONE))
-        self._complements.append([])
-        return self._complements[-1]
+        complement: Terms = []
+        form += times(-ONE, add_pair(self._complements, complement))
+        return complement
 
     def _limits(self, junction: AnyJunction) -> Iterator[tuple[LoadedArc, Terms]]:
         """The terms of `inflow_bound` on each leaving arc that gets a share."""
