@@ -6,7 +6,7 @@ from functools import cached_property
 from exactflow._errors import NotKnownError
 from exactflow._exact.functions.steps import PiecewiseLinear, StepFunction
 from exactflow._exact.numbers import INFINITY, ZERO, Number
-from exactflow._model.fields import as_schedule, least, rate_at
+from exactflow._model.fields import as_function, least, rate_at
 from exactflow._model.history import ByPhase
 from exactflow._model.network import Network
 from exactflow._results.nash import NashFlow, record_of
@@ -15,7 +15,7 @@ from exactflow._results.optimum import SocialOptimum, arrival_steps
 
 def demand(network: Network) -> PiecewiseLinear:
     """The amount that has come to the source before each particle."""
-    return StepFunction(as_schedule(network.inflow)).integral
+    return as_function(network.inflow).integral
 
 
 @dataclass(frozen=True)

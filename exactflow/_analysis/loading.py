@@ -8,7 +8,7 @@ from typing import Any, Final
 from exactflow._errors import InputError, quote
 from exactflow._exact.functions.combinations import Pointwise, Sum
 from exactflow._exact.functions.function import Function
-from exactflow._exact.functions.steps import NO_FLOW, StepFunction
+from exactflow._exact.functions.steps import NO_FLOW, StepFunction, constant
 from exactflow._exact.limits import Deadline, to_count
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, NumberLike, short_text
 from exactflow._flow.derivation import common_steps
@@ -29,7 +29,7 @@ from exactflow._solvers.loading.run import LoadingLimits
 DEFAULT_MAX_PHASES: Final = 20_000
 DEFAULT_MAX_BITS: Final = 20_000
 DEFAULT_SECONDS: Final = 600
-_WHOLE: Final = StepFunction([(ZERO, ONE)])
+_WHOLE: Final = constant(ONE)
 
 
 def load_network(
