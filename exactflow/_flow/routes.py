@@ -21,7 +21,6 @@ class RouteTimes:
 
     def __init__(self, derivation: Derivation) -> None:
         self._derivation = derivation
-        self._exit_times: dict[str, Form] = {}
         self._continued_exit_times: dict[str, PiecewiseLinear] = {}
         self._arrival_times: dict[tuple[Extended | str, ...], Form] = {}
 
@@ -33,7 +32,7 @@ class RouteTimes:
         way: tuple[Extended | str, ...] = (end, origin)
         if way not in self._arrival_times:
             entry = self._derivation.entry_arc(origin)
-            admitted = simplified(entry.exit_time) if entry else IDENTITY
+            admitted = entry.exit_time if entry else IDENTITY
             self._arrival_times[way] = admitted.until(end)
         for arc in arcs:
             at_tail, way = self._arrival_times[way], (*way, arc.id)
@@ -68,9 +67,7 @@ class RouteTimes:
         return labels
 
     def _exit_time(self, arc: Arc) -> Form:
-        if arc.id not in self._exit_times:
-            self._exit_times[arc.id] = simplified(self._derivation.on_arc(arc).exit_time)
-        return self._exit_times[arc.id]
+        return self._derivation.on_arc(arc).exit_time
 
 
 def _is_never_earlier(arc: Arc, at_tail: PiecewiseLinear, at_head: PiecewiseLinear) -> bool:
