@@ -62,10 +62,21 @@ def usable_arcs(
 
 
 def reached(starts: Iterable[_Node], links: Iterable[tuple[_Node, _Node]]) -> set[_Node]:
+    return _reached(starts, _following(links))
+
+
+def reached_from_each(
+    starts: Iterable[_Node], links: Iterable[tuple[_Node, _Node]]
+) -> dict[_Node, set[_Node]]:
+    following = _following(links)
+    return {start: _reached([start], following) for start in starts}
+
+
+def _following(links: Iterable[tuple[_Node, _Node]]) -> dict[_Node, list[_Node]]:
     following = defaultdict(list)
     for tail, head in links:
         following[tail].append(head)
-    return _reached(starts, following)
+    return following
 
 
 def _reached(starts: Iterable[_Node], following: Mapping[_Node, list[_Node]]) -> set[_Node]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._model.arc import Arc
-from exactflow._model.assumptions import reached, usable_arcs, zero_time_cycles
+from exactflow._model.assumptions import reached, reached_from_each, usable_arcs, zero_time_cycles
 from exactflow._model.fields import to_name
 from exactflow._model.trips import Demand, Trip
 
@@ -56,7 +56,7 @@ class Topology:
         if len(demand.destinations) == 1:
             behind = reached(demand.destinations, ((head, tail) for tail, head in links))
             return next((trip for trip in demand.trips if trip.origin not in behind), None)
-        ahead = {origin: reached([origin], links) for origin in demand.origins}
+        ahead = reached_from_each(demand.origins, links)
         return next((t for t in demand.trips if t.destination not in ahead[t.origin]), None)
 
     def node(self, node: object, where: str = "node") -> str:
