@@ -79,3 +79,13 @@ def test_a_bound_of_a_partial_result_says_how_far_it_holds():
     assert "known only until" in part.supremum()._repr_html_()
     assert repr(part.supremum(0, 4)) == "Supremum(value=4, at=4, attained=True)"
     assert whole.supremum().horizon is ef.INFINITY
+
+
+def test_a_bad_pair_of_names_is_blamed_on_its_own_flag(capsys):
+    assert main(["load", "intro-wide", "--routes", "r.csv", "--route-names", "start"]) == 2
+    assert "--route-names has 'start'. Write it like amount=cars" in capsys.readouterr().err
+
+
+def test_a_numbered_arc_is_found_in_a_phase_by_its_number():
+    flow = ef.solve(NETWORK.replace_arc("e1", id=7)).phases[0].flow
+    assert flow[7] == 3 and 7 in flow and 8 not in flow

@@ -6,7 +6,7 @@ from typing import Any, Final
 
 import exactflow as ef
 from exactflow._cli import options
-from exactflow._cli.reading import names_from, print_notes
+from exactflow._cli.reading import pairs_from, print_notes
 from exactflow._errors import InputError
 from exactflow._flow.flow import FlowOverTime
 from exactflow._formats.results.counts import COUNT_FIELDS, holds_counts
@@ -71,7 +71,7 @@ def _run(arguments: Namespace) -> int:
 
 
 def _compare(exact: NashFlow | FlowOverTime, arguments: Namespace) -> Comparison | CountComparison:
-    names = names_from(arguments.names or ())
+    names = pairs_from(arguments.names or (), "--names", "arrival=minutes")
     reading: dict[str, Any] = {
         "names": names,
         "decimal_mark": arguments.decimal_mark,

@@ -7,7 +7,7 @@ import exactflow as ef
 from exactflow._cli import options
 from exactflow._cli.finishing import print_in_time, print_verdict
 from exactflow._cli.parser import keep_once
-from exactflow._cli.reading import add_network_arguments, names_from, network_from, print_notes
+from exactflow._cli.reading import add_network_arguments, network_from, pairs_from, print_notes
 from exactflow._errors import InputError, LimitReached, NotKnownError, counted, quote
 from exactflow._exact.numbers import INFINITY, ZERO, Extended, short_text
 from exactflow._flow.flow import rates_of
@@ -129,7 +129,7 @@ def _load(arguments: Namespace) -> "ef.LoadedFlow":
 
 
 def _network_and_routes(arguments: Namespace) -> tuple["ef.Network", list["ef.Route"]]:
-    names = names_from(arguments.route_names or ())
+    names = pairs_from(arguments.route_names or (), "--route-names", "amount=cars")
     with options.time_limit(arguments).stage("reading"):
         table = RouteTable(
             arguments.routes, names, arguments.route_decimal_mark, arguments.encoding

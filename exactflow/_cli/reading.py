@@ -86,9 +86,9 @@ def network_from(arguments: Namespace, trips_for: TripsFor | None = None) -> Net
     """Read the network, and print its notes to standard error."""
     options = {name: getattr(arguments, name) for group in _OPTIONS.values() for name in group}
     if options["names"]:
-        options["names"] = names_from(options["names"])
+        options["names"] = pairs_from(options["names"], "--names", "transit_time=weight")
     if options["defaults"]:
-        options["defaults"] = _pairs(options["defaults"], "--defaults", "lanes=1")
+        options["defaults"] = pairs_from(options["defaults"], "--defaults", "lanes=1")
     if options["inflow"] is not None and options["demand"] is None:
         _refuse_units(options["inflow"])
         options |= _ends_of_the_trip(options)
@@ -139,11 +139,7 @@ def file_or_entry(name: str) -> str | Network:
     )
 
 
-def names_from(pairs: Sequence[str]) -> dict[str, str | None]:
-    return _pairs(pairs, "--names", "transit_time=weight")
-
-
-def _pairs(pairs: Sequence[str], flag: str, example: str) -> dict[str, str | None]:
+def pairs_from(pairs: Sequence[str], flag: str, example: str) -> dict[str, str | None]:
     names: dict[str, str | None] = {}
     for pair in pairs:
         field, equals, name = pair.partition("=")

@@ -32,7 +32,7 @@ class LazyValues(Mapping[str, Number]):
         return self._value(key)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._names
+        return str(name) in self._names
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)

@@ -177,3 +177,9 @@ def test_zones_may_be_numbered_from_0(tmp_path):
     nodes = "node_id,x_coord,y_coord,zone_id\na,0,0,0\nb,1,0,\nc,2,0,1\n"
     network = ef.read(folder(tmp_path, node=nodes, demand="o_zone_id,d_zone_id,volume\n0,1,6\n"))
     assert (network.source, network.sink) == ("a", "c")
+
+
+def test_a_slipped_row_is_named_and_not_the_header(tmp_path):
+    with pytest.raises(ef.InputError, match="line 3") as caught:
+        ef.read(folder(tmp_path, LINKS.replace("1200,", "1,200,auto")), **TRIP)
+    assert "from_node_id" not in str(caught.value)

@@ -12,8 +12,8 @@ from exactflow._formats.networks.draft import Draft
 from exactflow._formats.networks.gmns_tables import GmnsTable, Neighbours, Units
 from exactflow._formats.networks.spellings import respellings
 from exactflow._formats.networks.streets import Street, add_streets
-from exactflow._formats.text.headers import listed
-from exactflow._formats.text.sheet import Row
+from exactflow._formats.text.headers import Headers, listed
+from exactflow._formats.text.sheet import Row, read_sheet
 from exactflow._model.fields import to_amount, to_fields
 from exactflow._model.network import Network
 from exactflow._progress import with_progress
@@ -34,9 +34,12 @@ def is_gmns(text: str, names: object) -> bool:
     if "node" not in text[: 2**16].casefold():
         return False
     try:
+        if not names:  # The header decides, so that a fault in a row is reported as such.
+            headers = Headers(_ENDS)
+            return len(headers.find(read_sheet(text, headers, "").header, "column")) == len(_ENDS)
         table = GmnsTable(text, (*_ENDS, "directed", "lanes", "capacity"), (), None)
-        if not names or not table.has(*_ENDS):
-            return table.has(*_ENDS)
+        if not table.has(*_ENDS):
+            return False
         column = names.get("outflow_capacity", "capacity") if isinstance(names, Mapping) else None
         is_per_lane = table.has("capacity") and str(column).casefold() == "capacity"
         return any(
