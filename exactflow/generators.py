@@ -11,7 +11,7 @@ from typing import Final, NamedTuple
 from exactflow._errors import InputError, counted, quote, suggestion
 from exactflow._exact.limits import to_count
 from exactflow._model.arc import Arc
-from exactflow._model.assumptions import reached
+from exactflow._model.assumptions import reached_from_each
 from exactflow._model.fields import RateLike
 from exactflow._model.network import Network
 from exactflow._model.trips import Demand, Trip
@@ -206,7 +206,7 @@ def _several_trips(
                 )
             )
     links += [(_SOURCE, _ORIGIN), *((ramp.tail, ramp.head) for ramp in ramps)]
-    ahead = {start: reached([start], links) for start in starts}
+    ahead = reached_from_each(starts, links)
     pairs = [(start, finish) for start in starts for finish in finishes if finish in ahead[start]]
     rate = max(2, 4 * layout.inflow // len(pairs))
     length = 2 * max(plan.transit_time for plan in layout.arcs)

@@ -12,7 +12,7 @@ from exactflow._flow.arc_flow import ArcFlow, ArcQuantity
 from exactflow._flow.labels import EarliestArrivals
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import arc_that_can_block
-from exactflow._model.fields import MAX_NAME_LENGTH, as_schedule, greatest
+from exactflow._model.fields import MAX_NAME_LENGTH, greatest, inflow_until
 from exactflow._model.network import Network, demand_of
 from exactflow._model.rates import Rates
 
@@ -115,10 +115,8 @@ class Derivation:
         return ArcFlow(arc, self._offered(origin), admitted.before(horizon), horizon)
 
     def _offered(self, origin: str) -> StepFunction:
-        last = self.rates.last_departure(origin)
-        inflow = as_schedule(demand_of(self.network).origins[origin])
-        steps = [step for step in inflow if step[0] < last]
-        return StepFunction([*steps, *([] if last is INFINITY else [(last, ZERO)])])
+        inflow = demand_of(self.network).origins[origin]
+        return StepFunction(inflow_until(inflow, self.rates.last_departure(origin)))
 
     def _surplus(self, node: str) -> list[tuple[Number, StepFunction]]:
         """The balance of a node at which trips only start, or only end."""

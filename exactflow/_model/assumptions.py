@@ -41,7 +41,7 @@ def usable_arcs(
             kept.append(arc)
             following[tail].append(head)
             preceding[head].append(tail)
-    nodes = _reached(origins, following) & _reached(destinations, preceding)
+    nodes = reached_along(origins, following) & reached_along(destinations, preceding)
 
     def neighbours(node: str) -> set[str]:
         return nodes.intersection(following[node] + preceding[node])
@@ -62,14 +62,14 @@ def usable_arcs(
 
 
 def reached(starts: Iterable[_Node], links: Iterable[tuple[_Node, _Node]]) -> set[_Node]:
-    return _reached(starts, _following(links))
+    return reached_along(starts, _following(links))
 
 
 def reached_from_each(
     starts: Iterable[_Node], links: Iterable[tuple[_Node, _Node]]
 ) -> dict[_Node, set[_Node]]:
     following = _following(links)
-    return {start: _reached([start], following) for start in starts}
+    return {start: reached_along([start], following) for start in starts}
 
 
 def _following(links: Iterable[tuple[_Node, _Node]]) -> dict[_Node, list[_Node]]:
@@ -79,7 +79,9 @@ def _following(links: Iterable[tuple[_Node, _Node]]) -> dict[_Node, list[_Node]]
     return following
 
 
-def _reached(starts: Iterable[_Node], following: Mapping[_Node, list[_Node]]) -> set[_Node]:
+def reached_along(
+    starts: Iterable[_Node], following: Mapping[_Node, Iterable[_Node]]
+) -> set[_Node]:
     frontier = list(starts)
     found = set(frontier)
     for node in frontier:

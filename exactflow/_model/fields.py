@@ -164,6 +164,14 @@ def as_unbounded_schedule(rate: Extended | UnboundedSchedule) -> UnboundedSchedu
     return rate if isinstance(rate, tuple) else ((ZERO, rate),)
 
 
+def inflow_until(inflow: Rate, last_particle: Extended) -> list[tuple[Number, Number]]:
+    """The steps of an inflow that stops at `last_particle`."""
+    steps = as_schedule(inflow)
+    if last_particle is INFINITY:
+        return list(steps)
+    return [*(step for step in steps if step[0] < last_particle), (last_particle, ZERO)]
+
+
 def as_function(rate: Extended | UnboundedSchedule) -> StepFunction:
     return StepFunction(cast(Schedule, as_unbounded_schedule(rate)))
 

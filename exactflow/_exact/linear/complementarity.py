@@ -1,5 +1,6 @@
 """Linear complementarity problems, by Lemke's method with the lexicographic rule."""
 
+from collections.abc import Mapping
 from typing import Final
 
 from exactflow._exact.limits import Deadline
@@ -14,6 +15,12 @@ Terms = list[tuple[int, Number]]
 
 def times(factor: Number, terms: Terms) -> Terms:
     return [(variable, factor * weight) for variable, weight in terms]
+
+
+def value_of(terms: Terms, values: Mapping[int, Number]) -> Number:
+    """A variable that `values` lacks is 0."""
+    present = (weight * values[variable] for variable, weight in terms if variable in values)
+    return sum(present, ZERO)
 
 
 def add_pair(slacks: list[Terms], slack: Terms) -> Terms:

@@ -6,12 +6,12 @@ from exactflow._errors import InputError, quote
 from exactflow._exact.functions.steps import NO_FLOW, StepFunction, constant
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number, short_text
 from exactflow._model.assumptions import arc_that_can_block, listed_groups, zero_time_cycles
-from exactflow._model.fields import greatest
+from exactflow._model.fields import greatest, inflow_until
 from exactflow._model.network import Network
 from exactflow._solvers.feasibility import ArcExit, no_slack_factor
 from exactflow._solvers.loading.arcs import FractionArc, entry_arc
 from exactflow._solvers.loading.junctions import Junction
-from exactflow._solvers.loading.run import Loading, LoadingLimits, inflow_until
+from exactflow._solvers.loading.run import Loading, LoadingLimits
 from exactflow._solvers.loading.zeno import ZenoSearch, pass_rounds
 
 

@@ -11,6 +11,7 @@ from exactflow._errors import LimitReached, quote
 from exactflow._exact.functions.steps import StepFunction
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Extended, Number
 from exactflow._model.assumptions import find_cycle
+from exactflow._model.fields import inflow_until
 from exactflow._model.loading import LoadingOutcome
 from exactflow._model.network import Network, demand_of
 from exactflow._model.routes import Route
@@ -18,7 +19,7 @@ from exactflow._solvers.feasibility import ArcExit, no_slack_factor
 from exactflow._solvers.loading.arcs import entry_arc
 from exactflow._solvers.loading.junctions import Junction
 from exactflow._solvers.loading.mixes import NO_MIX, Mix, RatesByRest, RestOfRoute, RouteArc
-from exactflow._solvers.loading.run import Loading, LoadingLimits, inflow_until
+from exactflow._solvers.loading.run import Loading, LoadingLimits
 
 _Outflow: TypeAlias = tuple[Number, Mix, dict[RouteArc, RatesByRest]]
 _NO_OUTFLOW: Final[_Outflow] = ZERO, NO_MIX, {}

@@ -17,6 +17,7 @@ from exactflow._exact.linear.complementarity import (
     add_pair,
     solve_complementarity,
     times,
+    value_of,
 )
 from exactflow._exact.numbers import INFINITY, ONE, ZERO, Number, size_in_bits
 from exactflow._solvers.loading.arcs import LoadedArc
@@ -216,8 +217,8 @@ class _KnotProblem:
         values = solve_complementarity(self._complements, deadline)
         if values is None:
             return False
-        factors = {name: _evaluate(self._factor[name], values) for name in self._knot}
-        outflows = {arc: _evaluate(form, values) for arc, form in self._outflow.items()}
+        factors = {name: value_of(self._factor[name], values) for name in self._knot}
+        outflows = {arc: value_of(form, values) for arc, form in self._outflow.items()}
         if min(factors.values()) <= 0 or min(outflows.values(), default=ZERO) < 0:
             return False
         for name, junction in self._knot.items():
@@ -232,7 +233,3 @@ def _greatest_share(junction: AnyJunction, arc: LoadedArc) -> Number:
 
 def _constant(value: Number) -> Terms:
     return [(CONSTANT, value)]
-
-
-def _evaluate(form: Terms, values: Mapping[int, Number]) -> Number:
-    return sum((weight * values.get(variable, ZERO) for variable, weight in form), ZERO)

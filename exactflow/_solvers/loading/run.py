@@ -17,7 +17,6 @@ from exactflow._exact.numbers import (
 )
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import find_cycle
-from exactflow._model.fields import Rate, as_schedule
 from exactflow._model.loading import Deadlock, LoadingOutcome, LoadingStatus
 from exactflow._progress import ProgressLine, report_progress
 from exactflow._solvers.loading.junctions import Junction, SomeArc
@@ -223,11 +222,3 @@ class Loading(ABC, Generic[SomeArc]):
         inflow = {arc.arc.id: arc.inflow.finished(horizon) for arc in arcs}
         outflow = {arc.arc.id: arc.outflow.finished(horizon) for arc in arcs}
         return LoadingOutcome(inflow, outflow, horizon, status, reason, deadlock, self._phase_count)
-
-
-def inflow_until(inflow: Rate, last_particle: Extended) -> list[tuple[Number, Number]]:
-    """The steps of an inflow that stops at `last_particle`."""
-    steps = as_schedule(inflow)
-    if last_particle is INFINITY:
-        return list(steps)
-    return [*(step for step in steps if step[0] < last_particle), (last_particle, ZERO)]

@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 
 from exactflow._exact.numbers import ZERO, Number
 from exactflow._model.arc import Arc
-from exactflow._model.assumptions import find_cycle, reached
+from exactflow._model.assumptions import find_cycle, reached, reached_along
 from exactflow._model.fields import rate_at
 from exactflow._model.network import Network, demand_of, topology_of
 from exactflow._solvers.feasibility import inflow_bound
@@ -130,10 +130,12 @@ def _with_cycles_opened(arcs: list[Arc], first: list[Arc], usable: set[str]) -> 
     for arc in first + sorted(arcs, key=lambda arc: arc.id not in usable):
         if arc.transit_time:
             continue
-        ahead = _descendants(following, arc.head)
+        ahead = reached_along([arc.head], following)
         if arc.tail in ahead and (
             arc.id not in usable
-            or any(a.tail in ahead and arc.tail in _descendants(following, a.head) for a in aside)
+            or any(
+                a.tail in ahead and arc.tail in reached_along([a.head], following) for a in aside
+            )
         ):
             dropped.add(arc.id)
         else:
@@ -141,12 +143,3 @@ def _with_cycles_opened(arcs: list[Arc], first: list[Arc], usable: set[str]) -> 
             if arc.id not in usable:
                 aside.append(arc)
     return [arc for arc in arcs if arc.id not in dropped]
-
-
-def _descendants(following: Mapping[str, Iterable[str]], start: str) -> set[str]:
-    found, frontier = {start}, [start]
-    for node in frontier:
-        new = [head for head in following.get(node, ()) if head not in found]
-        found.update(new)
-        frontier += new
-    return found

@@ -9,8 +9,9 @@ from exactflow._exact.linear.complementarity import (
     add_pair,
     solve_complementarity,
     times,
+    value_of,
 )
-from exactflow._exact.numbers import ONE, ZERO, Number
+from exactflow._exact.numbers import ONE, Number
 from exactflow._thin.core import ThinCore
 from exactflow._thin.graph import SOURCE, ThinGraph, ThinPoint, ThinSolution
 
@@ -45,12 +46,7 @@ def cold_start(graph: ThinGraph, deadline: Deadline) -> ThinSolution | None:
         return None
 
     def evaluated(sums: list[Terms]) -> list[Number]:
-        return [
-            sum(
-                (weight * values[variable] for variable, weight in form if variable in values), ZERO
-            )
-            for form in sums
-        ]
+        return [value_of(form, values) for form in sums]
 
     return core.expand(
         ThinPoint(
