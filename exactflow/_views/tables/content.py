@@ -2,18 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Final, Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Final, Literal, NamedTuple, TypeAlias, TypeVar
 
 from exactflow._exact.functions.function import Function
 from exactflow._exact.numbers import INFINITY, Extended, short_text
 from exactflow._model.fields import UnboundedSchedule
 from exactflow._model.network import demand_of
-from exactflow._results.nash import record_of
-from exactflow._results.phase import index_of
-
-if TYPE_CHECKING:
-    from exactflow._results.nash import NashFlow
-    from exactflow._results.phase import Phase
+from exactflow._results.nash import NashFlow, record_of
+from exactflow._results.phase import Phase, index_of
 
 _MOST_FLOW_COLUMNS: Final = 7
 _MOST_LETTERS_IN_FLOW_HEADINGS: Final = 70
@@ -72,7 +68,7 @@ def rows_of(
     return [*map(row, items[:half]), gap, *map(row, items[-half:])]
 
 
-def phase_table(nash: "NashFlow", most: int | None = None) -> Table:
+def phase_table(nash: NashFlow, most: int | None = None) -> Table:
     times = _time_columns(nash)
     arcs = [arc.id for arc in record_of(nash).used_arcs]
     has_columns = (
@@ -80,7 +76,7 @@ def phase_table(nash: "NashFlow", most: int | None = None) -> Table:
     )
     repeating = {index for block in record_of(nash).history.blocks.values() for index in block}
 
-    def row(phase: "Phase") -> list[Cell]:
+    def row(phase: Phase) -> list[Cell]:
         flows = [phase.flow[arc] for arc in arcs]
         return [
             f"{index_of(phase) + 1}{'*' if index_of(phase) in repeating else ''}",
@@ -94,17 +90,17 @@ def phase_table(nash: "NashFlow", most: int | None = None) -> Table:
     return Table([*headings, "ended by"], rows_of(nash.phases, row, "phases", most))
 
 
-def arrival_clock(nash: "NashFlow") -> Function | None:
+def arrival_clock(nash: NashFlow) -> Function | None:
     """With several origins, particles are ordered by arrival. This is then when they arrive."""
     demand = demand_of(nash.network)
     return nash.label(nash.network.sink) if len(demand.origins) > 1 else None
 
 
-def _time_columns(nash: "NashFlow") -> list[tuple[Cell, Callable[["Phase"], Cell]]]:
-    def travel_time(node: str) -> Callable[["Phase"], Cell]:
+def _time_columns(nash: NashFlow) -> list[tuple[Cell, Callable[[Phase], Cell]]]:
+    def travel_time(node: str) -> Callable[[Phase], Cell]:
         return lambda phase: nash.label(node)(phase.start) - phase.start
 
-    def start(phase: "Phase") -> Cell:
+    def start(phase: Phase) -> Cell:
         return phase.start
 
     if len(nash.network.trips) == 1:
@@ -121,7 +117,7 @@ def _time_columns(nash: "NashFlow") -> list[tuple[Cell, Callable[["Phase"], Cell
     return [("leaving from", start), *((f"time to {shortened(n)}", travel_time(n)) for n in listed)]
 
 
-def ending(phase: "Phase") -> str:
+def ending(phase: Phase) -> str:
     if not phase.ended_by:
         return "never" if phase.end is INFINITY else "not known"
     events = [shortened(str(event), 48) for event in phase.ended_by[:_MOST_EVENTS]]

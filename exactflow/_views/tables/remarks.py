@@ -1,28 +1,25 @@
 """The sentences below a phase table: repeats, how far the result holds, and how it ends."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from exactflow._exact.numbers import INFINITY, Number, decimal_text, short_text
 from exactflow._model.claims import Repeat
 from exactflow._results.delivery import Delivery, delivery_of
-from exactflow._results.nash import record_of
+from exactflow._results.nash import NashFlow, record_of
 from exactflow._views.tables.content import arrival_clock
-
-if TYPE_CHECKING:
-    from exactflow._results.nash import NashFlow
 
 _MOST_NAMES: Final = 8
 
 
-def remarks(nash: "NashFlow") -> list[str]:
+def remarks(nash: NashFlow) -> list[str]:
     repeats = [describe_repeat(nash, repeat) for repeat in nash.repeats]
     delivery = delivery_of(nash)
     outcome = describe_long_run(nash) if delivery is None else [describe_delivery(delivery)]
     return [*repeats, describe_status(nash), *outcome]
 
 
-def describe_repeat(nash: "NashFlow", repeat: Repeat) -> str:
+def describe_repeat(nash: NashFlow, repeat: Repeat) -> str:
     block = record_of(nash).history.blocks[repeat]
     phases = f"Phases {block.start + 1} to {block.stop} (*) repeat"
     clock = arrival_clock(nash)
@@ -39,7 +36,7 @@ def describe_repeat(nash: "NashFlow", repeat: Repeat) -> str:
     return f"{rounds} up to the Zeno point {short_text(repeat.end)}."
 
 
-def describe_status(nash: "NashFlow") -> str:
+def describe_status(nash: NashFlow) -> str:
     if nash.horizon is INFINITY:
         return f"Complete: {nash.reason}."
     known = f"before particle {short_text(nash.horizon)}"
@@ -65,7 +62,7 @@ def _with_decimal(value: Number) -> str:
     return f"{text} (about {decimal_text(value, 6)})" if "/" in text and text[5:] else text
 
 
-def describe_long_run(nash: "NashFlow") -> Iterator[str]:
+def describe_long_run(nash: NashFlow) -> Iterator[str]:
     if nash.horizon is not INFINITY:
         return
     run = nash.long_run

@@ -1,21 +1,19 @@
 """A Nash flow as text for a terminal."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from exactflow._errors import counted
 from exactflow._exact.numbers import short_text
+from exactflow._results.nash import NashFlow
 from exactflow._views.tables.content import Cell, Symbol, Table, phase_table
 from exactflow._views.tables.remarks import remarks
 from exactflow._views.tables.trips import ends_text, trip_table
 
-if TYPE_CHECKING:
-    from exactflow._results.nash import NashFlow
-
 _MOST_ROWS: Final = 50
 
 
-def report(nash: "NashFlow", every_phase: bool = False) -> str:
+def report(nash: NashFlow, every_phase: bool = False) -> str:
     """The tables of phases and trips, the repeats, how far the result holds, and how it ends."""
     network, most = nash.network, None if every_phase else _MOST_ROWS
     lines = [

@@ -1,15 +1,11 @@
 """How views name a network's origins and destinations, and the table of its trips."""
 
-from typing import TYPE_CHECKING
-
 from exactflow._errors import counted
 from exactflow._exact.numbers import INFINITY, Extended
 from exactflow._model.network import Network, demand_of
 from exactflow._results.delivery import TripFigures, trip_figures
+from exactflow._results.nash import NashFlow
 from exactflow._views.tables.content import Cell, Table, rows_of, shortened
-
-if TYPE_CHECKING:
-    from exactflow._results.nash import NashFlow
 
 
 def ends_text(network: Network) -> str:
@@ -21,7 +17,7 @@ def ends_text(network: Network) -> str:
     )
 
 
-def trip_table(nash: "NashFlow", most: int | None = None) -> Table:
+def trip_table(nash: NashFlow, most: int | None = None) -> Table:
     def row(figures: TripFigures) -> list[Cell]:
         def cell(value: Extended | None, needs_an_end: bool = True) -> Cell:
             exists = figures.amount and not (needs_an_end and figures.amount is INFINITY)
