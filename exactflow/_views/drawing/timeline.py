@@ -73,18 +73,16 @@ def clock_window(flow: AnyFlow, start: object, end: object) -> Window:
 def departure_window(nash: NashFlow, start: object, end: object) -> Window:
     """With several trips: by default until the demand ends, or else as far as there is news."""
     origins = demand_of(nash.network).origins
-    changes = [as_schedule(inflow)[-1] for inflow in origins.values()]
-    if not any(rate for _, rate in changes):
-        return _window(start, end, max(time for time, _ in changes))
+    changes = {origin: as_schedule(inflow)[-1] for origin, inflow in origins.items()}
+    last_change = max(time for time, _ in changes.values())
+    endless = [origin for origin, (_, rate) in changes.items() if rate]
+    if not endless:
+        return _window(start, end, last_change)
     if len(origins) == 1:
         return particle_window(nash, start, end)
     last = _last_particle(nash) if nash.horizon is INFINITY else nash.horizon
-    departures = [
-        record_of(nash).history.departure(o)(last)
-        for o in origins
-        if as_schedule(origins[o])[-1][1]
-    ]
-    return _window(start, end, max(*departures, *(time for time, _ in changes)) * 21 / 20)
+    departures = [record_of(nash).history.departure(origin)(last) for origin in endless]
+    return _window(start, end, max(*departures, last_change) * 21 / 20)
 
 
 def _last_arrival(nash: NashFlow) -> Number:
@@ -146,9 +144,10 @@ def arrival_phase_curve(nash: NashFlow, clock: Function, window: Window) -> Curv
     """Like `phase_curve`, for the particle that is next to arrive, by the destination's `clock`."""
     particles = particles_arriving(clock, window)
     if not particles.length:
-        known = particles.start < nash.horizon
-        index = record_of(nash).history.phase_index()(particles.start) if known else ZERO
-        return Curve([*window], [index, index], is_steps=True) if known else Curve(is_steps=True)
+        if particles.start >= nash.horizon:
+            return Curve(is_steps=True)
+        index = record_of(nash).history.phase_index()(particles.start)
+        return Curve([*window], [index, index], is_steps=True)
     curve = phase_curve(nash, particles)
     curve.times = [window.start, *map(clock, curve.times[1:])]
     return curve
