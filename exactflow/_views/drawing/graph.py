@@ -68,9 +68,10 @@ def _follow(form: Form, graph: Graph) -> Sequel:
     allowance = _MOST_PIECES_OF_A_FORMULA if form.depth > 1 else _MOST_PIECES
     for passage in scan(form, ZERO, form.horizon, _MOST_PIECES_OF_A_FORMULA):
         total = passage.shifts.total if passage.shifts else 1
-        is_whole = passage.end is not INFINITY if total is None else True
-        if total is not None and total * len(passage.pieces) > allowance:
-            is_whole = False
+        if total is None:
+            is_whole = passage.end is not INFINITY
+        else:
+            is_whole = total * len(passage.pieces) <= allowance
         for number in _rounds_to_see(passage) if is_whole else range(_ROUNDS_OF_MANY):
             if number == total:
                 break

@@ -41,13 +41,9 @@ class ThinState(NamedTuple):
         """One source and one sink are told apart by the arrows. More need a mark."""
         if len(self.ends) == 2:
             return None
-        return (
-            "origin"
-            if node in self.origins
-            else "destination"
-            if node in self.destinations
-            else None
-        )
+        if node in self.origins:
+            return "origin"
+        return "destination" if node in self.destinations else None
 
 
 def thin_state(subject: object) -> ThinState:
