@@ -13,13 +13,12 @@ from exactflow._exact.limits import to_count
 from exactflow._model.arc import Arc
 from exactflow._model.assumptions import reached_from_each
 from exactflow._model.fields import RateLike
-from exactflow._model.network import Network
+from exactflow._model.network import MODELS, Network
 from exactflow._model.trips import Demand, Trip
 
 __all__ = ["FAMILIES", "MODELS", "generate"]
 
 FAMILIES: Final = ("parallel", "series-parallel", "braess", "grid", "random", "chain")
-MODELS: Final = ("point-queue", "spillback", "waves")
 
 _MAX_ENDS: Final = 100
 _MAX_SEED: Final = 10**18 - 1

@@ -33,6 +33,8 @@ FORMAT: Final = "exactflow-network"
 # A network with one trip is written as version 1, which earlier releases read.
 VERSION: Final = 1
 VERSION_WITH_TRIPS: Final = 2
+# Each includes those before it.
+MODELS: Final = ("point-queue", "spillback", "waves")
 _ONE_TRIP: Final = {"source": "origin", "sink": "destination", "inflow": "inflow"}
 _OPTIONAL: Final = ("positions", "notes")
 

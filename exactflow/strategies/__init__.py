@@ -13,7 +13,7 @@ from exactflow._analysis.solve import solve
 from exactflow._errors import InputError, quote, suggestion
 from exactflow._exact.limits import to_count
 from exactflow._exact.numbers import INFINITY, NumberLike
-from exactflow._model.network import Network, check_network, check_one_trip
+from exactflow._model.network import MODELS, Network, check_network, check_one_trip
 from exactflow._results.loaded import LoadedFlow
 from exactflow._results.nash import NashFlow
 from exactflow._thin.problem import ThinArc, ThinFlowProblem
@@ -33,7 +33,6 @@ from exactflow.strategies._splits import drawn_routes, drawn_turning_fractions
 
 __all__ = ["feasible_flows", "nash_flows", "networks", "thin_flow_problems", "turning_fractions"]
 
-_MODELS: Final = ("point-queue", "spillback", "waves")
 
 _THIN_INFLOWS: Final = st.sampled_from([2, 3, 4, 4, 6, 6])
 _THIN_CAPACITIES: Final = st.sampled_from([1, 1, 2, 2, 3, 4])
@@ -100,8 +99,8 @@ def networks(
     ...     assert ef.verify(ef.solve(network, max_phases=20)).ok
     >>> test_lemma()
     """
-    if model not in _MODELS:
-        raise InputError(f"model is {quote(model)}. {suggestion(model, _MODELS)}")
+    if model not in MODELS:
+        raise InputError(f"model is {quote(model)}. {suggestion(model, MODELS)}")
     shape = to_shape(max_nodes, max_extra_arcs, cycles)
     origins = to_count(max_origins, "max_origins", least=1)
     destinations = to_count(max_destinations, "max_destinations", least=1)

@@ -12,10 +12,9 @@ from exactflow._exact.rational import mpq
 from exactflow._model.arc import NUMBER_FIELDS, Arc
 from exactflow._model.assumptions import storage_bounds, usable_arcs
 from exactflow._model.fields import Rate, as_unbounded_schedule
-from exactflow._model.network import Network
+from exactflow._model.network import MODELS, Network
 from exactflow._model.trips import Demand, Trip
 
-_MODELS: Final = ("point-queue", "spillback", "waves")
 _TIMES: Final = ("transit_time", "gap_time")
 
 
@@ -155,7 +154,7 @@ def complexity(network: Network) -> Complexity:
         arcs=len(sketch.arcs),
         trips=len(sketch.trips),
         nodes=len(network.nodes),
-        model=_MODELS.index(network.model),
+        model=MODELS.index(network.model),
         schedule_changes=sum(len(as_unbounded_schedule(rate)) - 1 for _, rate in sketch.rates()),
         optional_fields=sum(
             (arc.storage is not INFINITY, arc.inflow_capacity is not INFINITY).count(True)

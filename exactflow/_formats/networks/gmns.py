@@ -15,7 +15,7 @@ from exactflow._formats.networks.streets import Street, add_streets
 from exactflow._formats.text.headers import Headers, listed
 from exactflow._formats.text.sheet import Row, read_sheet
 from exactflow._model.fields import to_amount, to_fields
-from exactflow._model.network import Network
+from exactflow._model.network import MODELS, Network
 from exactflow._progress import with_progress
 
 _ENDS: Final = ("from_node_id", "to_node_id")
@@ -122,7 +122,7 @@ class _Links:
         if ZERO in closing or (minutes is None and stated["free_speed"] == 0):
             draft.drop(where, name, "with no lane, or a capacity or a free_speed of 0")
             return None
-        needed = {"length", "lanes"} if draft.options.get("model") in roads.MODELS[1:] else set()
+        needed = {"length", "lanes"} if draft.options.get("model") in MODELS[1:] else set()
         needed |= {"length", "free_speed"} if minutes is None else set()
         needed |= {"capacity", "lanes"} if whole is None else set()
         length, speed, per_lane, lanes = (

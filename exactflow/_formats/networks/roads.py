@@ -10,9 +10,7 @@ from exactflow._formats.demand.profile import Clock
 from exactflow._formats.networks.draft import Draft
 from exactflow._formats.text.units import SECONDS, unit_named
 from exactflow._model.fields import Rate, to_amount
-
-MODELS: Final = ("point-queue", "spillback", "waves")
-
+from exactflow._model.network import MODELS
 
 _GREATEST_STAND_IN: Final = 10**100
 _NEEDS_STORAGE: Final = ("storage_factor", "inflow_capacity_factor", "cell_size")
